@@ -1,0 +1,1 @@
+"""Failure rate and wear-out life of power semiconductors, from versioned rulesets."""

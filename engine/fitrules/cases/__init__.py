@@ -1,0 +1,1 @@
+"""Cases: what the user gives, and how it is bound to a ruleset."""

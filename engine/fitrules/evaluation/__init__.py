@@ -1,0 +1,1 @@
+"""The one evaluator, over arrays of variants, phases and rows."""

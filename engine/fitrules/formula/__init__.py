@@ -1,0 +1,1 @@
+"""The formula language: syntax, types and the binding of names."""

@@ -1,0 +1,1 @@
+"""What an evaluation gives back: values, breakdowns and explanations."""

@@ -1,0 +1,1 @@
+"""Rulesets on disk: reading, extending, hashing and planning them."""

@@ -1,0 +1,59 @@
+"""Matching and showing the words and numbers that people type."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+_SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015/]+")
+_PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SHORT_DECIMAL = re.compile(r"[+-]?(0|[1-9][0-9]{0,11})(\.[0-9]*)?")
+
+
+def plain_number(text: str) -> float | None:
+    """The value of a number written with a decimal point and no grouping, else None."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
+    return float(text) if _PLAIN_NUMBER.fullmatch(text) else None
+
+
+def fold(text: str) -> str:
+    """One spelling for words that differ only in case, width, spaces, hyphens or underscores."""
+    text = unicodedata.normalize("NFKC", text).strip().casefold()
+    if _SHORT_DECIMAL.fullmatch(text):  # 2.0 is 2, but -2 is not
+        return repr(float(text)).removesuffix(".0")
+    return _SEPARATORS.sub("", text)
+
+
+def nearest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The option that `word` most resembles, if any is close."""
+    folded = {fold(option): option for option in options}
+    found = difflib.get_close_matches(fold(word)[:100], folded, n=1, cutoff=cutoff)
+    return folded[found[0]] if found else None
+
+
+def suggestion(word: str, options: Iterable[str]) -> str:
+    """The end of a message about an unknown word: its nearest match, or the options if they are few."""
+    options = list(options)
+    if (match := nearest(word, options)) is not None:
+        return f"; did you mean {match!r}?"
+    return f"; choose from {', '.join(options)}" if 0 < len(options) <= 12 else ""
+
+
+def listing(words: Iterable[str], last: str = "and") -> str:
+    *rest, final = words
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def figure(value: float, digits: int = 7) -> str:
+    """A number for people to read."""
+    if math.isinf(value):
+        return "infinite" if value > 0 else "-infinite"
+    if 10**digits <= abs(value) < 1e12:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def translated(text: Mapping[str, str] | None, lang: str = "en") -> str:
+    """A ruleset's text in `lang`, or in English where it has no translation."""
+    return text.get(lang, text["en"]) if text else ""
