@@ -1,0 +1,58 @@
+"""What a caller tells the reader: the columns that it wants, and the user's options."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypedDict
+
+from fitrules.errors import InputError, Notice
+
+FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a table may have, and every name that it goes by."""
+
+    name: str
+    type: FieldType = "number"
+    unit: str = ""
+    """`°C` is a temperature and `K` a temperature difference. A `time` is always in seconds."""
+    aliases: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    symbol: str = ""
+    per_phase: bool = False
+    """Whether a header may name one phase, as in `power@on`."""
+    required: bool = False
+    """Whether the column must exist. Its cells may still be blank."""
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in ("number", "integer", "time")
+
+
+class ReadOptions(TypedDict, total=False):
+    """How to read a table where the file itself does not say."""
+
+    columns: Mapping[str, str | int] | None
+    """The header, 1-based position or column letter of an input. A key may add a unit: `power[kW]`."""
+    sheet: str | None
+    """The sheet of a workbook, or the variable of a MATLAB file."""
+    encoding: str | None
+    decimal: str | None
+    """The decimal mark, `.` or `,`."""
+    ignore: Sequence[str] | None
+    """Headers to pass over."""
+
+
+def column_choices(pairs: Iterable[str] | None) -> dict[str, str | int]:
+    """The `columns` option from arguments of the form `INPUT=HEADER`."""
+    choices: dict[str, str | int] = {}
+    for pair in pairs or ():
+        name, _, header = (part.strip() for part in pair.partition("="))
+        if not name or not header:
+            raise InputError(
+                Notice("bad_option", f"--column {pair}: expected INPUT=HEADER or INPUT=POSITION")
+            )
+        if choices.setdefault(name, header) != header:
+            raise InputError(Notice("bad_option", f"--column gives two columns for {name}"))
+    return choices
