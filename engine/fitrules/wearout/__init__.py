@@ -1,0 +1,1 @@
+"""From a mission profile to counted cycles, damage and life."""

@@ -1,0 +1,220 @@
+"""A mission profile as checked pieces of junction temperature, read or computed from power loss."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fitrules.cases.rows import Origin, Rows
+from fitrules.errors import InputError, Notice
+from fitrules.tabular.fields import Field, ReadOptions
+from fitrules.tabular.reader import read_pieces
+from fitrules.text import figure, suggestion
+from fitrules.wearout.foster import FosterFilter, FosterNetwork
+from fitrules.wearout.rainflow import BLOCK
+from fitrules.wearout.reversals import Floats
+from fitrules.wearout.timeline import Timeline
+
+Residue = Literal["half", "repeat"]
+
+_ABSOLUTE_ZERO = -273.15
+_TIME = Field(
+    "time", "time", "s", ("timestamp", "datetime"), {"en": "Time", "zh": "时间"}, "t", required=True
+)
+_JUNCTION = Field(
+    "junction_temp",
+    "number",
+    "°C",
+    ("Tj", "Tvj"),
+    {"en": "Junction temperature", "zh": "结温"},
+    required=True,
+)
+_POWER = Field("power", "number", "W", ("loss",), {"en": "Power loss", "zh": "功率损耗"}, required=True)
+_COOLANT = Field(
+    "coolant_temp", "number", "°C", (), {"en": "Coolant temperature", "zh": "冷却液温度"}, required=True
+)
+_LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOLUTE_ZERO}
+
+
+class SeriesOptions(ReadOptions, total=False):
+    """How to read a series; `fitrules.count_cycles` describes each option."""
+
+    time: ArrayLike | None
+    time_step: float | None
+    max_step: float | None
+    foster: FosterNetwork | None
+    coolant_temp: ArrayLike | None
+    progress: Callable[[float], None] | None
+
+
+class Series:
+    """Iterating gives (time, junction temperature) in pieces; the attributes are complete after that."""
+
+    def __init__(self, source: Any, residue: Residue, **options: Unpack[SeriesOptions]) -> None:
+        if residue not in ("half", "repeat"):
+            hint = suggestion(str(residue), ("half", "repeat"))
+            raise InputError(Notice("bad_option", f"{residue!r} is not known{hint}", "residue"))
+        self.repeat = residue == "repeat"
+        self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+        self.foster = options.pop("foster", None)
+        if not isinstance(self.foster, FosterNetwork | None):
+            raise InputError(Notice("bad_option", "must be a FosterNetwork", "foster"))
+        self.notices: list[Notice] = []
+        self._progress = options.pop("progress", None) or (lambda done: None)
+        self._time_step = _number_above(0, "time_step", options.pop("time_step", None))
+        self._max_step = _number_above(0, "max_step", options.pop("max_step", None), finite=False)
+        self.timeline = Timeline(self._max_step)
+        self._next_row = 0
+        time, coolant = options.pop("time", None), options.pop("coolant_temp", None)
+        if coolant is not None and self.foster is None:
+            message = (
+                "it is used only with a Foster network (--rth and --tau), to turn power into temperature"
+            )
+            raise InputError(Notice("bad_option", message, "coolant_temp"))
+        if time is not None and self._time_step:
+            raise InputError(Notice("bad_option", "give the times or a time step, not both", "time_step"))
+        self.coolant_temp = None
+        if np.ndim(coolant) == 0:  # type: ignore[arg-type]
+            self.coolant_temp, coolant = _number_above(_ABSOLUTE_ZERO, "coolant_temp", coolant), None
+        self._fields = [_POWER if self.foster else _JUNCTION]
+        self._source = _as_table(source, self._fields[0].name, time, coolant, self._time_step)
+        self._fields += [replace(_TIME, required=not self._time_step)]
+        if self.foster:
+            self._fields += [replace(_COOLANT, required=self.coolant_temp is None)]
+        self._read_options: Any = options
+
+    @property
+    def duration(self) -> float:
+        """From the first sample to the last, and one more step if the profile repeats; in s."""
+        return self.timeline.end - self.timeline.start + (self.timeline.last_step if self.repeat else 0.0)
+
+    def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
+        if self.foster is None:
+            yield from ((piece["time"], piece["junction_temp"]) for piece in self._pieces(0, 1))
+            return
+        network = FosterFilter(self.foster)
+        if self.repeat:
+            network.settle((piece["time"], piece["power"]) for piece in self._pieces(0, 0.5))
+        for piece in self._pieces(0.5 if self.repeat else 0, 1):
+            coolant = piece["coolant_temp"] if self.coolant_temp is None else self.coolant_temp
+            yield piece["time"], network.feed(piece["time"], piece["power"]) + coolant
+
+    def _pieces(self, begin: float, end: float) -> Iterator[dict[str, Floats]]:
+        """One pass over the source, which takes the progress from `begin` to `end`."""
+        self.timeline, self.notices, self._next_row = Timeline(self._max_step), [], 0
+        origin = Origin(self.path or "")
+        for rows, done in read_pieces(self._source, self._fields, piece_rows=4 * BLOCK, **self._read_options):
+            self.notices += rows.notices
+            origin = rows.origin
+            if rows.count:
+                columns = self._checked(rows)
+                for at in range(0, rows.count, BLOCK):
+                    yield {name: column[at : at + BLOCK] for name, column in columns.items()}
+            self._progress(begin + (end - begin) * done)
+        if not self.timeline.samples:
+            raise InputError(Notice("empty_series", "the series has no samples", "", origin.locate()))
+        if self.repeat and self.timeline.samples == 1:
+            message = "one sample has no time step, so it cannot be repeated"
+            raise InputError(Notice("empty_series", message, "", origin.locate()))
+        self.timeline.finish()
+
+    def _checked(self, rows: Rows) -> dict[str, Floats]:
+        locate = rows.origin.locate
+        for field in self._fields:
+            if not field.required and field.name in rows.columns:
+                message = f"the series has a {field.name} column and a constant is given too; keep only one"
+                raise InputError(Notice("bad_option", message, "", locate(None, field.name)))
+        columns = dict(rows.columns)
+        for name, values in columns.items():
+            lowest = _LOWEST.get(name, -np.finfo(float).max)
+            if not (values.min() >= lowest and values.max() < np.inf):
+                row = int(np.argmin(np.isfinite(values) & (values >= lowest)))
+                raise InputError(Notice("bad_sample", _fault(values[row], lowest), name, locate(row, name)))
+        self._refuse_empty_rows(rows)
+        if self._time_step:
+            columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self._time_step
+        self.timeline.feed(columns["time"], lambda row: locate(row, "time"))
+        return columns
+
+    def _refuse_empty_rows(self, rows: Rows) -> None:
+        """The reader passes over empty rows. Between two samples, one is a sample that is missing."""
+        numbers = rows.origin.row_numbers
+        if numbers is None:
+            return
+        first = self._next_row or numbers[0]
+        self._next_row = numbers[-1] + 1
+        if self._next_row - first != len(numbers):
+            empty = next(row for row, number in enumerate(numbers, first) if row != number)
+            place = replace(rows.origin, row_numbers=[empty]).locate(0)
+            raise InputError(
+                Notice("time_gap", "the row holds no sample; a series can have no gaps", "", place)
+            )
+
+
+def _fault(value: float, lowest: float) -> str:
+    if math.isnan(value):
+        return "the value is blank or NaN; a series can have no gaps"
+    if math.isinf(value):
+        return "the value is infinite"
+    return f"{figure(value)} is below {figure(lowest)}, the lowest possible value"
+
+
+def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not limit < float(value) or (finite and math.isinf(value)):
+        raise InputError(Notice("bad_option", f"must be a number above {limit:g}, not {value!r}", name))
+    return float(value)
+
+
+def _as_table(source: Any, name: str, time: Any, coolant: Any, time_step: float | None) -> Any:
+    """Put a bare array beside its times."""
+    if isinstance(source, pd.Series) and time is None and not time_step:
+        time = (
+            source.index.to_series()
+            if source.index.dtype.kind in "mM" or source.index.name == "time"
+            else None
+        )
+    is_table = isinstance(source, str | os.PathLike | Mapping) or hasattr(source, "columns")
+    if is_table or np.ndim(source) != 1:
+        if time is not None or coolant is not None:
+            message = "with a table, the times and a changing coolant temperature are columns of it"
+            raise InputError(Notice("bad_option", message, "time" if time is not None else "coolant_temp"))
+        return source
+    if time is None and not time_step:
+        raise InputError(Notice("missing_time", "an array of samples needs `time` or `time_step`", "time"))
+    columns = {name: source, "time": time, "coolant_temp": coolant}
+    for other, column in columns.items():
+        if column is not None and (np.ndim(column) != 1 or len(column) != len(source)):
+            message = f"needs one value for each of the {len(source)} samples, but has {np.size(column)}"
+            raise InputError(Notice("bad_option", message, other))
+    return {other: column for other, column in columns.items() if column is not None}
+
+
+def junction_temperature(
+    power: ArrayLike,
+    *,
+    time: ArrayLike,
+    foster: FosterNetwork,
+    coolant_temp: ArrayLike,
+    periodic: bool = False,
+) -> Floats:
+    """The junction temperature in °C at each of `time`, exact for stepwise power and uneven steps.
+
+    Args:
+        power: the loss in W. Each value holds from its time until the next.
+        time: rising times, in s or as timestamps.
+        foster: the thermal impedance from junction to coolant.
+        coolant_temp: in °C; one value, or one for each sample.
+        periodic: give the steady state of a profile that repeats one time step after its end, where
+            otherwise the junction starts at the coolant's temperature.
+    """
+    residue: Residue = "repeat" if periodic else "half"
+    series = Series(power, residue, time=time, foster=foster, coolant_temp=coolant_temp, max_step=math.inf)
+    return np.concatenate([temperature for _, temperature in series])
