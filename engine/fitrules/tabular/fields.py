@@ -8,6 +8,9 @@ from fitrules.errors import InputError, Notice
 
 FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
 
+ANY_UNIT = "any"
+"""The unit of a field whose numbers are taken as they stand, whatever unit the header states."""
+
 
 @dataclass(frozen=True)
 class Field:
