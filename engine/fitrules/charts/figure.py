@@ -72,8 +72,10 @@ _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "xtick.color": MUTED,
     "xtick.labelcolor": INK,
+    "xtick.minor.pad": 5,
     "ytick.color": MUTED,
     "ytick.labelcolor": INK,
+    "ytick.minor.pad": 5,
 }
 # matplotlib keeps its settings in one global.
 _SETTINGS_LOCK = threading.RLock()
