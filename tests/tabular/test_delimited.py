@@ -22,6 +22,7 @@ FORMS = {
     "empty rows": "\nname,power\n\nQ1,10.5\n  \n,\nQ2,1200\n,\n\n",
     "separator after each row": "name,power\nQ1,10.5,\nQ2,1200,\n",
     "total and note": "name,power\nQ1,10.5\nQ2,1200\n合计,1210.5\nNote: worst case,\n",
+    "row of dashes": "name,power\n-----,-\nQ1,10.5\nQ2,1200\n",
     "code fence": "```csv\nname,power\nQ1,10.5\nQ2,1200\n```\n",
     "numbered empty rows": "No.,name,power\n1,Q1,10.5\n2,Q2,1200\n3,,\n",
     "text kept from Excel": 'name,power\n"=""Q1""",10.5\nQ2,1200\n',

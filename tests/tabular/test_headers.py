@@ -95,7 +95,7 @@ def test_extra_columns_are_listed_once(tmp_path):
     assert told(path) == ["columns ignored: Price, Supplier, D, E (no header)"]
 
 
-@pytest.mark.parametrize("header", ["quantiy", "Qunatity (pcs)"])
+@pytest.mark.parametrize("header", ["quantiy", "Qunatity (pcs)", "Qty (pcs) per board"])
 def test_a_near_miss_is_an_error_that_either_option_settles(tmp_path, header):
     path = text_file(tmp_path, f"name,{header}\nQ1,6\n")
     assert f'row 1, column B "{header}": is this quantity?' in refusal(path)

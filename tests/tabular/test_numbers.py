@@ -3,7 +3,7 @@ import pytest
 from fitrules.errors import InputError
 from fitrules.tabular.cells import booleans
 from fitrules.tabular.reader import read_pieces, read_table
-from tests.tabular.samples import FIELDS, SERIES, read, refusal, text_file, told
+from tests.tabular.samples import FIELDS, SERIES, read, refusal, text_file, told, workbook
 
 
 @pytest.mark.parametrize(
@@ -131,3 +131,8 @@ def test_dates_may_stand_in_a_column_of_their_own(tmp_path):
 )
 def test_doubtful_times_are_refused(tmp_path, first, second, message):
     assert message in refusal(text_file(tmp_path, f"time,junction_temp\n{first},25\n{second},26\n"), SERIES)
+
+
+def test_a_point_before_three_digits_is_doubted_where_it_may_group_them(tmp_path):
+    assert "is ambiguous" in refusal(workbook(tmp_path, [["power"], ["5.110"]]))
+    assert "taken as a decimal point" in told(text_file(tmp_path, "name\tpower\nQ1\t5.110\n"))[0]

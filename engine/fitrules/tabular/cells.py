@@ -21,7 +21,7 @@ _PADDING = re.compile(
 )
 _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
-_PLACEHOLDER = re.compile(r"[-\u2010-\u2015\u2212－/／\\]{1,3}|n/a|n\.a\.|不适用", re.I)
+_PLACEHOLDER = re.compile(r"[-\u2010-\u2015\u2212－/／\\]+|n/a|n\.a\.|不适用", re.I)
 _ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _YES = ("true", "yes", "y", "on", "1", "是", "开", "有", "真")
 _NO = ("false", "no", "n", "off", "0", "否", "关", "无", "假")
@@ -85,6 +85,10 @@ def is_placeholder(text: str) -> bool:
     return _PLACEHOLDER.fullmatch(text) is not None
 
 
+def is_unfilled(cell: object) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and is_placeholder(trimmed(cell)))
+
+
 def quoted(cell: object) -> str:
     """A cell for a message: short, and free of control characters."""
     text = " ".join(text_of(cell).split())
@@ -124,7 +128,8 @@ def word_of(cell: object, *, as_text: bool, from_csv: bool) -> object:
         text = trimmed(cell)
         if not text or is_placeholder(text):
             return None
-        return unicodedata.normalize("NFC", unguarded(text) if from_csv else text)
+        text = unicodedata.normalize("NFC", text.replace("\u00a0", " "))
+        return unguarded(text) if from_csv else text
     if cell is None:
         return None
     if as_text or isinstance(cell, Measured):

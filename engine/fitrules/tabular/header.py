@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fitrules.tabular.cells import is_blank, is_placeholder, text_of
+from fitrules.tabular.cells import is_blank, is_placeholder, is_unfilled, text_of
 from fitrules.tabular.names import Heading, Vocabulary, bare_unit, name_key, without_brackets
 from fitrules.tabular.source import Grid
 from fitrules.tabular.units import is_unit
@@ -93,7 +93,8 @@ class HeaderFinder:
 
     def _join(self, rows: Grid, index: int) -> Header:
         main = [text_of(cell) for cell in rows[index]]
-        above = [text_of(cell) for cell in rows[index - 1]] if index else [""] * len(main)
+        upper_rows = [row for row in rows[:index] if not _is_rule(row)]
+        above = [text_of(cell) for cell in upper_rows[-1]] if upper_rows else [""] * len(main)
         if any(map(is_figure, above)):
             above = [""] * len(main)
         last = index
@@ -116,7 +117,7 @@ class HeaderFinder:
         lower = [text_of(cell) for cell in row]
         if any(is_figure(cell) and text_of(cell) != "1" for cell in row) or not any(lower):
             return False
-        evidence = data = False
+        evidence, data = _is_rule(row), False
         for position, (upper, text) in enumerate(zip(main, lower, strict=True)):
             heading = self.vocabulary.read(upper)
             chosen = self.is_chosen(upper) or position in self.number_positions
@@ -164,6 +165,11 @@ class HeaderFinder:
 def is_figure(cell: Any) -> bool:
     """Whether a cell holds a number, a date or a time, and so is no header."""
     return _STARTS_AS_NUMBER.match(cell.strip()) is not None if isinstance(cell, str) else cell is not None
+
+
+def _is_rule(row: Sequence[Any]) -> bool:
+    """Whether a row has only dashes, as a line under a header or a row of units that has none does."""
+    return all(map(is_unfilled, row)) and not all(map(is_blank, row))
 
 
 def _is_unit_cell(cell: Any) -> bool:

@@ -104,7 +104,10 @@ class Vocabulary:
 
     def near_miss(self, header: str) -> Field | None:
         """The field of which `header` looks like a misspelling."""
-        rest, _ = without_brackets(header.replace("＠", "@").partition("@")[0])
+        start, *more = re.split(r"[\n(\[（]", header[:_LONGEST_HEADER], maxsplit=1)
+        if more and (fields := self._named(start)):
+            return fields[0]
+        rest, _ = without_brackets(header[:_LONGEST_HEADER].replace("＠", "@").partition("@")[0])
         for text in (rest, *(name for name, _ in trailing_units(rest))):
             key = name_key(text)
             swapped = (name for name in self._best if len(key) > 3 and sorted(name) == sorted(key))

@@ -27,6 +27,7 @@ from fitrules.tabular.cells import (
 )
 from fitrules.tabular.fields import ANY_UNIT
 from fitrules.tabular.layout import Column
+from fitrules.tabular.source import Source
 from fitrules.tabular.units import Conversion, conversion, is_unit, refusal
 
 Floats = NDArray[np.float64]
@@ -44,11 +45,12 @@ _EVIDENCE_ROWS = 2000
 class NumberReader:
     """Reads the numbers of one table, and learns its decimal mark from those that leave no doubt."""
 
-    def __init__(self, decimal: str | None, delimiter: str) -> None:
+    def __init__(self, decimal: str | None, table: Source) -> None:
         self._declared = decimal
         self._marks = {decimal} if decimal else set()
-        # Only where semicolons suggest a decimal comma is there a reason to doubt 1.234.
-        self._presumed = set() if delimiter == ";" else {"."}
+        # 1.234 may be 1234 between semicolons, or as text in a workbook. Between tabs it rarely is.
+        self._presumed = set() if table.delimiter == ";" or table.origin.sheet else {"."}
+        self._doubtful = table.delimiter == "\t"
         self.remarks: dict[tuple[str, str], tuple[int, str]] = {}
         """The first row and the message, by column and code, of what the user should know."""
 
@@ -67,6 +69,8 @@ class NumberReader:
     def read(self, values: Any, column: Column, faults: Faults) -> Floats:
         """`values`, from `as_array`, in the unit of the column's field, with NaN for a blank."""
         change = conversion(column.unit, column.field) or Conversion()
+        if self._doubtful and not self._marks:
+            self._tell_presumption(values, column.key)
         numbers = self._plain(values)
         if numbers is not None:
             converted: Floats = change(numbers)
@@ -88,6 +92,14 @@ class NumberReader:
             except CellFault as fault:
                 faults.add(row, column.key, fault)
         return numbers
+
+    def _tell_presumption(self, values: Any, key: str) -> None:
+        for row, cell in enumerate(values_of(values[:_EVIDENCE_ROWS])):
+            if "." in cell:
+                message = f"the point in {quoted(cell)} is taken as a decimal point; if not, give --decimal ,"
+                self.remarks[key, "assumed_decimal"] = (row, message)
+                self._doubtful = False
+                return
 
     def _plain(self, values: Any) -> Floats | None:
         """The whole column at once, if no cell needs a closer look."""

@@ -149,7 +149,7 @@ class _Converter:
         if decimal not in (None, ".", ","):
             raise InputError(Notice("bad_option", f"--decimal takes . or , and not {decimal!r}"))
         self._table, self._layout = table, layout
-        self._numbers = NumberReader(decimal, table.delimiter)
+        self._numbers = NumberReader(decimal, table)
         self._times = {c.key: TimeReader(c, self._numbers) for c in layout.columns if c.field.type == "time"}
         self._untold = list(layout.notices)
         self._told: set[tuple[str, str]] = set()

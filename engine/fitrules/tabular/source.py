@@ -7,7 +7,7 @@ from typing import Any
 
 from fitrules.cases.rows import Origin
 from fitrules.errors import InputError, Notice
-from fitrules.tabular.cells import is_blank, some
+from fitrules.tabular.cells import is_unfilled, some
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
@@ -58,7 +58,7 @@ class Source:
             self.remark("passed over as a total", number)
         elif len(filled) == 1 and _NOTE.match(first):
             self.remark("passed over as a note", number)
-        elif all(map(is_blank, wanted)):
+        elif all(map(is_unfilled, wanted)):
             self.remark("passed over, with nothing in the columns that are read", number)
         else:
             return True
