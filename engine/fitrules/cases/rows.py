@@ -23,7 +23,7 @@ class Origin:
         parts = [self.file, f"sheet {self.sheet}" if self.sheet else ""]
         if row is not None and self.row_numbers is not None and row < len(self.row_numbers):
             parts.append(f"row {self.row_numbers[row]}")
-        if column in self.headers:
+        if column is not None and column in self.headers:
             parts.append(f"column {self.headers[column]}")
         return ", ".join(part for part in parts if part)
 

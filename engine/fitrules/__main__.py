@@ -1,0 +1,5 @@
+import sys
+
+from fitrules.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,91 @@
+"""Columns of any origin (lists, NumPy, pandas, Arrow) as plain arrays, without importing pandas or Arrow."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def is_blank(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    if isinstance(cell, float | np.floating):
+        return bool(cell != cell)
+    return cell is None or cell is np.ma.masked or type(cell).__name__ in ("NAType", "NaTType")
+
+
+def _is_arrow(column: Any) -> bool:
+    return type(column).__module__.startswith("pyarrow")
+
+
+def numbers(column: Any) -> NDArray[np.float64] | None:
+    """A numeric column as float64 with NaN for blanks, without a copy if possible; None for any other."""
+    if isinstance(column, list):
+        if set(map(type, column)) <= {float, type(None)}:
+            return np.array(column, dtype=np.float64)
+        return None
+    if _is_arrow(column):
+        types = sys.modules["pyarrow"].types
+        if not (types.is_floating(column.type) or types.is_integer(column.type)):
+            return None
+        column = column.to_numpy(zero_copy_only=False)
+    if getattr(column.dtype, "kind", "O") not in "fiu":
+        return None
+    if not isinstance(column.dtype, np.dtype):
+        return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    if isinstance(column, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(column), np.nan, column.data).astype(np.float64)
+    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+        return _widen(np.asarray(column))
+    return np.asarray(column, dtype=np.float64)
+
+
+def _widen(narrow: NDArray[Any]) -> NDArray[np.float64]:
+    """Float32's 0.2 lies above 0.2 and would cross a band edge; take the short decimal that it stands for."""
+    wide = narrow.astype(np.float64)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (np.finfo(narrow.dtype).precision - 1 - np.floor(np.log10(np.abs(wide))))
+        short = np.round(wide * scale) / scale
+        return np.where(short.astype(narrow.dtype) == narrow, short, wide)
+
+
+def factorize(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
+    """The distinct cells of a column, and each row's place among them. Blank cells are among them."""
+    if isinstance(column, list):
+        return _factorize_cells(column)
+    if _is_arrow(column):
+        return _factorize_arrow(column)
+    if isinstance(column, np.ndarray):
+        return _factorize_cells(column.tolist())
+    # In a column of objects pandas would take True for 1, and cannot hash lists.
+    if column.dtype == object and sys.modules["pandas"].api.types.infer_dtype(column) != "string":
+        return _factorize_cells(column.tolist())
+    codes, cells = column.factorize(use_na_sentinel=False)
+    return np.asarray(codes, dtype=np.intp), cells.tolist()
+
+
+def _factorize_arrow(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
+    arrow = sys.modules["pyarrow"]
+    if arrow.types.is_nested(column.type) or arrow.types.is_null(column.type) or not len(column):
+        return _factorize_cells(column.to_pylist())
+    encoded = column.dictionary_encode()
+    if isinstance(encoded, arrow.ChunkedArray):
+        encoded = encoded.unify_dictionaries().combine_chunks()
+    cells = encoded.dictionary.to_pylist()
+    indices = encoded.indices.cast("int64")
+    if indices.null_count:
+        indices, cells = indices.fill_null(len(cells)), [*cells, None]
+    return indices.to_numpy(), cells
+
+
+def _factorize_cells(cells: list[Any]) -> tuple[NDArray[np.intp], list[Any]]:
+    places: dict[Any, int] = {}
+    distinct: list[Any] = []
+    codes = []
+    for cell in cells:
+        identity = cell if type(cell) is str else (type(cell), repr(cell))
+        if (code := places.setdefault(identity, len(places))) == len(distinct):
+            distinct.append(cell)
+        codes.append(code)
+    return np.array(codes, dtype=np.intp), distinct

@@ -1,0 +1,64 @@
+"""Opens a case in whichever form it comes. Only table files bring in the reader and its libraries."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fitrules.cases.document import CaseFile, CaseLike, read_json_case
+from fitrules.errors import InputError, Notice
+from fitrules.rules.plan import Plan
+from fitrules.tabular.fields import ReadOptions
+from fitrules.text import suggestion
+
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".mat", ".xls", ".ods")
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
+    if isinstance(case, CaseFile):
+        return case
+    if case is None or isinstance(case, Mapping):
+        return CaseFile(case or {})
+    if not _is_path(case):
+        raise InputError(
+            f"a case is a dict or a path, not a {type(case).__name__}; give a table under its entity"
+        )
+    path = Path(case)
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        message = "a case is a .json or .xlsx file; give one table with --table ENTITY=FILE"
+        raise InputError(Notice("file", message, source=str(path)))
+    return path if path.suffix.lower() in _WORKBOOK_SUFFIXES else read_json_case(path)
+
+
+def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
+    """The case, read if it is JSON, and the ruleset that it names; a path starts at the case's folder."""
+    opened = _read_unless_workbook(case)
+    if isinstance(opened, Path):
+        from fitrules.tabular.case import workbook_ruleset
+
+        file, ref = str(opened), workbook_ruleset(opened)
+    else:
+        file, ref = opened.origin.file, opened.content.get("ruleset")
+    if not isinstance(ref, str) or not ref:
+        raise InputError(
+            Notice("no-ruleset", "the case names no ruleset; give one with --ruleset", source=file)
+        )
+    is_folder = "/" in ref or "\\" in ref or ref.startswith(".")
+    return opened, str((Path(file).parent / ref).absolute()) if is_folder else ref
+
+
+def open_case(plan: Plan, case: CaseLike | None, tables: Mapping[str, Any], reading: ReadOptions) -> CaseFile:
+    for entity in tables:
+        if entity not in plan.entities:
+            raise InputError(f"the ruleset has no table {entity!r}{suggestion(entity, plan.entities.names)}")
+    opened = _read_unless_workbook(case)
+    if isinstance(opened, Path) or any(map(_is_path, tables.values())) or any(reading.values()):
+        from fitrules.tabular.case import read_case
+
+        return read_case(plan, opened, tables, **reading)
+    return opened.with_tables(tables) if tables else opened

@@ -1,0 +1,34 @@
+from typing import Any
+
+from fitrules.cli import common
+from fitrules.cli.screen import grid
+from fitrules.jsonfile import FORMAT_VERSION
+from fitrules.rules.registry import Registry
+
+
+def command(
+    search_path: common.SearchPathOption = None,
+    format: common.FormatOption = common.Format.table,
+    output: common.OutputOption = None,
+) -> None:
+    """List the rulesets that can be loaded by name."""
+    registry = Registry(search_path or ())
+    entries = registry.entries()
+    records = [vars(entry) | {"path": str(entry.path)} for entry in entries]
+    rows = [
+        [e.ref, ("sealed" if e.sealed else "draft") + ", abstract" * e.abstract, e.title] for e in entries
+    ]
+
+    def frames() -> dict[str, Any]:
+        import pandas as pd
+
+        return {"rulesets": pd.DataFrame(records)}
+
+    common.emit(
+        format,
+        output,
+        screen=lambda: grid(rows, headers=["Ruleset", "Status", "Title"], indent=0),
+        data=lambda: {"format_version": FORMAT_VERSION, "rulesets": records},
+        tables=frames,
+        warnings=[*registry.unreadable, *registry.conflicts(entries)],
+    )

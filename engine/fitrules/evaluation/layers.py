@@ -1,0 +1,73 @@
+"""Merges what the levels of a case give for one input: the most specific value wins."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fitrules.arrays import Mask, both, cube, cut, either, settle
+from fitrules.cases.bound import BoundCase, Layer
+
+_Merged = tuple[Any, Mask]
+"""Data, and where nothing was given."""
+
+
+def merge(case: BoundCase, key: str, rows: str | None, channel: Callable[[Layer], Any]) -> _Merged:
+    """`channel` of the winning layer, for each row of `rows`."""
+    merged: _Merged = (None, True)
+    by_axis_row: dict[int, list[_Merged]] = {}
+    settings = []
+    for layer in case.layers.get(key, ()):
+        given = case.lift(channel(layer), layer.rows, rows), absence(case, layer, rows)
+        if layer.setting:
+            settings.append(given)
+        elif layer.axis_row is None:
+            merged = _over(merged, given)
+        else:
+            by_axis_row.setdefault(layer.axis_row, []).append(given)
+    if by_axis_row:
+        merged = _stack(merged, by_axis_row, case.axis_count)
+    for given in settings:
+        merged = _over(merged, given)
+    return merged
+
+
+def absence(case: BoundCase, layer: Layer, rows: str | None) -> Mask:
+    absent = layer.absent if layer.rows == rows else settle(case.lift(layer.absent, layer.rows, rows))
+    if layer.setting and layer.axis_row is not None:
+        return either(absent, settle(np.arange(case.axis_count).reshape(1, -1, 1) != layer.axis_row))
+    return absent
+
+
+def _over(under: _Merged, over: _Merged) -> _Merged:
+    if over[1] is True:
+        return under
+    if over[1] is False or under[1] is True:
+        return over
+    return np.where(over[1], under[0], over[0]), both(under[1], over[1])
+
+
+def _stack(common: _Merged, by_axis_row: dict[int, list[_Merged]], count: int) -> _Merged:
+    slabs = []
+    for row in range(count):
+        index = slice(row, row + 1)
+        slab = cut(common[0], 1, index), settle(cut(common[1], 1, index))
+        for given in by_axis_row.get(row, ()):
+            slab = _over(slab, given)
+        slabs.append(slab)
+    present = [cube(data) for data, absent in slabs if absent is not True]
+    if not present:
+        return None, True
+    absent = settle(_join([cube(absent) for _, absent in slabs]))
+    # What stands at an absent element is never read, so a value given in one row of the axis is not stacked.
+    if len(present) == 1:
+        return present[0], absent
+    return _join([present[0] if absent is True else cube(data) for data, absent in slabs]), absent
+
+
+def _join(slabs: list[Any]) -> Any:
+    width = next((slab.shape[2] for slab in slabs if slab.shape[2] != 1), 1)
+    joined = np.empty((1, len(slabs), width), slabs[0].dtype)
+    for row, slab in enumerate(slabs):
+        joined[:, row : row + 1] = slab
+    return joined

@@ -1,0 +1,121 @@
+"""One pass of the evaluator over a case or a part of it, and the sum of such passes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fitrules.arrays import Mask, Value, cube, negate
+from fitrules.cases.bound import BoundCase, Index
+from fitrules.errors import Notice
+from fitrules.evaluation.checks import Coverage, measure_validity, run_check
+from fitrules.evaluation.demand import Demand
+from fitrules.evaluation.evaluator import Evaluator
+from fitrules.evaluation.findings import Findings
+from fitrules.evaluation.split import Split
+from fitrules.formula import nodes
+from fitrules.rules.plan import Item, Output, Plan
+
+
+@dataclass(frozen=True)
+class Piece:
+    """An output's data for some variants and some of the user's rows."""
+
+    variants: range
+    positions: range | Index
+    data: Any
+    shown: Mask
+
+
+@dataclass
+class Outcome:
+    findings: Findings = field(default_factory=Findings)
+    pieces: dict[str, list[Piece]] = field(default_factory=dict)
+    needed: set[str] = field(default_factory=set)
+    tables_used: set[str] = field(default_factory=set)
+    used_settings: set[str] = field(default_factory=set)
+    coverage: dict[str, Coverage] = field(default_factory=dict)
+    skipped: dict[int, list[Notice]] = field(default_factory=dict)
+    """The faults of each skipped row, by its position in `skipped_entity`."""
+    skipped_entity: str | None = None
+    totals: dict[nodes.Reduce, Value] = field(default_factory=dict)
+    wanted: dict[nodes.Reduce, Mask] = field(default_factory=dict)
+
+    def absorb(self, other: "Outcome", *, rows: bool = True) -> None:
+        """Add another pass; with `rows` false, keep nothing that grows with the number of rows."""
+        self.findings.absorb(other.findings)
+        self.needed |= other.needed
+        self.tables_used |= other.tables_used
+        self.used_settings |= other.used_settings
+        for key, coverage in other.coverage.items():
+            self.coverage[key] = self.coverage[key] + coverage if key in self.coverage else coverage
+        self.skipped_entity = self.skipped_entity or other.skipped_entity
+        if rows:
+            self.skipped |= other.skipped
+            for key, pieces in other.pieces.items():
+                self.pieces.setdefault(key, []).extend(pieces)
+
+    def assemble(self, item: Item, case: BoundCase) -> tuple[Any, Any]:
+        """An output over variants, axis rows and the user's rows, and where it has no value."""
+        rows = case.tables[item.space.rows].size if item.space.rows else 1
+        shape = (len(case.variants), case.axis_count if item.space.by_axis else 1, rows)
+        data, blank = np.full(shape, item.type.blank), np.ones(shape, bool)
+        for piece in self.pieces.get(item.key, ()):
+            positions = piece.positions
+            columns = slice(positions.start, positions.stop) if isinstance(positions, range) else positions
+            at = (slice(piece.variants.start, piece.variants.stop), slice(None), columns)
+            data[at] = (
+                piece.data if piece.shown is True else np.where(piece.shown, piece.data, item.type.blank)
+            )
+            blank[at] = negate(piece.shown)
+        return data, blank
+
+
+def evaluate_once(
+    plan: Plan,
+    case: BoundCase,
+    outputs: Sequence[Output],
+    *,
+    split: Split | None = None,
+    totals: dict[nodes.Reduce, Value] | None = None,
+    every_bad_row: bool = False,
+) -> Outcome:
+    """With `split`, `case` is one chunk of the long table; with `totals` too, it has none of its rows."""
+    evaluator = Evaluator(plan, case, totals)
+    evaluator.troubled = totals is not None
+    outcome = Outcome(Findings(every_bad_row=every_bad_row))
+    chunk = split if totals is None else None
+    demand = Demand(evaluator, outcome.findings, split, in_chunk=chunk is not None)
+    with evaluator.watching():
+        for output in outputs:
+            item = plan.items[output.key]
+            is_kept = not chunk or item.space.rows in chunk.family
+            shown = demand.request(output) if is_kept or (chunk and item.key in chunk.late) else False
+            if is_kept and shown is not False and (value := evaluator.value(item.key)).missing is not True:
+                positions = case.tables[item.space.rows].positions if item.space.rows else range(1)
+                outcome.pieces[item.key] = [Piece(case.variants, positions, cube(value.data), shown)]
+        demand.run()
+        for check in plan.checks:
+            if not chunk or check not in chunk.late_checks:
+                run_check(demand, check)
+        for key in plan.document["validity"]:
+            is_due = not split or (key in split.late) == (chunk is None)
+            if is_due and (coverage := measure_validity(demand, key)):
+                outcome.coverage[key] = coverage
+        if chunk:
+            outcome.totals = {node: evaluator.evaluate(node) for node in _totals(plan, chunk, outputs)}
+    outcome.needed, outcome.tables_used = set(demand.need), demand.tables_used
+    outcome.used_settings, outcome.wanted = demand.used_settings, demand.wanted
+    return outcome
+
+
+def _totals(plan: Plan, split: Split, outputs: Sequence[Output]) -> list[nodes.Reduce]:
+    """Every total that the last pass could ask for, whichever branches it takes."""
+    trees = [output.when for output in outputs if output.when]
+    for check in split.late_checks:
+        trees += [check.condition, *(formula.value.node for formula in check.placeholders.values())]
+    keys = [*(output.key for output in outputs), *plan.document["validity"]]
+    keys += [key for tree in trees for key in nodes.references(tree)]
+    reached = plan.closure(key for key in keys if key in split.late) | split.late_checks
+    return [node for owner, found in split.totals.items() if owner in reached for node in found]

@@ -1,0 +1,28 @@
+"""Threads for array work, during which NumPy releases the interpreter lock."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from fitrules.errors import InputError
+
+_Task = TypeVar("_Task")
+_Done = TypeVar("_Done")
+_MOST_USEFUL_THREADS = 8
+
+
+def thread_count(requested: int | None) -> int:
+    if requested is None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(usable or 1, _MOST_USEFUL_THREADS)
+    if requested < 1:
+        raise InputError(f"threads must be at least 1, not {requested}")
+    return requested
+
+
+def map_in_threads(work: Callable[[_Task], _Done], tasks: Sequence[_Task], threads: int) -> list[_Done]:
+    if threads == 1 or len(tasks) < 2:
+        return list(map(work, tasks))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, tasks))

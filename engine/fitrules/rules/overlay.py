@@ -1,0 +1,186 @@
+"""Merges a folder with the ruleset that it extends. The base is never altered."""
+
+import copy
+from typing import Any
+
+from fitrules.errors import Notice, RulesetError
+from fitrules.jsonfile import FORMAT_VERSION
+from fitrules.rules.definition import Definition, Provenance, add_items, empty_document, record
+from fitrules.rules.folder import CHANGES, MANIFEST, SECTIONS, TOPIC_SECTIONS, Folder
+from fitrules.rules.schema import schema_faults
+from fitrules.text import suggestion
+
+_NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
+# Setting one of a group displaces the others.
+_ALTERNATIVES = (
+    {"formula", "cases", "first_of", "abstract", "refuse"},
+    {"from", "above"},
+    {"up_to", "below"},
+)
+
+
+class _ChangeError(Exception):
+    pass
+
+
+def define(folder: Folder, base: Definition | None, *, trusted: bool = False) -> Definition:
+    """The definition of `folder` on top of `base`. `trusted` skips checking changed items' schemas."""
+    document = empty_document(folder)
+    manifest = Provenance(folder.ref, str(folder.path / MANIFEST))
+    if base is None:
+        if CHANGES in folder.files:
+            message = f"changes need a base: add 'extends' to {MANIFEST}"
+            raise RulesetError(Notice("overlay", message, source=str(folder.path / CHANGES)))
+        origins = {"": manifest}
+        add_items(folder, document, origins)
+        return Definition(document, origins, (folder,))
+    own_outputs, own_roles = document["outputs"], document["roles"]
+    document |= {section: dict(base.document[section]) for section in (*SECTIONS, "roles")}
+    document["outputs"] = copy.deepcopy(base.document["outputs"])
+    own_sources = document.get("sources", [])
+    document["sources"] = own_sources + [s for s in base.document.get("sources", []) if s not in own_sources]
+    origins = dict(base.origins)
+    _Editor(folder, document, origins).apply_all(trusted)
+    document["outputs"] += own_outputs
+    document["roles"] |= own_roles
+    for path in [
+        *(f"outputs/{output['name']}" for output in own_outputs),
+        *(f"roles/{r}" for r in own_roles),
+    ]:
+        record(origins, path, manifest)
+    if not base.document.get("abstract"):
+        _require_reasons(folder)
+    add_items(folder, document, origins)
+    return Definition(document, origins, (*base.layers, folder))
+
+
+def _require_reasons(folder: Folder) -> None:
+    faults = [
+        Notice(
+            "overlay", "what an overlay adds needs a 'reason'", f"{section}/{name}", str(folder.path / file)
+        )
+        for section, name, spec, file in folder.items()
+        if section not in ("examples", "readings", "caveats") and not spec.get("reason")
+    ]
+    if faults:
+        raise RulesetError(faults)
+
+
+class _Editor:
+    def __init__(self, folder: Folder, document: dict[str, Any], origins: dict[str, Provenance]) -> None:
+        self.folder, self.document, self.origins = folder, document, origins
+        self.file = str(folder.path / CHANGES)
+        self.edited: dict[tuple[str, str], None] = {}
+
+    def apply_all(self, trusted: bool) -> None:
+        faults = []
+        for number, change in enumerate(self.folder.files.get(CHANGES, {}).get("changes", []), 1):
+            action = next(word for word in ("change", "add", "remove") if word in change)
+            for path in [change[action]] if isinstance(change[action], str) else change[action]:
+                try:
+                    self._apply(action, path, change)
+                except _ChangeError as error:
+                    faults.append(
+                        Notice("overlay", f"cannot {action} {path}: {error}", f"changes/{number}", self.file)
+                    )
+        if not faults and not trusted:
+            faults = [fault for section, name in self.edited for fault in self._schema_faults(section, name)]
+        if faults:
+            raise RulesetError(faults)
+
+    def _schema_faults(self, section: str, name: str) -> list[Notice]:
+        header, part = {"format_version": FORMAT_VERSION}, self.document[section]
+        if section in ("outputs", "roles"):
+            return schema_faults(self.folder.manifest | {section: part}, "ruleset", self.file)
+        if name not in part:
+            return []
+        if section in TOPIC_SECTIONS:
+            return schema_faults({**header, section: {name: part[name]}}, "topic", self.file)
+        return schema_faults(header | part[name], section.removesuffix("s"), self.file, f"{section}/{name}")
+
+    def _apply(self, action: str, path: str, change: dict[str, Any]) -> None:
+        if (action == "remove") == ("set" in change):
+            raise _ChangeError("'remove' takes no 'set'" if action == "remove" else "'set' is missing")
+        container, field, name = self._find_container(path)
+        place = _place(container, field, name)
+        origin = Provenance(self.folder.ref, self.file, change["reason"])
+        if action == "add":
+            self._add(container, field, name, change)
+        elif place is None:
+            raise _ChangeError(f"it does not exist{suggestion(name, _names(container, field))}")
+        elif action == "remove":
+            del container[place]
+        else:
+            for altered in _alter(container[place], copy.deepcopy(change["set"])):
+                record(self.origins, f"{path}/{altered}", origin)
+            return
+        record(self.origins, path, origin)
+
+    def _find_container(self, path: str) -> tuple[Any, str, str]:
+        """The object or list that holds the last step of `path`, its own field name, and that step."""
+        field, _, rest = path.partition("/")
+        sections = (*SECTIONS, "outputs", "roles")
+        if field not in sections or not rest:
+            raise _ChangeError(f"a path starts with a section and a name{suggestion(field, sections)}")
+        container, name = self.document[field], rest.partition("/")[0]
+        if (field, name) not in self.edited and field in SECTIONS and name in container:
+            container[name] = copy.deepcopy(container[name])
+        self.edited[field, name] = None
+        # A row's key may itself hold a slash.
+        while "/" in rest and field != "rows":
+            step, _, rest = rest.partition("/")
+            place = _place(container, field, step)
+            if place is None or not isinstance(container[place], dict | list):
+                raise _ChangeError(f"{step!r} does not exist{suggestion(step, _names(container, field))}")
+            container, field = container[place], step
+        return container, field, rest
+
+    def _add(self, container: Any, field: str, name: str, change: dict[str, Any]) -> None:
+        spec = copy.deepcopy(change["set"])
+        by_name = isinstance(container, dict) or field in _NAMING_FIELDS
+        if by_name and _place(container, field, name) is not None:
+            raise _ChangeError("it exists already; use 'change'")
+        if isinstance(container, dict):
+            container[name] = spec
+            return
+        before = change.get("before") if by_name else name
+        place = len(container) if before is None else _place(container, field, before)
+        if place is None:
+            raise _ChangeError(
+                f"{before!r} does not exist{suggestion(str(before), _names(container, field))}"
+            )
+        container.insert(place, {_NAMING_FIELDS[field]: name, **spec} if by_name else spec)
+
+
+def _alter(target: Any, fields: dict[str, Any]) -> list[str]:
+    if not isinstance(target, dict):
+        raise _ChangeError("it has no fields; change the object that holds it")
+    for field, value in fields.items():
+        if value is None and field not in target:
+            raise _ChangeError(f"it has no {field!r} to remove{suggestion(field, target)}")
+    for group in _ALTERNATIVES:
+        if any(fields.get(field) is not None for field in group):
+            for displaced in group:
+                target.pop(displaced, None)
+    for field, value in fields.items():
+        if value is None:
+            target.pop(field, None)
+        else:
+            target[field] = value
+    return list(fields)
+
+
+def _names(container: Any, field: str) -> list[str]:
+    """Elements of a list go by their name, key or method, or else by their number from 1."""
+    if isinstance(container, dict):
+        return list(container)
+    if field in _NAMING_FIELDS:
+        return [str(part.get(_NAMING_FIELDS[field])) if isinstance(part, dict) else "" for part in container]
+    return [str(number) for number in range(1, len(container) + 1)]
+
+
+def _place(container: Any, field: str, name: str) -> Any:
+    if isinstance(container, dict):
+        return name if name in container else None
+    names = _names(container, field)
+    return names.index(name) if name in names else None
