@@ -1,0 +1,1 @@
+"""The reference to a ruleset, generated from the ruleset itself."""
