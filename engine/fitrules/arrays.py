@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fitrules.formula.types import Space
+from fitrules.slabs import MIN_ROWS, Slabs, dense, join, slab
 
 Mask = Any
 """True, False or a boolean array."""
@@ -38,6 +39,8 @@ class Point(NamedTuple):
     row: int = 0
 
     def pick(self, array: Any) -> Any:
+        if isinstance(array, Slabs):
+            array = array.parts[self.axis or 0]
         if np.ndim(array) == 0:
             return array
         index = (self.variant, self.axis or 0, self.row)
@@ -89,7 +92,7 @@ def confine(mask: Mask, space: Space) -> Mask:
 
 
 def cube(array: Any) -> Any:
-    return array if np.ndim(array) == 3 else np.reshape(array, (1, 1, 1))
+    return dense(array) if np.ndim(array) == 3 else np.reshape(array, (1, 1, 1))
 
 
 def spread(array: Any, axis: int, length: int) -> Any:
@@ -100,6 +103,12 @@ def spread(array: Any, axis: int, length: int) -> Any:
 
 def cut(array: Any, axis: int, index: Any) -> Any:
     """The elements at `index` (a slice or positions) along one axis, if the array varies along it."""
+    if isinstance(array, Slabs):
+        return (
+            join([cut(part, axis, index) for part in array.parts])
+            if axis != 1
+            else cut(dense(array), 1, index)
+        )
     if not isinstance(array, np.ndarray) or array.shape[axis] == 1:
         return array
     return array[(slice(None),) * axis + (index,)] if isinstance(index, slice) else array.take(index, axis)
@@ -107,6 +116,7 @@ def cut(array: Any, axis: int, index: Any) -> Any:
 
 def gather(array: Any, rows: Any) -> Any:
     """For each element of `rows`, the element of `array` in that row."""
+    array = dense(array)
     if not isinstance(array, np.ndarray) or array.shape[2] == 1:
         return array
     rows = cube(rows)
@@ -117,11 +127,24 @@ def gather(array: Any, rows: Any) -> Any:
     return np.take_along_axis(array, rows, axis=2)
 
 
+def where(mask: Mask, chosen: Any, otherwise: Any) -> Any:
+    """As `np.where`, but with no pass over long arrays that it can avoid."""
+    if not isinstance(mask, np.ndarray) or mask.size == 1:
+        return chosen if mask else otherwise
+    is_apart = isinstance(chosen, Slabs) or isinstance(otherwise, Slabs)
+    if is_apart or (mask.size == mask.shape[1] and max(chosen.size, otherwise.size) >= MIN_ROWS):
+        count = next((len(x.parts) for x in (chosen, otherwise) if isinstance(x, Slabs)), mask.shape[1])
+        return join([where(*(slab(x, row) for x in (mask, chosen, otherwise))) for row in range(count)])
+    if mask.size >= MIN_ROWS and chosen.size == otherwise.size == 1:
+        return np.array([otherwise.item(), chosen.item()], chosen.dtype).take(mask.view(np.uint8))
+    return np.where(mask, chosen, otherwise)
+
+
 def choose(options: list[tuple[Mask, Value]], missing: Mask = False) -> Value:
     """Each value where its mask holds. The masks do not overlap, and `missing` covers what is left."""
     data = None
     for mask, value in options:
         missing = either(missing, both(mask, value.missing))
         if value.missing is not True:
-            data = value.data if data is None else np.where(mask, value.data, data)
+            data = value.data if data is None else where(mask, value.data, data)
     return MISSING if data is None or missing is True else Value(data, missing)

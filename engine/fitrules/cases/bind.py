@@ -9,7 +9,14 @@ import numpy as np
 from fitrules.arrays import Mask, Point, either, negate, settle
 from fitrules.cases.bound import BoundCase, BoundTable, Index, Layer, Names, RowFault
 from fitrules.cases.columns import is_blank
-from fitrules.cases.conversion import Converted, convert_cells, convert_column, converter, row_finder
+from fitrules.cases.conversion import (
+    Converted,
+    convert_cells,
+    convert_column,
+    converter,
+    find_rows,
+    row_finder,
+)
 from fitrules.cases.document import FlatTable, Stray
 from fitrules.cases.rows import Rows
 from fitrules.cases.vocabulary import NAME, Vocabulary
@@ -105,7 +112,7 @@ class _CaseBinder:
             faults = [Notice("parent", absent if column is None else needless, entity, origin.locate())]
             raise InputError([*self.case.faults, *faults])
         outer = self.case.tables[parent]
-        found = convert_cells(column, np.intp(0), row_finder(parent, outer))
+        found = find_rows(column, parent, outer)
         if outer.parents is not None and outer.names and len(outer.names.words) < outer.listed:
             message = f"as a table, it needs each row of {parent} to have a name that no other has"
             raise InputError(Notice("parent", message, entity, origin.locate()))

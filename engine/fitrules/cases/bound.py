@@ -1,5 +1,6 @@
 """A case bound to a ruleset: typed arrays, and the names by which the user knows each element."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,11 +25,12 @@ class Names:
 
     def __init__(self, column: Any) -> None:
         codes, cells = factorize(column)
-        places: dict[str | None, int] = {}
-        merged = [places.setdefault(_word(cell), len(places)) for cell in cells]
-        self.codes: Index = codes if len(places) == len(cells) else np.array(merged, np.intp)[codes]
-        self.words = list(places)
-        self._places = places
+        words = [(cell.strip() or None) if type(cell) is str else _word(cell) for cell in cells]
+        self._places = dict(zip(dict.fromkeys(words), itertools.count()))
+        self.words = list(self._places)
+        if len(self.words) < len(words):
+            codes = np.array([self._places[word] for word in words], np.intp)[codes]
+        self.codes: Index = codes
         self._folded: dict[str, int | None] | None = None
 
     def __getitem__(self, position: int) -> str | None:
@@ -46,6 +48,13 @@ class Names:
             self._folded = folded
         return self._folded.get(fold(word))
 
+    def exact_positions(self, cells: list[Any]) -> Index | None:
+        """The row that each cell names, if all do so to the letter: the quick way through a long column."""
+        if set(map(type, cells)) != {str} or None in (codes := list(map(self._places.get, cells))):
+            return None
+        return self.first_positions[np.array(codes, np.intp)]
+
+    @cached_property
     def first_positions(self) -> Index:
         """For each word, the first row that has it."""
         first = np.zeros(len(self.words), np.intp)
@@ -54,7 +63,7 @@ class Names:
 
 
 def _word(cell: Any) -> str | None:
-    return (cell.strip() or None) if type(cell) is str else None if is_blank(cell) else cell_text(cell)
+    return None if is_blank(cell) else cell_text(cell)
 
 
 def unknown_row(entity: str, word: str, names: Names | None) -> str:

@@ -41,6 +41,15 @@ def numbers(column: Any) -> NDArray[np.float64] | None:
     return np.asarray(column, dtype=np.float64)
 
 
+def booleans(column: Any) -> NDArray[np.bool_] | None:
+    """A column that can hold nothing but true and false; None for any other."""
+    if _is_arrow(column):
+        is_plain = sys.modules["pyarrow"].types.is_boolean(column.type) and not column.null_count
+        return np.asarray(column.to_numpy(zero_copy_only=False)) if is_plain else None
+    is_plain = getattr(column, "dtype", None) is np.dtype(bool) and not isinstance(column, np.ma.MaskedArray)
+    return np.asarray(column) if is_plain else None
+
+
 def _widen(narrow: NDArray[Any]) -> NDArray[np.float64]:
     """Float32's 0.2 lies above 0.2 and would cross a band edge; take the short decimal that it stands for."""
     wide = narrow.astype(np.float64)
@@ -58,6 +67,8 @@ def factorize(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
         return _factorize_arrow(column)
     if isinstance(column, np.ndarray):
         return _factorize_cells(column.tolist())
+    if hasattr(column.array, "__arrow_array__") and getattr(column.dtype, "storage", "") == "pyarrow":
+        return _factorize_arrow(column.array.__arrow_array__())
     # In a column of objects pandas would take True for 1, and cannot hash lists.
     if column.dtype == object and sys.modules["pandas"].api.types.infer_dtype(column) != "string":
         return _factorize_cells(column.tolist())
@@ -69,6 +80,8 @@ def _factorize_arrow(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
     arrow = sys.modules["pyarrow"]
     if arrow.types.is_nested(column.type) or arrow.types.is_null(column.type) or not len(column):
         return _factorize_cells(column.to_pylist())
+    if _is_constant(column):
+        return np.broadcast_to(np.intp(0), len(column)), [column[0].as_py()]
     encoded = column.dictionary_encode()
     if isinstance(encoded, arrow.ChunkedArray):
         encoded = encoded.unify_dictionaries().combine_chunks()
@@ -77,6 +90,11 @@ def _factorize_arrow(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
     if indices.null_count:
         indices, cells = indices.fill_null(len(cells)), [*cells, None]
     return indices.to_numpy(), cells
+
+
+def _is_constant(column: Any) -> bool:
+    """Comparing a column with itself, one row on, is several times faster than hashing it."""
+    return bool(column[1:].equals(column[:-1]))
 
 
 def _factorize_cells(cells: list[Any]) -> tuple[NDArray[np.intp], list[Any]]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from fitrules.arrays import NAN, Mask, settle
 from fitrules.cases.bound import BoundTable, unknown_row
-from fitrules.cases.columns import factorize, is_blank, numbers
+from fitrules.cases.columns import booleans, factorize, is_blank, numbers
+from fitrules.formula.types import BOOLEAN
 from fitrules.rules.fields import Field, cell_text
 from fitrules.rules.plan import Plan
 
@@ -36,26 +37,39 @@ def converter(field: Field, plan: Plan, tables: dict[str, BoundTable]) -> Callab
 def row_finder(entity: str, table: BoundTable) -> Callable[[Any], Any]:
     """A function from a name to the position of the row that has it."""
     names = table.names
-    first = names.first_positions() if names else np.empty(0, np.intp)
 
     def find(cell: Any) -> Any:
         if names is None or (code := names.code(cell_text(cell))) is None:
             raise ValueError(unknown_row(entity, cell_text(cell), names))
-        return first[code]
+        return names.first_positions[code]
 
     return find
 
 
 def convert_column(column: Any, field: Field, convert: Callable[[Any], Any]) -> Converted:
     short = isinstance(column, list) and len(column) <= _DIRECT
+    if field.type == BOOLEAN and (flags := booleans(column)) is not None:
+        return Converted(flags)
     if not short and field.type.kind == "number" and (data := numbers(column)) is not None:
         return _checked_numbers(data, field, convert)
     return convert_cells(column, field.type.blank, convert)
 
 
+def find_rows(column: Any, entity: str, table: BoundTable) -> Converted:
+    """For each cell, the position of the row of `entity` that it names."""
+    codes, cells = factorize(column)
+    if table.names and (positions := table.names.exact_positions(cells)) is not None:
+        return Converted(positions[codes])
+    return _convert_distinct(codes, cells, np.intp(0), row_finder(entity, table))
+
+
 def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any]) -> Converted:
     short = isinstance(column, list) and len(column) <= _DIRECT
     codes, cells = (np.arange(len(column)), column) if short else factorize(column)
+    return _convert_distinct(codes, cells, blank, convert)
+
+
+def _convert_distinct(codes: Any, cells: list[Any], blank: Any, convert: Callable[[Any], Any]) -> Converted:
     values, absent, faulty = [], [], []
     for cell in cells:
         value, empty, refused = blank, is_blank(cell), False
@@ -69,9 +83,9 @@ def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any]) -> Con
         faulty.append(refused)
 
     def by_row(flags: list[bool]) -> Mask:
-        return settle(np.array(flags)[codes]) if any(flags) else False
+        return settle(np.array(flags).take(codes)) if any(flags) else False
 
-    data = values[0] if len(values) == 1 else np.array(values, dtype=blank.dtype)[codes]
+    data = values[0] if len(values) == 1 else np.array(values, dtype=blank.dtype).take(codes)
     return Converted(data, by_row(absent), by_row(faulty), lambda row: _complaint(convert, cells[codes[row]]))
 
 

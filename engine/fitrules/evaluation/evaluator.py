@@ -5,6 +5,7 @@ pass then reports those that lie on a branch which some output really takes.
 """
 
 import ast
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -27,44 +28,21 @@ from fitrules.arrays import (
     negate,
     settle,
     spread,
+    where,
 )
 from fitrules.cases.bound import BoundCase
 from fitrules.evaluation.layers import merge
+from fitrules.evaluation.operators import OPERATORS
 from fitrules.formula import nodes
 from fitrules.formula.types import Space
 from fitrules.rules.plan import Item, Plan
-
-
-def _binary(function: Callable[[Any, Any], Any]) -> Callable[[Value, Value], Value]:
-    def apply(left: Value, right: Value) -> Value:
-        if left.missing is False and right.missing is False:
-            return Value(function(left.data, right.data))
-        missing = either(left.missing, right.missing)
-        return MISSING if missing is True else Value(function(left.data, right.data), missing)
-
-    return apply
-
-
-def _unary(function: Callable[[Any], Any]) -> Callable[[Value], Value]:
-    return lambda value: MISSING if value.missing is True else Value(function(value.data), value.missing)
-
-
-_OPERATORS = {
-    ast.Add: _binary(operator.add),
-    ast.Sub: _binary(operator.sub),
-    ast.Mult: _binary(operator.mul),
-    ast.Div: _binary(operator.truediv),
-    ast.Pow: _binary(operator.pow),
-    ast.USub: _unary(operator.neg),
-    ast.UAdd: _unary(operator.pos),
-    ast.Not: _unary(np.logical_not),
-}
+from fitrules.slabs import Slabs
 
 
 class Evaluator(SimpleEval):  # type: ignore[misc]
     """Evaluates items of one case on demand, each once. Use it inside `watching()`."""
 
-    operators = _OPERATORS
+    operators = OPERATORS
     handlers: ClassVar[dict[type, Callable[[Any, Any], Value]]]
 
     def __init__(self, plan: Plan, case: BoundCase, totals: dict[nodes.Reduce, Value] | None = None) -> None:
@@ -108,7 +86,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
             data, absent = merge(self.case, key, rows, operator.attrgetter("data"))
             missing = absent
             if absent is not True and any(layer.faulty is not False for layer in self.case.layers[key]):
-                faulty, _ = merge(self.case, key, rows, operator.attrgetter("faulty"))
+                faulty, _ = merge(self.case, key, rows, lambda layer: np.asarray(layer.faulty)[()])
                 missing = either(absent, settle(faulty))
             self._given[key] = MISSING if missing is True else Value(data, missing), absent
         return self._given[key]
@@ -192,7 +170,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if (unfinished := both(started, value.missing)) is False:
             return value
         blank = item.type.blank
-        data = blank if value.missing is True else np.where(unfinished, blank, value.data)
+        data = blank if value.missing is True else where(unfinished, blank, value.data)
         return Value(data, both(value.missing, negate(started)))
 
     def _first_of(self, node: nodes.FirstOf) -> Value:
@@ -265,7 +243,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         target = self._eval(node.target)
         data = node.blank if target.missing is True else target.data
         if target.missing is not False and np.ndim(target.missing):
-            data = np.where(target.missing, node.blank, data)
+            data = where(target.missing, node.blank, data)
         return Value(gather(data, reference.data), reference.missing)
 
     def _reduce(self, node: nodes.Reduce) -> Value:
@@ -289,6 +267,8 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         """Combine an array over the rows of `entity`, under each parent if it has one."""
         table, parent = self.case.tables[entity], self.plan.entities.parent(entity)
         axis = 1 if entity == self.plan.entities.axis else 2
+        if axis == 1 and isinstance(array, Slabs):
+            return functools.reduce(function, array.parts)
         array = spread(array, axis, table.count)
         if table.parents is None or parent is None:
             return function.reduce(array, axis=axis, keepdims=True)

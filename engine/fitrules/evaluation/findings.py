@@ -60,8 +60,10 @@ class Tally:
 
 
 class Findings:
-    def __init__(self, *, every_bad_row: bool = False) -> None:
+    def __init__(self, *, every_bad_row: bool = False, worded: dict[Hashable, int] | None = None) -> None:
         self.every_bad_row = every_bad_row
+        self.worded = {} if worded is None else worded
+        """Shared by a table's chunks: for a finding, a row up to which it has all the samples that it needs."""
         self.tallies: dict[Hashable, Tally] = {}
 
     def _limit(self, kind: Kind) -> int | None:
@@ -87,7 +89,9 @@ class Findings:
         found = full.any(axis=(0, 1) if space.rows else (0, 2))
         start = table.first_number + int(table.positions[0]) if table else 0
         tally.masks[start] = (True if found.size == 1 else found), size
-        limit = self._limit(tally.kind)
+        limit, identity = self._limit(tally.kind), (tally.kind, identity, entity)
+        if table and table.parents is None and start > self.worded.get(identity, start):
+            limit = 0
         for row in range(size)[:limit] if found.size == 1 else np.flatnonzero(found)[:limit].tolist():
             at = row if found.size > 1 else 0
             plane = full[:, :, at] if space.rows else full[:, at, :]
@@ -98,7 +102,9 @@ class Findings:
             if full.shape[0] > 1 and tally.kind not in ("default", "cap"):
                 notice = _with_variant(notice, case, variant)
             tally.samples[table.first_number + int(table.positions[row]) if table else 0] = point, notice
-        self._merge((tally.kind, identity, entity), tally)
+        if limit and len(tally.samples) == limit and not self.every_bad_row:
+            self.worded[identity] = max(tally.samples)
+        self._merge(identity, tally)
 
     def _merge(self, identity: Hashable, tally: Tally) -> None:
         if identity in self.tallies:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.arrays import Mask, both, cube, cut, either, settle
+from fitrules.arrays import NAN, Mask, both, either, settle, where
 from fitrules.cases.bound import BoundCase, Layer
+from fitrules.slabs import join, slab, stack
 
 _Merged = tuple[Any, Mask]
 """Data, and where nothing was given."""
@@ -44,30 +45,20 @@ def _over(under: _Merged, over: _Merged) -> _Merged:
         return under
     if over[1] is False or under[1] is True:
         return over
-    return np.where(over[1], under[0], over[0]), both(under[1], over[1])
+    return where(over[1], under[0], over[0]), both(under[1], over[1])
 
 
 def _stack(common: _Merged, by_axis_row: dict[int, list[_Merged]], count: int) -> _Merged:
-    slabs = []
+    parts = []
     for row in range(count):
-        index = slice(row, row + 1)
-        slab = cut(common[0], 1, index), settle(cut(common[1], 1, index))
+        part = slab(common[0], row), settle(slab(common[1], row))
         for given in by_axis_row.get(row, ()):
-            slab = _over(slab, given)
-        slabs.append(slab)
-    present = [cube(data) for data, absent in slabs if absent is not True]
+            part = _over(part, given)
+        parts.append(part)
+    present = [data for data, absent in parts if absent is not True]
     if not present:
         return None, True
-    absent = settle(_join([cube(absent) for _, absent in slabs]))
-    # What stands at an absent element is never read, so a value given in one row of the axis is not stacked.
-    if len(present) == 1:
-        return present[0], absent
-    return _join([present[0] if absent is True else cube(data) for data, absent in slabs]), absent
-
-
-def _join(slabs: list[Any]) -> Any:
-    width = next((slab.shape[2] for slab in slabs if slab.shape[2] != 1), 1)
-    joined = np.empty((1, len(slabs), width), slabs[0].dtype)
-    for row, slab in enumerate(slabs):
-        joined[:, row : row + 1] = slab
-    return joined
+    dtype = present[0].dtype
+    blank = NAN if dtype == np.float64 else dtype.type(0)
+    absent = settle(stack([np.asarray(absent) for _, absent in parts]))
+    return join([blank if absent is True else data for data, absent in parts]), absent

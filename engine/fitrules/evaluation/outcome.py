@@ -79,12 +79,12 @@ def evaluate_once(
     *,
     split: Split | None = None,
     totals: dict[nodes.Reduce, Value] | None = None,
-    every_bad_row: bool = False,
+    findings: Findings | None = None,
 ) -> Outcome:
     """With `split`, `case` is one chunk of the long table; with `totals` too, it has none of its rows."""
     evaluator = Evaluator(plan, case, totals)
     evaluator.troubled = totals is not None
-    outcome = Outcome(Findings(every_bad_row=every_bad_row))
+    outcome = Outcome(findings or Findings())
     chunk = split if totals is None else None
     demand = Demand(evaluator, outcome.findings, split, in_chunk=chunk is not None)
     with evaluator.watching():
@@ -117,5 +117,9 @@ def _totals(plan: Plan, split: Split, outputs: Sequence[Output]) -> list[nodes.R
         trees += [check.condition, *(formula.value.node for formula in check.placeholders.values())]
     keys = [*(output.key for output in outputs), *plan.document["validity"]]
     keys += [key for tree in trees for key in nodes.references(tree)]
-    reached = plan.closure(key for key in keys if key in split.late) | split.late_checks
+    reached: set[object] = set(split.late_checks)
+    while keys:
+        if (key := keys.pop()) in split.late and key not in reached:
+            reached.add(key)
+            keys += plan.items[key].uses
     return [node for owner, found in split.totals.items() if owner in reached for node in found]

@@ -1,7 +1,7 @@
 """Evaluates a bound case: whole if it is small, else in chunks of rows and variants, on threads."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from fitrules.arrays import Mask, Point, Value, either
 from fitrules.cases.bound import BoundCase
 from fitrules.errors import InputError, Notice
+from fitrules.evaluation.findings import Findings
 from fitrules.evaluation.outcome import Outcome, evaluate_once
 from fitrules.evaluation.split import Split, split_along
 from fitrules.formula import nodes
@@ -16,7 +17,7 @@ from fitrules.formula.types import Space
 from fitrules.parallel import map_in_threads
 from fitrules.rules.plan import Output, Plan
 
-CHUNK_ELEMENTS = 2**17
+CHUNK_ELEMENTS = 2**18
 """Elements in a chunk's largest array: small enough for the cache, large enough to hide Python's overhead."""
 
 
@@ -85,7 +86,7 @@ def _run_rows(job: Job, case: BoundCase, entity: str | None) -> Outcome:
             return outcome
         except RowsAreCoupledError:
             pass
-    return _evaluate_rows(job, case, entity, None)
+    return _evaluate_rows(job, case, entity, None, {})
 
 
 def _refuse_faults_outside(case: BoundCase, skippable: Sequence[str]) -> None:
@@ -101,6 +102,7 @@ class ChunkedRun:
         self.outcome = Outcome()
         self._totals: dict[nodes.Reduce, Value] = {}
         self._wanted: list[dict[nodes.Reduce, Mask]] = []
+        self._worded: dict[Hashable, int] = {}
         self.rest: BoundCase
         """The latest piece's case, less the rows of the table."""
 
@@ -115,7 +117,9 @@ class ChunkedRun:
         piece.skipped_entity = entity if self.job.skip_bad_rows else None
 
         def evaluate_chunk(bounds: tuple[int, int]) -> Outcome:
-            return _evaluate_rows(self.job, case.take_rows(entity, slice(*bounds)), entity, self.split)
+            return _evaluate_rows(
+                self.job, case.take_rows(entity, slice(*bounds)), entity, self.split, self._worded
+            )
 
         left = case.tables[entity].count
         bounds = [(start, min(stop, left)) for start, stop in itertools.pairwise(edges) if start < left]
@@ -152,14 +156,18 @@ def _same_masks(first: dict[nodes.Reduce, Mask], second: dict[nodes.Reduce, Mask
     return first.keys() == second.keys() and all(np.all(mask == second[node]) for node, mask in first.items())
 
 
-def _evaluate_rows(job: Job, case: BoundCase, entity: str, split: Split | None) -> Outcome:
+def _evaluate_rows(
+    job: Job, case: BoundCase, entity: str, split: Split | None, worded: dict[Hashable, int]
+) -> Outcome:
     """One pass; or, when bad rows are skipped, as many as it takes to leave none."""
     if not job.skip_bad_rows:
-        return evaluate_once(job.plan, case, job.outputs, split=split)
+        return evaluate_once(job.plan, case, job.outputs, split=split, findings=Findings(worded=worded))
     case, skipped = _without_bad_values(case, entity)
     family = case.entities.family(entity)
     while True:
-        outcome = evaluate_once(job.plan, case, job.outputs, split=split, every_bad_row=True)
+        outcome = evaluate_once(
+            job.plan, case, job.outputs, split=split, findings=Findings(every_bad_row=True)
+        )
         faults = outcome.findings.faults()
         if of_rows := [tally for tally in faults if tally.entity in family]:
             case, found = _without_rows(

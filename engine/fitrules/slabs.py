@@ -1,0 +1,66 @@
+"""Numbers held as one array for each row of the axis entity, instead of one stacked array.
+
+In a long table a column such as `humidity@off` varies by row in one phase and is a single number in the
+others. Held apart, each phase costs only what it varies by, and a branch on the phase copies nothing.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+MIN_ROWS = 2048
+"""With fewer rows, one call for each slab costs more than the work that it saves."""
+
+
+class Slabs(np.lib.mixins.NDArrayOperatorsMixin):
+    """Acts as a three-dimensional float array: NumPy's elementwise functions keep the slabs apart."""
+
+    __slots__ = ("parts",)
+    ndim = 3
+
+    def __init__(self, parts: Sequence[Any]) -> None:
+        self.parts = parts
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        return stack(self.parts)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:  # type: ignore[override]
+        if method != "__call__" or options:
+            return getattr(ufunc, method)(*map(dense, operands), **options)
+        return by_slab(ufunc, len(self.parts), *operands)
+
+
+def slab(array: Any, row: int) -> Any:
+    if isinstance(array, Slabs):
+        return array.parts[row]
+    if not isinstance(array, np.ndarray) or array.ndim == 0 or array.shape[1] == 1:
+        return array
+    return array[0, row, 0] if array.size == array.shape[1] else array[:, row : row + 1]
+
+
+def by_slab(function: Callable[..., Any], count: int, *operands: Any) -> Any:
+    parts = [function(*(slab(operand, row) for operand in operands)) for row in range(count)]
+    if parts[0].dtype == np.bool_:
+        parts = [
+            part if 0 < (hits := np.count_nonzero(part)) < part.size else np.bool_(hits) for part in parts
+        ]
+    return join(parts)
+
+
+def join(parts: Sequence[Any]) -> Any:
+    """One value from a value for each row of the axis entity."""
+    is_long = any(part.size >= MIN_ROWS for part in parts)
+    return Slabs(parts) if is_long and parts[0].dtype == np.float64 else stack(parts)
+
+
+def stack(parts: Sequence[Any]) -> Any:
+    variants, _, rows = np.broadcast_shapes((1, 1, 1), *(part.shape for part in parts))
+    stacked = np.empty((variants, len(parts), rows), parts[0].dtype)
+    for row, part in enumerate(parts):
+        stacked[:, row : row + 1] = part
+    return stacked
+
+
+def dense(array: Any) -> Any:
+    return stack(array.parts) if isinstance(array, Slabs) else array
