@@ -20,7 +20,7 @@ def reading(path: FilePath) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            Notice("unreadable_file", f"cannot be read: {_reason(error)}", "", str(path))
+            Notice("unreadable-file", f"cannot be read: {_reason(error)}", "", str(path))
         ) from error
 
 
@@ -66,13 +66,13 @@ def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> N
     for source in inputs:
         if Path(source).exists() and target.samefile(source):
             message = f"is the input {source}, which is never written over; choose another name"
-            raise InputError(Notice("output_is_input", message, "", str(path)))
+            raise InputError(Notice("output-is-input", message, "", str(path)))
     if not os.access(target, os.W_OK):
         raise _unwritable(path, "it is read-only")
 
 
 def _unwritable(path: FilePath, reason: str) -> InputError:
-    return InputError(Notice("unwritable_file", f"cannot be written: {reason}", "", str(path)))
+    return InputError(Notice("unwritable-file", f"cannot be written: {reason}", "", str(path)))
 
 
 def _reason(error: OSError) -> str:

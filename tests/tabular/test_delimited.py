@@ -121,8 +121,8 @@ def test_a_long_file_keeps_its_values_and_row_numbers_across_pieces(tmp_path, de
     progress = [done for _, done in pieces]
     assert progress == sorted(progress) and progress[0] < 0.2 and progress[-1] == 1
     assert [notice.code for rows, _ in pieces for notice in rows.notices] == [
-        "ignored_columns",
-        "unusual_rows",
+        "ignored-columns",
+        "unusual-rows",
     ]
     assert list(read_table(path, SERIES).origin.row_numbers) == numbers
 

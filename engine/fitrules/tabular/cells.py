@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -45,9 +46,25 @@ class Unreadable:
 class CellFault(ValueError):
     """What is wrong with one value; whoever catches it knows where the value stands."""
 
-    def __init__(self, message: str, code: str = "bad_cell") -> None:
+    def __init__(self, message: str, code: str = "bad-cell") -> None:
         super().__init__(message)
         self.code = code
+
+
+class BadNumber(Number):
+    """Stands in a column for a number that could not be read; `float()` of it raises the fault."""
+
+    def __init__(self, fault: CellFault) -> None:
+        self._message = str(fault)
+
+    def __float__(self) -> float:
+        raise CellFault(self._message)
+
+    def __repr__(self) -> str:
+        return f"BadNumber({self._message!r})"
+
+    def __hash__(self) -> int:
+        return hash(self._message)
 
 
 class Faults:
@@ -66,7 +83,7 @@ class Faults:
     def raise_any(self) -> None:
         if self._count > MAX_FAULTS:
             message = f"{self._count - MAX_FAULTS} more cells cannot be read"
-            self._notices.append(Notice("bad_cell", message, "", self._origin.locate()))
+            self._notices.append(Notice("bad-cell", message, "", self._origin.locate()))
         if self._notices:
             raise InputError(self._notices)
 

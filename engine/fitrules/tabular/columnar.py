@@ -28,7 +28,7 @@ class Columns(Source):
     columns: Sequence[Any]
 
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[Block]:
-        count = len(self.columns[positions[0]])
+        count = len(self.columns[0])
         yield Block({position: self.columns[position] for position in positions}, range(1, count + 1))
 
 
@@ -73,11 +73,11 @@ def open_matlab(path: Path, variable: str | None) -> Columns:
     with _understood(path, "MATLAB file"), warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("ignore")
         if matfile_version(file)[0] == 2:
-            raise file_error(path, "unknown_format", "is a MATLAB 7.3 file; save it with save(..., '-v7')")
+            raise file_error(path, "unknown-format", "is a MATLAB 7.3 file; save it with save(..., '-v7')")
         shapes = {name: shape for name, shape, _ in whosmat(file)}
         if variable and variable not in shapes:
             raise file_error(
-                path, "missing_sheet", f"has no variable {variable!r}{suggestion(variable, shapes)}"
+                path, "missing-sheet", f"has no variable {variable!r}{suggestion(variable, shapes)}"
             )
         wanted = [variable] if variable else list(shapes)
         if sum(math.prod(shapes[name]) for name in wanted) > MAX_WHOLE_CELLS:
@@ -97,7 +97,7 @@ def open_matlab(path: Path, variable: str | None) -> Columns:
             return Columns(origin=Origin(str(path)), names=[""] * len(columns), columns=columns)
     found = some([f"{name} ({'×'.join(map(str, shape)) or 'struct'})" for name, shape in shapes.items()])
     message = f"expected one matrix, or vectors of one length, but found {found or 'none'}"
-    raise file_error(path, "ambiguous_sheet", message + ("; choose with --sheet" if len(values) > 1 else ""))
+    raise file_error(path, "ambiguous-sheet", message + ("; choose with --sheet" if len(values) > 1 else ""))
 
 
 def in_memory(table: Any) -> Columns:
@@ -111,7 +111,7 @@ def in_memory(table: Any) -> Columns:
             hasattr(column, "__len__") and not isinstance(column, str | Mapping) for column in columns
         )
         if not sized or len({len(column) for column in columns}) > 1:
-            raise InputError(Notice("bad_table", "the columns of a table must be sequences of one length"))
+            raise InputError(Notice("bad-table", "the columns of a table must be sequences of one length"))
     elif isinstance(table, np.ndarray) and table.dtype.names:
         names, columns = list(table.dtype.names), [table[name] for name in table.dtype.names]
     elif isinstance(table, np.ndarray) and table.ndim in (1, 2):
@@ -123,7 +123,7 @@ def in_memory(table: Any) -> Columns:
         return in_memory(pa.table(table))
     else:
         message = f"a table must be a path, a DataFrame or an Arrow table, not {type(table).__name__}"
-        raise InputError(Notice("bad_table", message))
+        raise InputError(Notice("bad-table", message))
     texts = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in names]
     return Columns(origin=Origin(), names=[text.strip() for text in texts], columns=columns)
 
@@ -148,7 +148,7 @@ def _arrays(variables: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _too_large(path: Path) -> InputError:
-    return file_error(path, "too_large", f"is over the limit of {MAX_WHOLE_CELLS:,} values for one table")
+    return file_error(path, "too-large", f"is over the limit of {MAX_WHOLE_CELLS:,} values for one table")
 
 
 @contextmanager
@@ -158,4 +158,4 @@ def _understood(path: Path, kind: str) -> Iterator[None]:
     except FitrulesError:
         raise
     except Exception as error:  # A damaged file can fail in any layer of the library that reads it.
-        raise file_error(path, "damaged_file", f"is not a readable {kind} ({error})") from error
+        raise file_error(path, "damaged-file", f"is not a readable {kind} ({error})") from error

@@ -33,13 +33,13 @@ def detect_encoding(path: Path, declared: str | None) -> tuple[str, Notice | Non
             "".encode(declared)
         except (LookupError, ValueError):
             message = f"--encoding {declared} is unknown; try utf-8, gb18030 or cp1252"
-            raise file_error(path, "bad_option", message) from None
+            raise file_error(path, "bad-option", message) from None
         return declared, None
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be", None
     if len(_CONTROL.findall(start)) > max(4, len(start) / 20):
-        raise file_error(path, "unknown_format", "is not a CSV, xlsx, Parquet or MATLAB file")
+        raise file_error(path, "unknown-format", "is not a CSV, xlsx, Parquet or MATLAB file")
     return _from_content(path, _lines_beyond_ascii(path))
 
 
@@ -70,9 +70,9 @@ def _from_content(path: Path, sample: bytes) -> tuple[str, Notice | None]:
         name, shown = "cp1252", "Windows-1252"
     else:
         message = "the text is not UTF-8, UTF-16, GB18030 or Windows-1252; name its encoding with --encoding"
-        raise file_error(f"{path}, line {undecodable_line(path, 'utf-8')}", "unknown_encoding", message)
+        raise file_error(f"{path}, line {undecodable_line(path, 'utf-8')}", "unknown-encoding", message)
     message = f"read as {shown}; if names look wrong, give --encoding"
-    return name, Notice("assumed_encoding", message, "", str(path))
+    return name, Notice("assumed-encoding", message, "", str(path))
 
 
 def _decodes(sample: bytes, encoding: str) -> bool:

@@ -20,6 +20,7 @@ import pyarrow.csv
 
 from fitrules.cases.rows import Origin
 from fitrules.errors import InputError
+from fitrules.files import reading
 from fitrules.tabular.cells import is_blank
 from fitrules.tabular.decoding import detect_encoding, undecodable_line
 from fitrules.tabular.header import is_figure
@@ -42,7 +43,7 @@ class DelimitedFile(Source):
         size = self.path.stat().st_size
         if piece_rows is None and size > MAX_WHOLE_BYTES:
             raise file_error(
-                self.path, "too_large", f"is over the limit of {MAX_WHOLE_BYTES >> 30} GiB for one table"
+                self.path, "too-large", f"is over the limit of {MAX_WHOLE_BYTES >> 30} GiB for one table"
             )
         width = self._width(first_row)
         with _opened(self.path, self.encoding) as file:
@@ -127,7 +128,7 @@ class DelimitedFile(Source):
                 f"the row has {len(record)} cells where {width} are expected; "
                 f"a value that contains {self.delimiter!r} must be in quotes"
             )
-            raise InputError(self.notice("ragged_row", message, number))
+            raise InputError(self.notice("ragged-row", message, number))
 
     def _records(self, lines: Iterable[str], number: int) -> Iterator[list[str]]:
         taken: list[str] = []
@@ -147,7 +148,7 @@ class DelimitedFile(Source):
                 number += 1
         except csv.Error as error:
             message = "a quotation mark is not closed, or a cell is too long"
-            raise InputError(self.notice("bad_quotes", message, number)) from error
+            raise InputError(self.notice("bad-quotes", message, number)) from error
 
 
 def open_delimited(path: Path, score: Score, encoding: str | None) -> DelimitedFile:
@@ -155,7 +156,7 @@ def open_delimited(path: Path, score: Score, encoding: str | None) -> DelimitedF
     with _opened(path, encoding) as file:
         lines = list(islice(_lines(file, path), HEAD_ROWS))
     if not "".join(lines).strip():
-        raise file_error(path, "empty_file", "the file is empty")
+        raise file_error(path, "empty-file", "the file is empty")
     declared = _DECLARED.fullmatch(lines[0])
     heads = {delimiter: _head(lines, delimiter) for delimiter in ([declared[1]] if declared else _DELIMITERS)}
     delimiter = max(heads, key=lambda delimiter: _merit(heads[delimiter], delimiter, score))
@@ -197,18 +198,18 @@ def _parse(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Ite
 def _lines(file: TextIO, path: Path) -> Iterator[str]:
     while line := file.readline(MAX_LINE):
         if len(line) == MAX_LINE:
-            raise file_error(path, "too_large", f"has a line over the limit of {MAX_LINE:,} characters")
+            raise file_error(path, "too-large", f"has a line over the limit of {MAX_LINE:,} characters")
         yield line
 
 
 @contextmanager
 def _opened(path: Path, encoding: str) -> Iterator[TextIO]:
     try:
-        with path.open(encoding=encoding) as file:
+        with reading(path), path.open(encoding=encoding) as file:
             yield file
     except UnicodeError as error:
         place = str(path)
         with suppress(UnicodeError):
             place += f", line {undecodable_line(path, encoding)}"
         message = f"is not valid {encoding}; save the file as UTF-8, or name its encoding with --encoding"
-        raise file_error(place, "unknown_encoding", message) from error
+        raise file_error(place, "unknown-encoding", message) from error

@@ -54,8 +54,8 @@ def column_choices(pairs: Iterable[str] | None) -> dict[str, str | int]:
         name, _, header = (part.strip() for part in pair.partition("="))
         if not name or not header:
             raise InputError(
-                Notice("bad_option", f"--column {pair}: expected INPUT=HEADER or INPUT=POSITION")
+                Notice("bad-option", f"--column {pair}: expected INPUT=HEADER or INPUT=POSITION")
             )
         if choices.setdefault(name, header) != header:
-            raise InputError(Notice("bad_option", f"--column gives two columns for {name}"))
+            raise InputError(Notice("bad-option", f"--column gives two columns for {name}"))
     return choices

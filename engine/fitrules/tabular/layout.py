@@ -1,7 +1,7 @@
 """Deciding which column of a table gives which field, and in what unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fitrules.errors import InputError, Notice
@@ -55,14 +55,26 @@ class Layout:
 class Request:
     """The fields that a caller wants, with the columns that the user has chosen or ruled out."""
 
-    def __init__(self, fields: Sequence[Field], options: ReadOptions, *, keep_others: bool = False) -> None:
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        options: ReadOptions,
+        *,
+        keep_others: bool = False,
+        foreign: Mapping[str, str] | None = None,
+        for_binder: bool = False,
+    ) -> None:
         self.keep_others = keep_others
+        self.foreign = foreign or {}
+        """Names that mean something else, by `name_key`, each with any reason to refuse it."""
+        self.for_binder = for_binder
+        """Whether to leave a bad number in its column, for the binder to report or skip with its row."""
         self.vocabulary = Vocabulary(fields)
         ignore = options.get("ignore") or ()
         self.ignore = [ignore] if isinstance(ignore, str) else [str(header) for header in ignore]
         self.chosen = [(self._heading(name), place) for name, place in (options.get("columns") or {}).items()]
         self._chosen_keys = {name_key(place) for _, place in self.chosen if isinstance(place, str)} - {""}
-        positions = [_position(place) for heading, place in self.chosen if heading.field.numeric]
+        positions = [column_position(place) for heading, place in self.chosen if heading.field.numeric]
         self.finder = HeaderFinder(
             self.vocabulary,
             lambda text: not self._chosen_keys.isdisjoint(_header_keys(text)),
@@ -73,14 +85,17 @@ class Request:
         heading = self.vocabulary.read(name)
         if heading is None or len(heading.fields) > 1:
             hint = suggestion(name, [field.name for field in self.vocabulary.fields])
-            raise InputError(Notice("bad_option", f"--column: {name!r} is not an input of this table{hint}"))
+            raise InputError(Notice("bad-option", f"--column: {name!r} is not an input of this table{hint}"))
         return heading
 
     def lay_out(self, source: Source) -> Layout:
-        header = (
-            self.finder.find(source.head) if source.names is None else self.finder.from_names(source.names)
-        )
-        return _Matching(self, source, header).layout()
+        return _Matching(self, source, self._header(source)).layout()
+
+    def has_header(self, source: Source, place: str | int) -> bool:
+        return any(name_key(str(place)) in _header_keys(title.text) for title in self._header(source).titles)
+
+    def _header(self, source: Source) -> Header:
+        return self.finder.find(source.head) if source.names is None else self.finder.from_names(source.names)
 
 
 class _Matching:
@@ -127,7 +142,7 @@ class _Matching:
             whole = [index for index, forms in enumerate(keys) if forms[:1] == [name_key(place)]]
             if found := exact or whole or [i for i, forms in enumerate(keys) if name_key(place) in forms]:
                 return found
-        position = _position(place)
+        position = column_position(place)
         return [position] if position is not None and position < len(self.titles) else []
 
     def _take_chosen(self) -> None:
@@ -138,32 +153,35 @@ class _Matching:
             elif found:
                 labels = listing(map(self._label, found))
                 self._fault(
-                    "ambiguous_column", f"{place!r} fits columns {labels}; choose one by its position"
+                    "ambiguous-column", f"{place!r} fits columns {labels}; choose one by its position"
                 )
             else:
                 hint = suggestion(str(place), [title.shown for title in self.titles if title.text])
-                if _position(place) is not None or not hint:
+                if column_position(place) is not None or not hint:
                     hint = f"; {self._what_there_is()}"
-                self._fault("missing_column", f"there is no column {place!r} for {heading.key}{hint}")
+                self._fault("missing-column", f"there is no column {place!r} for {heading.key}{hint}")
 
     def _take_named(self, position: int, heading: Heading) -> None:
         letter, earlier = self._place(position), self.columns.get(heading.key)
         if len(heading.fields) > 1:
             names = listing((field.name for field in heading.fields), "or")
             self._fault(
-                "ambiguous_column",
+                "ambiguous-column",
                 f"the header can mean {names}; say which with --column INPUT={letter}",
                 position,
             )
         elif earlier is None:
             self._take(position, heading)
-        elif heading.field.type == "text" and self._is_exact(earlier.position) != self._is_exact(position):
+        elif heading.field.type == "text" and (
+            heading.key == "name" or self._is_exact(earlier.position) != self._is_exact(position)
+        ):
+            # A parts list often has a designator and a name, and either will do.
             if self._is_exact(position):
                 self._take(position, heading)
         else:
             message = f"column {earlier.label} gives {heading.key} too"
             message += f"; choose one, as in --column {heading.key}={letter}"
-            self._fault("duplicate_column", message, position)
+            self._fault("duplicate-column", message, position)
 
     def _is_exact(self, position: int) -> bool:
         title = self.titles[position]
@@ -173,7 +191,7 @@ class _Matching:
         field = heading.field
         if heading.phase and not field.per_phase:
             self._fault(
-                "bad_column", f"{field.name} cannot be given for one phase ({heading.phase!r})", position
+                "bad-column", f"{field.name} cannot be given for one phase ({heading.phase!r})", position
             )
         unit = ""
         if field.numeric:
@@ -188,7 +206,7 @@ class _Matching:
         second = self.request.vocabulary.read(title.below)
         below = second.unit if second and not is_unit(bare_unit(title.below)) else bare_unit(title.below)
         if unit and below and conversion(unit, field) != conversion(below, field):
-            self._fault("bad_unit", f"the header states two units, {unit!r} and {below!r}", position)
+            self._fault("bad-unit", f"the header states two units, {unit!r} and {below!r}", position)
         if unit or below:
             return unit or below
         # The name of a group of columns may carry their unit, but need not apply to each of them.
@@ -210,13 +228,13 @@ class _Matching:
                 else ""
             )
             self._fault(
-                "bad_unit", f"{refusal(unit, field)}; state the true unit, as in {option}{phase}", position
+                "bad-unit", f"{refusal(unit, field)}; state the true unit, as in {option}{phase}", position
             )
         elif change.changes:
             wanted = unit_of(field) or "1"
             zh = {"zh": f"已从 {unit} 换算为 {wanted}"}
             message = f"converted from {unit} to {unit_of(field) or 'a plain number'}"
-            self.notices.append(Notice("converted_unit", message, heading.key, self._locate(position), zh))
+            self.notices.append(Notice("converted-unit", message, heading.key, self._locate(position), zh))
 
     def _pair_dates(self, settled: set[int]) -> None:
         dates = [
@@ -235,13 +253,19 @@ class _Matching:
     def _check_near_misses(self, others: Sequence[int], chosen: set[str]) -> None:
         for position in others:
             title = self.titles[position]
-            field = None if title.heading or not title.text else self.request.vocabulary.near_miss(title.text)
+            if title.heading or not title.text:
+                continue
+            keys = _header_keys(title.text.partition("@")[0])
+            known = [self.request.foreign[key] for key in keys if key in self.request.foreign]
+            if known and known[0]:
+                self._fault("bad-column", f'{known[0]}, or give --ignore-column "{title.shown}"', position)
+            field = None if known else self.request.vocabulary.near_miss(title.text)
             if field and field.name not in chosen and (field.per_phase or field.name not in self.columns):
                 message = (
                     f"is this {field.name}? If so, correct the header or give --column "
                     f'"{field.name}={title.shown}"; if not, give --ignore-column "{title.shown}"'
                 )
-                self._fault("near_miss", message, position)
+                self._fault("near-miss", message, position)
 
     def _check_required(self) -> None:
         fields = self.request.vocabulary.fields
@@ -250,20 +274,20 @@ class _Matching:
         if len(missing) == len(self.titles) == 1 and not given and not self.titles[0].text:
             self._take(0, Heading((missing[0],)))
             self.notices.append(
-                self.source.notice("assumed_column", f"its one column is read as {missing[0].name}")
+                self.source.notice("assumed-column", f"its one column is read as {missing[0].name}")
             )
         elif missing:
             kind = "HEADER" if any(title.text for title in self.titles) else "POSITION"
             options = " ".join(f"--column {field.name}={kind}" for field in missing)
             names = listing((field.name for field in missing), "or")
             self._fault(
-                "missing_column",
+                "missing-column",
                 f"no column is headed {names}; {self._what_there_is()}. Choose with {options}",
             )
-        elif not self.columns:
+        elif not self.columns and self.source.row_numbers_shown:
             names = some([field.name for field in fields], 6)
             message = f"no header names an input ({names}); {self._what_there_is()}"
-            self._fault("missing_column", f"{message}. Choose with --column INPUT=HEADER")
+            self._fault("missing-column", f"{message}. Choose with --column INPUT=HEADER")
 
     def _check_direction(self) -> None:
         """Refuse a table that has its headers down the side."""
@@ -271,7 +295,7 @@ class _Matching:
         firsts = [next((cell for cell in row if not is_blank(cell)), None) for row in self.source.head]
         if across <= 1 and not self.request.chosen and self.request.finder.score([firsts]) > 2:
             message = "the inputs are named down the side; transpose the table, so that they head columns"
-            raise InputError(self.source.notice("transposed_table", message))
+            raise InputError(self.source.notice("transposed-table", message))
 
     def _check_rows_above(self) -> None:
         numeric = [column.position for column in self.columns.values() if column.field.numeric]
@@ -305,7 +329,7 @@ class _Matching:
         ]
         if names:
             text = some([name if name.isprintable() else quoted(name) for name in names], 25)
-            notice = self.source.notice("ignored_columns", f"columns ignored: {text}")
+            notice = self.source.notice("ignored-columns", f"columns ignored: {text}")
             self.notices.append(replace(notice, translations={"zh": f"已忽略的列：{text}"}))
 
     def _what_there_is(self) -> str:
@@ -316,13 +340,12 @@ class _Matching:
         )
 
     def _place(self, position: int) -> str:
+        """How an option refers to a column."""
         return column_letter(position) if self.source.names is None else str(position + 1)
 
     def _label(self, position: int) -> str:
-        title = self.titles[position]
-        return (
-            f'{self._place(position)} "{quoted(title.text)[1:-1]}"' if title.text else self._place(position)
-        )
+        place, text = self.source.place(position), self.titles[position].text
+        return f'{place} "{quoted(text)[1:-1]}"' if text else place
 
     def _locate(self, position: int | None, row: int | None = None) -> str:
         parts = [self.source.origin.locate(), "" if row is None else f"row {row + 1}"]
@@ -343,7 +366,7 @@ def _header_keys(text: str) -> list[str]:
     return [name_key(form) for form in (text, rest, *(name for name, _ in trailing_units(rest)))]
 
 
-def _position(place: str | int) -> int | None:
+def column_position(place: str | int) -> int | None:
     """The 0-based column that a 1-based position or a column letter stands for."""
     text = str(place).strip()
     if re.fullmatch(r"[1-9][0-9]{0,5}", text):

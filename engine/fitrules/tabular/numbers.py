@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from numbers import Real
@@ -14,9 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from fitrules.cases.columns import numbers as numeric_column
 from fitrules.tabular.cells import (
     CellFault,
-    Faults,
     Measured,
     check_readable,
     is_placeholder,
@@ -66,7 +66,7 @@ class NumberReader:
         if isinstance(values, list) or is_text(values):
             self.observe(values_of(values[:_EVIDENCE_ROWS]))
 
-    def read(self, values: Any, column: Column, faults: Faults) -> Floats:
+    def read(self, values: Any, column: Column, report: Callable[[int, str, CellFault], None]) -> Floats:
         """`values`, from `as_array`, in the unit of the column's field, with NaN for a blank."""
         change = conversion(column.unit, column.field) or Conversion()
         if self._doubtful and not self._marks:
@@ -90,26 +90,26 @@ class NumberReader:
                 elif cell is not None:
                     numbers[row] = self._in_unit(cell, row, column, change)
             except CellFault as fault:
-                faults.add(row, column.key, fault)
+                report(row, column.key, fault)
         return numbers
 
     def _tell_presumption(self, values: Any, key: str) -> None:
         for row, cell in enumerate(values_of(values[:_EVIDENCE_ROWS])):
             if "." in cell:
                 message = f"the point in {quoted(cell)} is taken as a decimal point; if not, give --decimal ,"
-                self.remarks[key, "assumed_decimal"] = (row, message)
+                self.remarks[key, "assumed-decimal"] = (row, message)
                 self._doubtful = False
                 return
 
     def _plain(self, values: Any) -> Floats | None:
         """The whole column at once, if no cell needs a closer look."""
         if isinstance(values, np.ndarray):
-            return values.astype(np.float64, copy=False) if values.dtype.kind in "fiu" else None
+            return numeric_column(values)
         if isinstance(values, list):
             return None
         kind = values.type
         if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
-            return _floats(values)
+            return _floats(values) if pa.types.is_null(kind) else numeric_column(values)
         if not is_text(values):
             return None
         marks = self._marks or self._presumed
@@ -135,12 +135,12 @@ class NumberReader:
             return float(change(value))
         own = conversion(unit, column.field)
         if column.field.unit == ANY_UNIT and unit != column.unit:
-            raise CellFault(f"{quoted(cell)} has a unit of its own; state one unit in the header", "bad_unit")
+            raise CellFault(f"{quoted(cell)} has a unit of its own; state one unit in the header", "bad-unit")
         if own is None:
-            raise CellFault(f"{quoted(cell)}: {refusal(unit, column.field)}", "bad_unit")
+            raise CellFault(f"{quoted(cell)}: {refusal(unit, column.field)}", "bad-unit")
         if own.changes and own != change and column.field.type != "time":
             message = f"{quoted(cell)} is converted to {float(own(value)):.7g} {column.field.unit}".strip()
-            self.remarks.setdefault((column.key, "converted_unit"), (row, message))
+            self.remarks.setdefault((column.key, "converted-unit"), (row, message))
         return float(own(value))
 
     def _measure(self, cell: Any, row: int, key: str) -> tuple[float, str]:
@@ -193,11 +193,11 @@ class NumberReader:
                 f"{quoted(text)} is ambiguous: its {'comma' if ',' in digits else 'point'} may be a decimal "
                 f"mark ({small}) or a thousands separator ({large}); give --decimal . or --decimal ,"
             )
-            raise CellFault(message, "ambiguous_number")
+            raise CellFault(message, "ambiguous-number")
         (mark,) = marks
         if mark not in digits and not self._declared:
             message = f"{quoted(text)} is read as {readings[mark]}, since {mark!r} is the decimal mark here"
-            self.remarks.setdefault((key, "grouped_digits"), (row, message))
+            self.remarks.setdefault((key, "grouped-digits"), (row, message))
         return readings[mark]
 
 

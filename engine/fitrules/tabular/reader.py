@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -15,7 +14,7 @@ import pyarrow as pa
 from fitrules.cases.rows import Origin, Rows
 from fitrules.errors import InputError, Notice
 from fitrules.files import reading, sha256_of
-from fitrules.tabular.cells import CellFault, Faults, values_of, word_of
+from fitrules.tabular.cells import BadNumber, CellFault, Faults, values_of, word_of
 from fitrules.tabular.columnar import in_memory, open_matlab, open_parquet
 from fitrules.tabular.delimited import open_delimited
 from fitrules.tabular.fields import Field, ReadOptions
@@ -44,8 +43,7 @@ def read_table(
     Numbers come out in each field's unit. `InputError` names the place of each fault.
     """
     request = _request(fields, options, keep_others)
-    with _reading(source):
-        rows = read_source(open_source(source, request, options), request, options)
+    rows = read_source(open_source(source, request, options), request, options)
     return replace(rows, origin=replace(rows.origin, sha256=sha256_of(source))) if is_path(source) else rows
 
 
@@ -56,35 +54,40 @@ def read_pieces(
 
     A table without rows gives one empty piece.
     """
-    if piece_rows < 1:
-        raise InputError(Notice("bad_option", "piece_rows must be at least 1"))
     request = _request(fields, options)
-    with _reading(source):
-        table = open_source(source, request, options)
-        layout = request.lay_out(table)
-        converter = _Converter(table, layout, options.get("decimal"))
-        held: Rows | None = None
-        before = done = 0.0
-        for block in table.blocks(layout.first_row, layout.positions, piece_rows):
-            count = len(block.row_numbers)
-            converter.observe(block)
-            for start in range(0, count, piece_rows):
-                # One piece is held back, so that the last can carry the remarks on the rows after it.
-                if held is not None:
-                    yield held, done
-                held = converter.rows(_slice(block, start, start + piece_rows))
-                done = before + (block.done - before) * min(1.0, (start + piece_rows) / count)
-            before = block.done
-        if held is None:
-            held = converter.rows(_joined([], layout.positions))
-        yield replace(held, notices=(*held.notices, *table.take_remarks())), 1.0
+    yield from source_pieces(open_source(source, request, options), request, options, piece_rows)
+
+
+def source_pieces(
+    table: Source, request: Request, options: ReadOptions, piece_rows: int
+) -> Iterator[tuple[Rows, float]]:
+    """The pieces of a table that is open already."""
+    if piece_rows < 1:
+        raise InputError(Notice("bad-option", "piece_rows must be at least 1"))
+    layout = request.lay_out(table)
+    converter = _Converter(table, layout, options.get("decimal"), request.for_binder)
+    held: Rows | None = None
+    before = done = 0.0
+    for block in table.blocks(layout.first_row, layout.positions, piece_rows):
+        count = len(block.row_numbers)
+        converter.observe(block)
+        for start in range(0, count, piece_rows):
+            # One piece is held back, so that the last can carry the remarks on the rows after it.
+            if held is not None:
+                yield held, done
+            held = converter.rows(_slice(block, start, start + piece_rows))
+            done = before + (block.done - before) * min(1.0, (start + piece_rows) / count)
+        before = block.done
+    if held is None:
+        held = converter.rows(_joined([], layout.positions))
+    yield replace(held, notices=(*held.notices, *table.take_remarks())), 1.0
 
 
 def read_source(table: Source, request: Request, options: ReadOptions) -> ReadRows:
     """The whole of a table that is open already."""
     layout = request.lay_out(table)
     block = _joined(list(table.blocks(layout.first_row, layout.positions, None)), layout.positions)
-    converter = _Converter(table, layout, options.get("decimal"))
+    converter = _Converter(table, layout, options.get("decimal"), request.for_binder)
     converter.observe(block)
     return converter.rows(block)
 
@@ -96,14 +99,14 @@ def is_path(source: object) -> bool:
 def file_format(path: Path) -> str:
     """`xlsx`, `parquet`, `mat` or `text`, by what the file holds and not by what it is called."""
     if path.exists() and not path.is_file() and not path.is_dir():
-        raise file_error(path, "unreadable_file", "is not an ordinary file; save the table to one first")
+        raise file_error(path, "unreadable-file", "is not an ordinary file; save the table to one first")
     with reading(path), path.open("rb") as file:
         start = file.read(8)
     if not start:
-        raise file_error(path, "empty_file", "the file is empty")
+        raise file_error(path, "empty-file", "the file is empty")
     if start.startswith(_OLD_OFFICE):
         message = "is an old .xls workbook or has a password; save it as plain .xlsx or CSV"
-        raise file_error(path, "unknown_format", message)
+        raise file_error(path, "unknown-format", message)
     if start.startswith(b"PK\x03\x04") or path.suffix.lower() in _WORKBOOK_SUFFIXES:
         return "xlsx"
     if start.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
@@ -115,16 +118,27 @@ def file_format(path: Path) -> str:
     )
 
 
-def open_source(source: Any, request: Request, options: ReadOptions) -> Source:
+def open_source(
+    source: Any, request: Request, options: ReadOptions, likely_sheets: Sequence[str] = ()
+) -> Source:
     if not is_path(source):
         return in_memory(source)
-    path, sheet = Path(source), options.get("sheet")
+    with reading(source):
+        return _open_file(Path(source), request, options, likely_sheets)
+
+
+def _open_file(path: Path, request: Request, options: ReadOptions, likely_sheets: Sequence[str]) -> Source:
+    sheet = options.get("sheet")
     match file_format(path):
         case "xlsx":
             from fitrules.tabular.workbook import open_workbook
 
             with open_workbook(path) as workbook:
-                return workbook.sheet(sheet) if sheet else workbook.best_sheet(request.finder.score)
+                return (
+                    workbook.sheet(sheet)
+                    if sheet
+                    else workbook.best_sheet(request.finder.score, likely_sheets)
+                )
         case "parquet":
             return open_parquet(path)
         case "mat":
@@ -138,17 +152,13 @@ def _request(fields: Sequence[Field], options: ReadOptions, keep_others: bool = 
     return Request(fields, options, keep_others=keep_others)
 
 
-def _reading(source: Any) -> Any:
-    return reading(source) if is_path(source) else nullcontext()
-
-
 class _Converter:
     """Turns blocks of stored cells into rows, and tells the user each thing once."""
 
-    def __init__(self, table: Source, layout: Layout, decimal: str | None) -> None:
+    def __init__(self, table: Source, layout: Layout, decimal: str | None, for_binder: bool) -> None:
         if decimal not in (None, ".", ","):
-            raise InputError(Notice("bad_option", f"--decimal takes . or , and not {decimal!r}"))
-        self._table, self._layout = table, layout
+            raise InputError(Notice("bad-option", f"--decimal takes . or , and not {decimal!r}"))
+        self._table, self._layout, self._for_binder = table, layout, for_binder
         self._numbers = NumberReader(decimal, table)
         self._times = {c.key: TimeReader(c, self._numbers) for c in layout.columns if c.field.type == "time"}
         self._untold = list(layout.notices)
@@ -162,7 +172,8 @@ class _Converter:
 
     def rows(self, block: Block) -> ReadRows:
         headers = {column.key: column.label for column in self._layout.columns}
-        origin = replace(self._table.origin, row_numbers=block.row_numbers, headers=headers)
+        numbers = block.row_numbers if self._table.row_numbers_shown else None
+        origin = replace(self._table.origin, row_numbers=numbers, headers=headers)
         faults = Faults(origin)
         columns = {column.key: self._convert(column, block, faults) for column in self._layout.columns}
         faults.raise_any()
@@ -183,9 +194,11 @@ class _Converter:
         if column.field.type == "time":
             dates = None if column.date_position is None else as_array(block.columns[column.date_position])
             return self._times[column.key].read(as_array(values), dates, faults)
+        if column.field.numeric and self._for_binder:
+            return self._numbers_or_faults(as_array(values), column)
         if column.field.numeric:
-            return self._numbers.read(as_array(values), column, faults)
-        if self._table.names is not None:
+            return self._numbers.read(as_array(values), column, faults.add)
+        if self._table.typed:
             return values
         words: list[object] = []
         known: dict[str, object] = {}
@@ -199,15 +212,27 @@ class _Converter:
                 faults.add(row, column.key, fault)
         return words
 
+    def _numbers_or_faults(self, values: Any, column: Column) -> Any:
+        bad: dict[int, BadNumber] = {}
+        numbers = self._numbers.read(
+            values, column, lambda row, _, fault: bad.update({row: BadNumber(fault)})
+        )
+        return [bad.get(row, number) for row, number in enumerate(numbers.tolist())] if bad else numbers
+
     def _fractions(self, columns: dict[str, Any], origin: Origin) -> Iterator[Notice]:
         """Warn of percentages that look like fractions, where the header does not say which they are."""
         for column in self._layout.columns:
-            if column.field.numeric and column.field.unit == "%" and not column.unit:
+            if (
+                isinstance(columns[column.key], np.ndarray)
+                and column.field.numeric
+                and column.field.unit == "%"
+                and not column.unit
+            ):
                 largest = np.fmax.reduce(columns[column.key], initial=0.0)
                 if 0 < largest < 1:
                     message = f"every value is below 1 %; if {largest:g} means {largest:.0%}"
                     message += ", add (fraction) to the header"
-                    yield Notice("looks_like_fraction", message, column.key, origin.locate(None, column.key))
+                    yield Notice("looks-like-fraction", message, column.key, origin.locate(None, column.key))
 
 
 def _slice(block: Block, start: int, stop: int) -> Block:

@@ -7,7 +7,7 @@ from typing import Any
 
 from fitrules.cases.rows import Origin
 from fitrules.errors import InputError, Notice
-from fitrules.tabular.cells import is_unfilled, some
+from fitrules.tabular.cells import column_letter, is_unfilled, some
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
@@ -40,6 +40,7 @@ class Source:
     names: Sequence[str] | None = None
     """The headers of a table that stores them apart from its rows; empty strings where it has none."""
     delimiter: str = ""
+    row_numbers_shown: bool = True
     guess: Notice | None = None
     """What had to be assumed to decode the text."""
     remarks: dict[str, list[int]] = field(default_factory=dict)
@@ -48,6 +49,15 @@ class Source:
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[Block]:
         """The rows from the 0-based `first_row` on. Without `piece_rows`, all will be kept in memory."""
         raise NotImplementedError
+
+    def place(self, position: int) -> str:
+        """What the user calls a 0-based column."""
+        return column_letter(position) if self.names is None else str(position + 1)
+
+    @property
+    def typed(self) -> bool:
+        """Whether a program wrote the cells, so that their text needs no tidying."""
+        return self.names is not None and not self.origin.sheet
 
     def keeps(self, number: int, filled: Sequence[Any], wanted: Sequence[Any]) -> bool:
         """Whether a row is data, from its non-blank cells and those in the wanted columns."""
@@ -70,7 +80,7 @@ class Source:
     def take_remarks(self) -> list[Notice]:
         remarks, self.remarks = self.remarks, {}
         return [
-            self.notice("unusual_rows", f"{'rows' if len(numbers) > 1 else 'row'} {some(numbers)}: {text}")
+            self.notice("unusual-rows", f"{'rows' if len(numbers) > 1 else 'row'} {some(numbers)}: {text}")
             for text, numbers in remarks.items()
         ]
 

@@ -53,7 +53,7 @@ class TimeReader:
             first = next((cell for cell in values_of(values[:1000]) if not is_blank(cell)), None)
             self._stamps = None if first is None else _LOOKS_LIKE_STAMP.search(_stamp_text(first)) is not None
         if not self._stamps:
-            seconds = self._numbers.read(values, self._column, faults)
+            seconds = self._numbers.read(values, self._column, faults.add)
             self._check_seconds(seconds, faults)
             return seconds
         texts = self._texts(values, faults)
@@ -82,7 +82,7 @@ class TimeReader:
         message = (
             f"{seconds[0]:.15g} looks like {kind}; state the unit, as in {option % unit} or {option % 's'}"
         )
-        faults.add(0, self._column.key, CellFault(message, "ambiguous_time"))
+        faults.add(0, self._column.key, CellFault(message, "ambiguous-time"))
 
     def _texts(self, values: Any, faults: Faults) -> pa.Array:
         if not is_text(values):
@@ -117,7 +117,7 @@ class TimeReader:
         fewest = min(failures.values(), key=np.count_nonzero)
         for row in np.flatnonzero(fewest):
             message = f"{quoted(texts[int(row)].as_py())} is not a time like those above it; {_ISO_ADVICE}"
-            faults.add(int(row), self._column.key, CellFault(message, "bad_time"))
+            faults.add(int(row), self._column.key, CellFault(message, "bad-time"))
         if fewest.any():
             return np.full(len(texts), np.nan)
         self._starts = {order: start for order, start in self._starts.items() if not failures[order].any()}
@@ -126,7 +126,7 @@ class TimeReader:
         )
         for row in np.flatnonzero(present & (first != others[0]))[:1] if others else ():
             message = f"{quoted(texts[int(row)].as_py())} may have the day or the month first; {_ISO_ADVICE}"
-            faults.add(int(row), self._column.key, CellFault(message, "ambiguous_time"))
+            faults.add(int(row), self._column.key, CellFault(message, "ambiguous-time"))
         return first
 
     def _clock(
@@ -147,7 +147,7 @@ class TimeReader:
             for row in np.flatnonzero(short & has["h"] & ~has["fraction"])[:1]:
                 key = self._column.key
                 message = f"the time is ambiguous: head the column '{key} (hh:mm)' or '{key} (mm:ss)'"
-                faults.add(int(row), key, CellFault(message, "ambiguous_time"))
+                faults.add(int(row), key, CellFault(message, "ambiguous-time"))
         west = pc.equal(part["sign"], "-").to_numpy(zero_copy_only=False)
         total = total - np.where(west, -1, 1) * (zone_h * 3600 + zone_m * 60)
         zoned = has["utc"] | has["sign"]

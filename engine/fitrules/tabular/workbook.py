@@ -91,16 +91,17 @@ class Workbook:
         found = [name] if name in self.names else [title for title in self.names if fold(title) == fold(name)]
         if len(found) != 1:
             raise file_error(
-                self.path, "missing_sheet", f"has no sheet {name!r}{suggestion(name, self.names)}"
+                self.path, "missing-sheet", f"has no sheet {name!r}{suggestion(name, self.names)}"
             )
         with _understood(self.path):
             return self._load(self._book[found[0]])
 
-    def best_sheet(self, score: Score) -> Sheet:
-        """The one visible sheet that holds the wanted columns."""
-        sheets = [sheet for sheet in map(self.sheet, self.visible) if sheet.cells]
+    def best_sheet(self, score: Score, likely: Sequence[str]) -> Sheet:
+        """The one visible sheet that has a `likely` name, or else that holds the wanted columns."""
+        named = [name for name in self.visible if fold(name) in map(fold, likely)]
+        sheets = [sheet for sheet in map(self.sheet, named or self.visible) if sheet.cells]
         if not sheets:
-            raise file_error(self.path, "empty_file", "the workbook is empty")
+            raise file_error(self.path, "empty-file", "the workbook is empty")
         scores = [score(sheet.head) for sheet in sheets]
         rivals = [
             sheet for sheet, count in zip(sheets, scores, strict=True) if count * 2 > max(scores)
@@ -108,7 +109,7 @@ class Workbook:
         if len(rivals) > 1:
             names = some([repr(sheet.origin.sheet) for sheet in rivals])
             raise file_error(
-                self.path, "ambiguous_sheet", f"the table could be on any of {names}; choose with --sheet"
+                self.path, "ambiguous-sheet", f"the table could be on any of {names}; choose with --sheet"
             )
         return rivals[0]
 
@@ -159,9 +160,9 @@ def _check_archive(path: Path, archive: zipfile.ZipFile) -> bytes:
             f"unpacks to {size / 2**20:,.0f} MiB, over the limit of {MAX_UNPACKED_BYTES >> 20} MiB "
             "for a workbook; save the table as CSV or Parquet"
         )
-        raise file_error(path, "too_large", message)
+        raise file_error(path, "too-large", message)
     if "xl/workbook.xml" not in archive.namelist():
-        raise file_error(path, "unknown_format", "is not an xlsx workbook; save it as .xlsx or CSV")
+        raise file_error(path, "unknown-format", "is not an xlsx workbook; save it as .xlsx or CSV")
     return archive.read("xl/workbook.xml")
 
 
@@ -174,7 +175,7 @@ def _understood(path: Path) -> Iterator[None]:
     except FitrulesError:
         raise
     except Exception as error:  # A damaged file can fail in any layer: zip, XML or openpyxl's own model.
-        raise file_error(path, "damaged_file", f"is not a readable workbook ({error})") from error
+        raise file_error(path, "damaged-file", f"is not a readable workbook ({error})") from error
 
 
 class _Parser(WorkSheetParser):
@@ -249,7 +250,7 @@ def _fill_merged(sheet: Sheet, ranges: Sequence[Any]) -> None:
         count += len(rows) * len(columns)
         if count > MAX_MERGED_CELLS:
             raise InputError(
-                sheet.notice("too_large", f"is over the limit of {MAX_MERGED_CELLS:,} merged cells")
+                sheet.notice("too-large", f"is over the limit of {MAX_MERGED_CELLS:,} merged cells")
             )
         for number in rows:
             for column in columns:

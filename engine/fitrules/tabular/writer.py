@@ -59,7 +59,7 @@ def text_cell(cell: Any, value: Any) -> Any:
             message = (
                 f"the text {value[:20]!r}... is longer than the {MAX_CELL_LENGTH:,} characters of a cell"
             )
-            raise InputError(Notice("too_large", message))
+            raise InputError(Notice("too-large", message))
         cell.value = _CONTROL.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
         cell.data_type = "s"
         if _FORMULA_START.match(value):
@@ -90,7 +90,7 @@ def _write(path: FilePath, tables: Mapping[str, Iterable[Any]], inputs: Iterable
     suffix = Path(path).suffix.lower()
     if suffix not in TABLE_SUFFIXES:
         message = f"the name must end in one of {', '.join(TABLE_SUFFIXES)}"
-        raise InputError(Notice("unknown_format", message, "", str(path)))
+        raise InputError(Notice("unknown-format", message, "", str(path)))
     first = next(iter(tables.values()), ())
     with atomic_output(path, inputs=inputs) as temporary:
         if suffix == ".xlsx":
@@ -148,7 +148,7 @@ def _write_workbook(path: Path, tables: Mapping[str, Iterable[Any]], shown: str)
                 count = max(count, 1) + len(frame)
                 if count > MAX_SHEET_ROWS:
                     message = f"a sheet holds at most {MAX_SHEET_ROWS:,} rows; write CSV or Parquet"
-                    raise InputError(Notice("too_large", message, "", shown))
+                    raise InputError(Notice("too-large", message, "", shown))
                 for row in _plain_rows(frame):
                     sheet.append([text_cell(WriteOnlyCell(sheet), value) for value in row])
     except BaseException:

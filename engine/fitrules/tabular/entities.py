@@ -1,0 +1,53 @@
+"""A ruleset's inputs as the fields of the reader."""
+
+from collections.abc import Mapping
+
+from fitrules.cases.vocabulary import NAME, Vocabulary
+from fitrules.rules.plan import Item, Plan
+from fitrules.tabular.fields import Field, FieldType, ReadOptions
+from fitrules.tabular.layout import Request
+from fitrules.tabular.names import name_key
+
+NAME_LABELS = {"en": "Name", "zh": "名称"}
+
+_TYPES: dict[str, FieldType] = {"number": "number", "boolean": "boolean", "list": "list"}
+
+
+def fields_of(plan: Plan, level: str | None) -> list[Field]:
+    """The columns that a table of an entity may have; for None, the inputs of the whole case."""
+    vocabulary = Vocabulary.of(plan, level)
+    items = vocabulary.items | vocabulary.axis_items
+    fields = [field_of(item, per_phase=name in vocabulary.axis_items) for name, item in items.items()]
+    if level is None:
+        return fields
+    spec = plan.entities.specs[level]
+    if vocabulary.parent_field:
+        fields.insert(0, Field(vocabulary.parent_field, "text", aliases=spec.get("parent_aliases", ())))
+    return [Field(NAME, "text", aliases=spec.get("name_aliases", ()), labels=NAME_LABELS), *fields]
+
+
+def field_of(item: Item, *, per_phase: bool = False) -> Field:
+    spec = item.spec
+    kind = "text" if item.type.kind == "reference" else _TYPES.get(item.type.kind, "choice")
+    return Field(
+        item.name, kind, item.unit, spec.get("aliases", ()), spec["label"], spec.get("symbol", ""), per_phase
+    )
+
+
+def sheet_names(plan: Plan, entity: str) -> list[str]:
+    spec = plan.entities.specs[entity]
+    return [entity, *spec["label"].values(), *spec.get("aliases", ())]
+
+
+def request_for(plan: Plan, level: str | None, options: ReadOptions) -> Request:
+    return Request(fields_of(plan, level), options, foreign=_foreign_names(plan, level), for_binder=True)
+
+
+def _foreign_names(plan: Plan, level: str | None) -> Mapping[str, str]:
+    """The ruleset's other names: a result is passed over, but an input that belongs elsewhere is refused."""
+    vocabulary = Vocabulary.of(plan, level)
+    items = plan.items.values()
+    results = {name_key(name): "" for item in items for name in (item.name, *item.spec["label"].values())}
+    # On the sheet of common inputs nothing is a by-product of a parts list, so any such name was meant.
+    meant = (item for item in items if item.field or (level is None and item.section == "parameters"))
+    return results | {name_key(item.name): vocabulary.refusal(item.name) for item in meant}

@@ -1,0 +1,1 @@
+"""A case to fill in, made from any ruleset."""
