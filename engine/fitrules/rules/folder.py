@@ -69,7 +69,7 @@ class Folder:
 
     def check_schemas(self) -> None:
         faults = []
-        for file, content in self.files.items():
+        for file, content in (self.files | ({} if self.seal is None else {SEAL: self.seal})).items():
             faults += schema_faults(content, kind_of(file), str(self.path / file))
         if faults:
             raise RulesetError(faults)
@@ -104,7 +104,7 @@ def read_folder(path: Path) -> Folder:
             if content["rows"] != f"{file.stem}.parquet":
                 raise _fault(file, f"rows must be a list, or the name {file.stem}.parquet")
             parquet[name] = f"tables/{content['rows']}"
-            content["rows"] = _read_parquet(_inside(path, path / parquet[name]))
+            content["rows"] = read_parquet(_inside(path, path / parquet[name]))
         files[name] = content
         if sum(map(_cells, files.values())) > MAX_TABLE_CELLS:
             raise _fault(path, f"its tables have more than the limit of {MAX_TABLE_CELLS} cells")
@@ -128,7 +128,7 @@ def _inside(folder: Path, file: Path) -> Path:
     return file
 
 
-def _read_parquet(file: Path) -> list[dict[str, Any]]:
+def read_parquet(file: Path) -> list[dict[str, Any]]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 

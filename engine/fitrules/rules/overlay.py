@@ -10,7 +10,7 @@ from fitrules.rules.folder import CHANGES, MANIFEST, SECTIONS, TOPIC_SECTIONS, F
 from fitrules.rules.schema import schema_faults
 from fitrules.text import suggestion
 
-_NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
+NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
 # Setting one of a group displaces the others.
 _ALTERNATIVES = (
     {"formula", "cases", "first_of", "abstract", "refuse"},
@@ -137,7 +137,7 @@ class _Editor:
 
     def _add(self, container: Any, field: str, name: str, change: dict[str, Any]) -> None:
         spec = copy.deepcopy(change["set"])
-        by_name = isinstance(container, dict) or field in _NAMING_FIELDS
+        by_name = isinstance(container, dict) or field in NAMING_FIELDS
         if by_name and _place(container, field, name) is not None:
             raise _ChangeError("it exists already; use 'change'")
         if isinstance(container, dict):
@@ -149,7 +149,7 @@ class _Editor:
             raise _ChangeError(
                 f"{before!r} does not exist{suggestion(str(before), _names(container, field))}"
             )
-        container.insert(place, {_NAMING_FIELDS[field]: name, **spec} if by_name else spec)
+        container.insert(place, {NAMING_FIELDS[field]: name, **spec} if by_name else spec)
 
 
 def _alter(target: Any, fields: dict[str, Any]) -> list[str]:
@@ -174,8 +174,8 @@ def _names(container: Any, field: str) -> list[str]:
     """Elements of a list go by their name, key or method, or else by their number from 1."""
     if isinstance(container, dict):
         return list(container)
-    if field in _NAMING_FIELDS:
-        return [str(part.get(_NAMING_FIELDS[field])) if isinstance(part, dict) else "" for part in container]
+    if field in NAMING_FIELDS:
+        return [str(part.get(NAMING_FIELDS[field])) if isinstance(part, dict) else "" for part in container]
     return [str(number) for number in range(1, len(container) + 1)]
 
 

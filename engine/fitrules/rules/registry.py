@@ -15,7 +15,6 @@ from fitrules.rules.hashing import content_hash, file_hashes
 from fitrules.rules.overlay import define
 from fitrules.rules.plan import Plan
 from fitrules.rules.planner import build_plan
-from fitrules.rules.schema import schema_faults
 from fitrules.text import listing, suggestion
 
 PATH_VARIABLE = "FITRULES_PATH"
@@ -74,9 +73,15 @@ class Registry:
         """Faults in the manifests that `entries` had to pass over."""
 
     def entries(self) -> list[Entry]:
-        """Each root may be a ruleset, or hold them one or two folders down."""
+        """Each root may be a ruleset, or hold them one or two folders down. Hidden folders do not count."""
         patterns = (MANIFEST, f"*/{MANIFEST}", f"*/*/{MANIFEST}")
-        files = (file for root in self.roots for pattern in patterns for file in sorted(root.glob(pattern)))
+        files = (
+            file
+            for root in self.roots
+            for pattern in patterns
+            for file in sorted(root.glob(pattern))
+            if not any(part.startswith(".") for part in file.relative_to(root).parts)
+        )
         self.unreadable = []
         entries = [entry for file in {f.resolve(): f for f in files}.values() for entry in self._entry(file)]
         return sorted(entries, key=lambda entry: (entry.id, version_key(entry.version)))
@@ -153,10 +158,6 @@ class Registry:
         trusted = digest == claimed and folder.path.resolve().is_relative_to(RULESETS)
         if not trusted:
             folder.check_schemas()
-            if folder.seal is not None and (
-                faults := schema_faults(folder.seal, "seal", str(folder.path / SEAL))
-            ):
-                raise RulesetError(faults)
         if claimed and digest != claimed and not allow_edited:
             raise _broken_seal(folder)
         base, sealed = None, digest == claimed

@@ -14,17 +14,22 @@ _TYPE_WORDS = {"object": "an object in { }", "array": "a list in [ ]", "string":
 
 
 @functools.cache
+def schemas() -> dict[str, Any]:
+    """Every published schema, by the name of its file."""
+    return {path.name: json.loads(path.read_bytes()) for path in SCHEMAS.glob("*.schema.json")}
+
+
+@functools.cache
 def validator(name: str) -> Any:
     """The validator of schemas/<name>.schema.json."""
     # Imported late: a sealed bundled ruleset loads without it.
     from jsonschema import Draft202012Validator
     from referencing import Registry, Resource
 
-    schemas = {path.name: json.loads(path.read_bytes()) for path in SCHEMAS.glob("*.schema.json")}
     registry: Any = Registry().with_resources(
-        (file, Resource.from_contents(schema)) for file, schema in schemas.items()
+        (file, Resource.from_contents(schema)) for file, schema in schemas().items()
     )
-    return Draft202012Validator(schemas[f"{name}.schema.json"], registry=registry)
+    return Draft202012Validator(schemas()[f"{name}.schema.json"], registry=registry)
 
 
 def schema_faults(document: dict[str, Any], name: str, file: str, prefix: str = "") -> list[Notice]:

@@ -1,0 +1,1 @@
+"""The auditor's tools: what differs between two rulesets, and what that does to a case."""

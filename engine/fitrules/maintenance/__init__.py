@@ -1,0 +1,1 @@
+"""The maintainer's tools: start, format, fill and release a ruleset."""
