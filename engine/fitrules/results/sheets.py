@@ -3,9 +3,9 @@
 from typing import Any
 
 from fitrules.results import columns
+from fitrules.results.evaluation import Evaluation
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.results.wording import assumed_value, assumed_where, say
-from fitrules.rules.plan import Item
 from fitrules.text import translated
 from fitrules.version import __version__
 
@@ -23,12 +23,7 @@ def result_sheets(result: Result, lang: str = "en") -> dict[str, Any]:
     for entity in columns.result_entities(evaluation):
         table = result.table(entity)
         if lang != "en":
-            headers = {item.name: _header(item, lang) for item in columns.output_items(evaluation, entity)}
-            table = table.rename(
-                columns=lambda name, known=headers: known.get(
-                    name, say(name, lang) if name in ("name", "error") else name
-                )
-            )
+            table = table.set_axis(_headers(evaluation, entity, list(table.columns), lang), axis="columns")
         sheets[entity if lang == "en" else translated(plan.entities.specs[entity]["label"], lang)] = table
     outputs = [
         [key, plan.items[key].label(lang), value, plan.items[key].unit]
@@ -68,5 +63,21 @@ def result_sheets(result: Result, lang: str = "en") -> dict[str, Any]:
     return sheets
 
 
-def _header(item: Item, lang: str) -> str:
-    return item.label(lang) + (f" ({item.unit})" if item.unit else "")
+def _headers(evaluation: Evaluation, entity: str, keys: list[str], lang: str) -> list[str]:
+    from fitrules.tabular.entities import name_header, unit_text
+
+    items = {item.name: item for item in columns.output_items(evaluation, entity)}
+    headers = []
+    for key in keys:
+        name, at, axis_row = key.partition("@")
+        if item := items.get(name):
+            unit = unit_text(item, lang)
+            headers.append(item.label(lang) + (f" ({unit})" if unit else "") + at + axis_row)
+        else:
+            headers.append(
+                say(key, lang) if key == columns.ERROR else name_header(evaluation.plan, entity, key, lang)
+            )
+    return [
+        header if headers.count(header) == 1 else f"{header} {key}"
+        for header, key in zip(headers, keys, strict=True)
+    ]

@@ -1,6 +1,6 @@
 """A case from a workbook, and the tables of a case from files."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -15,7 +15,7 @@ from fitrules.tabular.entities import request_for, sheet_names
 from fitrules.tabular.fields import ReadOptions
 from fitrules.tabular.inputs_sheet import HELP_SHEETS, case_settings, inputs_source, is_inputs_sheet
 from fitrules.tabular.layout import column_position
-from fitrules.tabular.reader import file_format, is_path, open_source, read_source, source_pieces
+from fitrules.tabular.reader import file_format, is_path, open_source, read_source, source_pieces, with_digest
 from fitrules.tabular.source import Source, file_error
 from fitrules.text import fold, listing, nearest, suggestion
 
@@ -33,51 +33,66 @@ def read_case(
     plan: Plan, case: CaseFile | Path, tables: Mapping[str, Any], **options: Unpack[ReadOptions]
 ) -> CaseFile:
     """A workbook, or a case that is open already, with `tables` (paths or DataFrames) in place of its own."""
-    sheets = _chosen_sheets(plan, options.get("sheet"))
-    sources: dict[str | None, Source] = {}
-    notices: list[Notice] = []
-    if isinstance(case, Path):
-        case, sources, notices = _open_case(plan, case, tables, sheets)
-    given = {name: table for name, table in {**case.content, **tables}.items() if name in plan.entities}
-    for entity, table in given.items():
-        if (entity in tables and is_path(table)) or _is_columnar(table):
-            sources[entity] = _open_table(
-                plan, entity, table, sheets.get(entity) or sheets.get(None), options
-            )
-    if options.get("sheet") and not any(map(is_path, tables.values())) and (None in sheets or not sources):
-        message = (
-            "--sheet goes with --table; for a sheet of the case's own workbook, write --sheet ENTITY=SHEET"
-        )
-        raise InputError(Notice("bad-option", message))
-    read: dict[str, Rows] = {}
+    return read_case_in_pieces(plan, case, tables, (), **options)[0]
+
+
+def read_case_in_pieces(
+    plan: Plan,
+    case: CaseFile | Path,
+    tables: Mapping[str, Any],
+    long: Collection[str],
+    *,
+    piece_rows: int = 1_000_000,
+    **options: Unpack[ReadOptions],
+) -> tuple[CaseFile, dict[str, Iterator[tuple[Rows, float]]]]:
+    """Like `read_case`, but the entities in `long` stay out of the case and come in pieces.
+
+    A table that is a list of rows stays in the case.
+    """
+    case, sources, notices = _open_all(plan, case, tables, options)
+    read: dict[str | None, Rows] = {}
+    pieces = {}
     faults: list[Notice] = []
     for level, columns in _share_columns(plan, sources, options).items():
-        own = options | ReadOptions(columns=columns)
+        request = request_for(plan, level, options | ReadOptions(columns=columns))
+        if level is not None and level in long:
+            pieces[level] = source_pieces(sources[level], request, options, piece_rows)
+            continue
         try:
-            read[level or "inputs"] = _read(sources[level], plan, level, own)
+            read[level] = with_digest(read_source(sources[level], request, options))
         except InputError as error:
             faults += error.problems
     if faults:
         raise InputError(faults)
-    if notices:
-        inputs = read.get("inputs", Rows(1, {}, case.origin))
-        read["inputs"] = replace(inputs, notices=(*notices, *inputs.notices))
-    # An empty sheet of a template is a table left out, so that a single row may be implied.
-    content = {
-        name: rows for name, rows in read.items() if rows.count or plan.entities.specs[name].get("required")
-    }
-    opened = replace(case, content={**case.content, **content})
-    return opened.with_tables({entity: read.get(entity, table) for entity, table in tables.items()})
+    content = dict(case.content)
+    if None in read or notices:
+        inputs = read.get(None, Rows(1, {}, case.origin))
+        content["inputs"] = replace(inputs, notices=(*notices, *inputs.notices))
+    for entity, spec in plan.entities.specs.items():
+        # An empty sheet of a template is a table left out, so that a single row may be implied.
+        if entity in read and (read[entity].count or spec.get("required") or entity in content):
+            content[entity] = read[entity]
+    content |= {entity: read.get(entity, table) for entity, table in tables.items()}
+    content = {name: table for name, table in content.items() if name not in pieces}
+    return CaseFile(content, case.origin, case.replaced | set(tables)), pieces
 
 
-def entity_pieces(
-    plan: Plan, entity: str, table: Any, *, piece_rows: int = 1_000_000, **options: Unpack[ReadOptions]
-) -> Iterator[tuple[Rows, float]]:
-    """The rows of one entity from a file or a DataFrame, in the manner of `read_pieces`."""
+def _open_all(
+    plan: Plan, case: CaseFile | Path, tables: Mapping[str, Any], options: ReadOptions
+) -> tuple[CaseFile, dict[str | None, Source], list[Notice]]:
     sheets = _chosen_sheets(plan, options.get("sheet"))
-    source = _open_table(plan, entity, table, sheets.get(entity) or sheets.get(None), options)
-    options["columns"] = _share_columns(plan, {entity: source}, options)[entity]
-    return source_pieces(source, request_for(plan, entity, options), options, piece_rows)
+    if sheets and not any(map(is_path, tables.values())) and (None in sheets or not isinstance(case, Path)):
+        message = "--sheet goes with --table; for a case that is a workbook, write --sheet ENTITY=SHEET"
+        raise InputError(Notice("bad-option", message))
+    case, sources, notices = (
+        _open_case(plan, case, tables, sheets) if isinstance(case, Path) else (case, {}, [])
+    )
+    for entity, table in {**case.content, **tables}.items():
+        if entity in plan.entities and ((entity in tables and is_path(table)) or _is_columnar(table)):
+            sources[entity] = _open_table(
+                plan, entity, table, sheets.get(entity) or sheets.get(None), options
+            )
+    return case, sources, notices
 
 
 def _open_workbook(path: Path) -> Any:
@@ -88,13 +103,14 @@ def _open_workbook(path: Path) -> Any:
 
 
 def _is_columnar(table: Any) -> bool:
-    return hasattr(table, "iloc") or hasattr(table, "column_names") or isinstance(table, Mapping)
-
-
-def _read(source: Source, plan: Plan, level: str | None, options: ReadOptions) -> Rows:
-    rows = read_source(source, request_for(plan, level, options), options)
-    file = source.origin.file
-    return replace(rows, origin=replace(rows.origin, sha256=sha256_of(file))) if file else rows
+    return (
+        hasattr(table, "iloc")
+        or hasattr(table, "column_names")
+        or (
+            isinstance(table, Mapping)
+            and all(hasattr(column, "dtype") or isinstance(column, list | tuple) for column in table.values())
+        )
+    )
 
 
 def _chosen_sheets(plan: Plan, option: str | None) -> dict[str | None, str]:

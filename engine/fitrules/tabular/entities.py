@@ -8,7 +8,8 @@ from fitrules.tabular.fields import Field, FieldType, ReadOptions
 from fitrules.tabular.layout import Request
 from fitrules.tabular.names import name_key
 
-NAME_LABELS = {"en": "Name", "zh": "名称"}
+_NAME_LABELS = {"en": "Name", "zh": "名称"}
+_UNITS = {"zh": {"years": "年", "1e8 CNY": "亿元"}}
 
 _TYPES: dict[str, FieldType] = {"number": "number", "boolean": "boolean", "list": "list"}
 
@@ -23,7 +24,7 @@ def fields_of(plan: Plan, level: str | None) -> list[Field]:
     spec = plan.entities.specs[level]
     if vocabulary.parent_field:
         fields.insert(0, Field(vocabulary.parent_field, "text", aliases=spec.get("parent_aliases", ())))
-    return [Field(NAME, "text", aliases=spec.get("name_aliases", ()), labels=NAME_LABELS), *fields]
+    return [Field(NAME, "text", aliases=spec.get("name_aliases", ()), labels=_NAME_LABELS), *fields]
 
 
 def field_of(item: Item, *, per_phase: bool = False) -> Field:
@@ -37,6 +38,20 @@ def field_of(item: Item, *, per_phase: bool = False) -> Field:
 def sheet_names(plan: Plan, entity: str) -> list[str]:
     spec = plan.entities.specs[entity]
     return [entity, *spec["label"].values(), *spec.get("aliases", ())]
+
+
+def name_header(plan: Plan, entity: str, key: str, lang: str) -> str:
+    """The header in `lang` for the column of a row's own name, or of its parent's."""
+    if lang == "en":
+        return key
+    if key == NAME:
+        return _NAME_LABELS[lang]
+    aliases: list[str] = plan.entities.specs[entity].get("parent_aliases", [])
+    return next((alias for alias in aliases if not alias.isascii()), key)
+
+
+def unit_text(item: Item, lang: str) -> str:
+    return "" if item.unit == "1" else _UNITS.get(lang, {}).get(item.unit, item.unit)
 
 
 def request_for(plan: Plan, level: str | None, options: ReadOptions) -> Request:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fitrules.tabular.cells import is_placeholder
 from fitrules.tabular.fields import Field
@@ -35,6 +36,7 @@ class Heading:
         return f"{self.field.name}@{self.phase}" if self.phase else self.field.name
 
 
+@lru_cache(maxsize=8192)
 def name_key(text: str) -> str:
     """One spelling for a header, also where its Greek letters are typed as look-alike signs."""
     text = unicodedata.normalize("NFKC", text).translate(str.maketrans("△∆∏", "ΔΔΠ"))

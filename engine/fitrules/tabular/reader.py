@@ -43,8 +43,12 @@ def read_table(
     Numbers come out in each field's unit. `InputError` names the place of each fault.
     """
     request = _request(fields, options, keep_others)
-    rows = read_source(open_source(source, request, options), request, options)
-    return replace(rows, origin=replace(rows.origin, sha256=sha256_of(source))) if is_path(source) else rows
+    return with_digest(read_source(open_source(source, request, options), request, options))
+
+
+def with_digest(rows: ReadRows) -> ReadRows:
+    file = rows.origin.file
+    return replace(rows, origin=replace(rows.origin, sha256=sha256_of(file))) if file else rows
 
 
 def read_pieces(

@@ -77,21 +77,23 @@ class _Reach:
                 self._reached.add(node.key)
                 self._visit(self._plan.items[node.key].body)
         elif isinstance(node, nodes.Select):
-            for part in (part for branch in self._open_branches(node) for part in branch if part is not None):
+            for part in self._open_parts(node)[0]:
                 self._visit(part)
         else:
             for child in nodes.children(node):
                 self._visit(child)
 
-    def _open_branches(self, node: nodes.Select) -> list[tuple[ast.expr | None, ast.expr]]:
-        branches = []
+    def _open_parts(self, node: nodes.Select) -> tuple[list[ast.expr], list[ast.expr]]:
+        """The tests and branches that may still be evaluated, and those branches alone."""
+        tests, bodies = [], []
         for test, body in node.branches:
+            tests += [test] if test else []
             holds = True if test is None else self._constant(test)
             if holds is None or holds:
-                branches.append((test, body))
+                bodies.append(body)
             if holds:
                 break
-        return branches
+        return tests + bodies, bodies
 
     def _constant(self, node: ast.expr) -> Any:
         """The value of `node` if the fixed choices decide it, else None."""
@@ -106,10 +108,12 @@ class _Reach:
                 return self._constant(nodes.children(node)[0])
             case nodes.Lookup() if (row := self._constant(node.row)) is not None:
                 return self._plan.tables[node.table].columns[node.column].data[row]
+            case ast.UnaryOp(op=ast.Not()) if (truth := self._constant(node.operand)) is not None:
+                return not truth
             case nodes.Apply():
                 operands = [self._constant(operand) for operand in node.operands]
                 return None if any(operand is None for operand in operands) else node.function(*operands)
             case nodes.Select():
-                first, *others = (self._constant(body) for _, body in self._open_branches(node))
+                first, *others = map(self._constant, self._open_parts(node)[1])
                 return first if all(other is not None and other == first for other in others) else None
         return None

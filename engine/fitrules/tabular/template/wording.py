@@ -5,7 +5,7 @@ from typing import Any
 
 from fitrules.cases.vocabulary import NAME, Vocabulary
 from fitrules.rules.plan import Item
-from fitrules.tabular.entities import NAME_LABELS, request_for
+from fitrules.tabular.entities import name_header, request_for, unit_text
 from fitrules.tabular.template.form import Form
 from fitrules.tabular.template.narrowing import held
 from fitrules.text import figure, translated
@@ -57,7 +57,6 @@ _CHINESE = {
         "工作表“{}”中的数值适用于未单独给出该值的所有行。"
     ),
 }
-_CHINESE_UNITS = {"years": "年", "1e8 CNY": "亿元"}
 _LIMITS = {"min": "at least {}", "above": "above {}", "max": "at most {}", "below": "below {}"}
 _FEW_CHOICES = 6
 
@@ -85,14 +84,9 @@ class Wording:
     def header(self, level: str | None, key: str, item: Item | None, *, with_unit: bool = True) -> str:
         """A header that the reader takes for `key`: in the source's term if that is unambiguous."""
         name, at, phase = key.partition("@")
-        if item is not None:
-            term = self.name(item)
-        elif key == NAME:
-            term = NAME if self.lang == "en" else NAME_LABELS[self.lang]
-        else:
-            aliases = self.plan.entities.specs[level or ""].get("parent_aliases", ())
-            term = next((alias for alias in aliases if self.lang != "en" and not alias.isascii()), key)
-        unit = f" ({self.unit(item)})" if item and self.unit(item) and with_unit else ""
+        term = self.name(item) if item else name_header(self.plan, level or "", key, self.lang)
+        unit = unit_text(item, self.lang) if item and with_unit else ""
+        unit = unit and f" ({unit})"
         for header in (f"{term}{unit}{at}{phase}", f"{name}{unit}{at}{phase}"):
             heading = self._readers[level].read(header)
             if heading and len(heading.fields) == 1 and heading.key == key:
@@ -112,15 +106,6 @@ class Wording:
             usable = (term for term in terms if separators.isdisjoint(term) and table.match(term) == code)
             words.append(next(usable, row["key"]))
         return words
-
-    def unit(self, item: Item) -> str:
-        return (
-            ""
-            if item.unit == "1"
-            else _CHINESE_UNITS.get(item.unit, item.unit)
-            if self.lang == "zh"
-            else item.unit
-        )
 
     def cell(self, item: Item | None, value: Any) -> Any:
         """A value of a case as it is typed in a sheet."""

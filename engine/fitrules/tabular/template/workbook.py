@@ -16,6 +16,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from fitrules.cases.vocabulary import NAME
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.rules.plan import Item
+from fitrules.tabular.entities import unit_text
 from fitrules.tabular.inputs_sheet import WORDS
 from fitrules.tabular.template.form import Form, FormTable
 from fitrules.tabular.template.wording import Wording
@@ -45,8 +46,8 @@ class _Writer:
         self.form, self.plan, self.lang = form, form.plan, lang
         self.words = Wording(form, lang)
         self.book: Any = Workbook()
-        self._choices: Any = self.book.active
-        self._choices.title = WORDS["choices"][lang]
+        self.book.remove(self.book.worksheets[0])
+        self._choices: Any = self.book.create_sheet(WORDS["choices"][lang])
         self._ranges: dict[str, str] = {}
         self._table_header(self._choices, ["Input", "Choice", "Meaning", "Also accepted"], (28, 40, 60, 60))
 
@@ -64,7 +65,7 @@ class _Writer:
             name = self.words.header(None, key, item, with_unit=False)
             value = self.words.cell(item, table.rows[0].get(key))
             first, cell, *_ = _add_row(
-                sheet, [name, value, self.words.unit(item), self.words.help(None, key, item)], widths
+                sheet, [name, value, unit_text(item, lang), self.words.help(None, key, item)], widths
             )
             first.fill = PatternFill("solid", fgColor=colour)
             cell.number_format = _number_format(item)
