@@ -27,7 +27,7 @@ class FosterNetwork:
             object.__setattr__(self, name, _positive_terms(name, terms))
         if len(self.resistances) != len(self.time_constants):
             counts = f"{len(self.resistances)} resistances and {len(self.time_constants)} time constants"
-            raise InputError(Notice("bad_foster", f"a Foster network needs them in pairs, but has {counts}"))
+            raise InputError(Notice("bad-foster", f"a Foster network needs them in pairs, but has {counts}"))
 
     def to_dict(self) -> dict[str, list[float]]:
         return {"resistances": list(self.resistances), "time_constants": list(self.time_constants)}
@@ -39,7 +39,7 @@ def _positive_terms(name: str, terms: ArrayLike) -> tuple[float, ...]:
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim != 1 or not len(values) or not (np.isfinite(values) & (values > 0)).all():
-        raise InputError(Notice("bad_foster", f"must be one or more numbers above 0, not {terms!r}", name))
+        raise InputError(Notice("bad-foster", f"must be one or more numbers above 0, not {terms!r}", name))
     return tuple(values.tolist())
 
 

@@ -39,6 +39,11 @@ _POWER = Field("power", "number", "W", ("loss",), {"en": "Power loss", "zh": "�
 _COOLANT = Field(
     "coolant_temp", "number", "°C", (), {"en": "Coolant temperature", "zh": "冷却液温度"}, required=True
 )
+_WITHOUT_COLUMN = {
+    "time": "for even steps without times, give --time-step",
+    "junction_temp": "for power loss, give --rth and --tau",
+    "coolant_temp": "for a constant coolant, give --coolant-temp",
+}
 _LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOLUTE_ZERO}
 
 
@@ -59,15 +64,15 @@ class Series:
     def __init__(self, source: Any, residue: Residue, **options: Unpack[SeriesOptions]) -> None:
         if residue not in ("half", "repeat"):
             hint = suggestion(str(residue), ("half", "repeat"))
-            raise InputError(Notice("bad_option", f"{residue!r} is not known{hint}", "residue"))
+            raise InputError(Notice("bad-option", f"{residue!r} is not known{hint}", "residue"))
         self.repeat = residue == "repeat"
         self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
         self.foster = options.pop("foster", None)
         if not isinstance(self.foster, FosterNetwork | None):
-            raise InputError(Notice("bad_option", "must be a FosterNetwork", "foster"))
+            raise InputError(Notice("bad-option", "must be a FosterNetwork", "foster"))
         self.notices: list[Notice] = []
         self._progress = options.pop("progress", None) or (lambda done: None)
-        self._time_step = _number_above(0, "time_step", options.pop("time_step", None))
+        self.time_step = _number_above(0, "time_step", options.pop("time_step", None))
         self._max_step = _number_above(0, "max_step", options.pop("max_step", None), finite=False)
         self.timeline = Timeline(self._max_step)
         self._next_row = 0
@@ -76,15 +81,15 @@ class Series:
             message = (
                 "it is used only with a Foster network (--rth and --tau), to turn power into temperature"
             )
-            raise InputError(Notice("bad_option", message, "coolant_temp"))
-        if time is not None and self._time_step:
-            raise InputError(Notice("bad_option", "give the times or a time step, not both", "time_step"))
+            raise InputError(Notice("bad-option", message, "coolant_temp"))
+        if time is not None and self.time_step:
+            raise InputError(Notice("bad-option", "give the times or a time step, not both", "time_step"))
         self.coolant_temp = None
         if np.ndim(coolant) == 0:  # type: ignore[arg-type]
             self.coolant_temp, coolant = _number_above(_ABSOLUTE_ZERO, "coolant_temp", coolant), None
         self._fields = [_POWER if self.foster else _JUNCTION]
-        self._source = _as_table(source, self._fields[0].name, time, coolant, self._time_step)
-        self._fields += [replace(_TIME, required=not self._time_step)]
+        self._source = _as_table(source, self._fields[0].name, time, coolant, self.time_step)
+        self._fields += [replace(_TIME, required=not self.time_step)]
         if self.foster:
             self._fields += [replace(_COOLANT, required=self.coolant_temp is None)]
         self._read_options: Any = options
@@ -109,7 +114,7 @@ class Series:
         """One pass over the source, which takes the progress from `begin` to `end`."""
         self.timeline, self.notices, self._next_row = Timeline(self._max_step), [], 0
         origin = Origin(self.path or "")
-        for rows, done in read_pieces(self._source, self._fields, piece_rows=4 * BLOCK, **self._read_options):
+        for rows, done in self._read():
             self.notices += rows.notices
             origin = rows.origin
             if rows.count:
@@ -118,27 +123,33 @@ class Series:
                     yield {name: column[at : at + BLOCK] for name, column in columns.items()}
             self._progress(begin + (end - begin) * done)
         if not self.timeline.samples:
-            raise InputError(Notice("empty_series", "the series has no samples", "", origin.locate()))
+            raise InputError(Notice("empty-series", "the series has no samples", "", origin.locate()))
         if self.repeat and self.timeline.samples == 1:
             message = "one sample has no time step, so it cannot be repeated"
-            raise InputError(Notice("empty_series", message, "", origin.locate()))
+            raise InputError(Notice("empty-series", message, "", origin.locate()))
         self.timeline.finish()
+
+    def _read(self) -> Iterator[tuple[Rows, float]]:
+        try:
+            yield from read_pieces(self._source, self._fields, piece_rows=4 * BLOCK, **self._read_options)
+        except InputError as error:
+            raise InputError(map(_with_alternative, error.problems)) from None
 
     def _checked(self, rows: Rows) -> dict[str, Floats]:
         locate = rows.origin.locate
         for field in self._fields:
             if not field.required and field.name in rows.columns:
                 message = f"the series has a {field.name} column and a constant is given too; keep only one"
-                raise InputError(Notice("bad_option", message, "", locate(None, field.name)))
+                raise InputError(Notice("bad-option", message, "", locate(None, field.name)))
         columns = dict(rows.columns)
         for name, values in columns.items():
             lowest = _LOWEST.get(name, -np.finfo(float).max)
             if not (values.min() >= lowest and values.max() < np.inf):
                 row = int(np.argmin(np.isfinite(values) & (values >= lowest)))
-                raise InputError(Notice("bad_sample", _fault(values[row], lowest), name, locate(row, name)))
+                raise InputError(Notice("bad-sample", _fault(values[row], lowest), name, locate(row, name)))
         self._refuse_empty_rows(rows)
-        if self._time_step:
-            columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self._time_step
+        if self.time_step:
+            columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self.time_step
         self.timeline.feed(columns["time"], lambda row: locate(row, "time"))
         return columns
 
@@ -153,8 +164,16 @@ class Series:
             empty = next(row for row, number in enumerate(numbers, first) if row != number)
             place = replace(rows.origin, row_numbers=[empty]).locate(0)
             raise InputError(
-                Notice("time_gap", "the row holds no sample; a series can have no gaps", "", place)
+                Notice("time-gap", "the row holds no sample; a series can have no gaps", "", place)
             )
+
+
+def _with_alternative(fault: Notice) -> Notice:
+    """To a missing column, add the option that does without it."""
+    if fault.code != "missing-column":
+        return fault
+    ways = [way for name, way in _WITHOUT_COLUMN.items() if f"--column {name}=" in fault.message]
+    return replace(fault, message="; ".join([fault.message, *ways]))
 
 
 def _fault(value: float, lowest: float) -> str:
@@ -169,7 +188,7 @@ def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -
     if value is None:
         return None
     if not isinstance(value, Real) or not limit < float(value) or (finite and math.isinf(value)):
-        raise InputError(Notice("bad_option", f"must be a number above {limit:g}, not {value!r}", name))
+        raise InputError(Notice("bad-option", f"must be a number above {limit:g}, not {value!r}", name))
     return float(value)
 
 
@@ -185,15 +204,15 @@ def _as_table(source: Any, name: str, time: Any, coolant: Any, time_step: float 
     if is_table or np.ndim(source) != 1:
         if time is not None or coolant is not None:
             message = "with a table, the times and a changing coolant temperature are columns of it"
-            raise InputError(Notice("bad_option", message, "time" if time is not None else "coolant_temp"))
+            raise InputError(Notice("bad-option", message, "time" if time is not None else "coolant_temp"))
         return source
     if time is None and not time_step:
-        raise InputError(Notice("missing_time", "an array of samples needs `time` or `time_step`", "time"))
+        raise InputError(Notice("missing-time", "an array of samples needs `time` or `time_step`", "time"))
     columns = {name: source, "time": time, "coolant_temp": coolant}
     for other, column in columns.items():
         if column is not None and (np.ndim(column) != 1 or len(column) != len(source)):
             message = f"needs one value for each of the {len(source)} samples, but has {np.size(column)}"
-            raise InputError(Notice("bad_option", message, other))
+            raise InputError(Notice("bad-option", message, other))
     return {other: column for other, column in columns.items() if column is not None}
 
 

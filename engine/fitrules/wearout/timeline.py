@@ -51,7 +51,7 @@ class Timeline:
                 if steps[at]
                 else "is the same as in the row before"
             )
-            raise InputError(Notice("time_order", f"time {fault}; it must rise", "", locate(at + skipped)))
+            raise InputError(Notice("time-order", f"time {fault}; it must rise", "", locate(at + skipped)))
         if self._max_step is None:
             self._watch(steps, lambda at: locate(at + skipped) if at >= 0 else self._latest_place)
         elif (long := steps > self._max_step * (1 + 1e-6)).any():
@@ -59,7 +59,7 @@ class Timeline:
             message = (
                 f"a gap of {figure(steps[at])} s ends here; the longest step allowed is {self._max_step:g} s"
             )
-            raise InputError(Notice("time_gap", message, "", locate(at + skipped)))
+            raise InputError(Notice("time-gap", message, "", locate(at + skipped)))
         self._recent = np.concatenate([self._recent, steps[-2:]])[-2:]
         self._latest_place = locate(len(time) - 1)
 
@@ -80,7 +80,7 @@ class Timeline:
                 f"a gap of {figure(gap)} s{others} ends here, where the usual step is {figure(usual, 3)} s; "
                 f"if no samples are missing, allow it with --max-step {figure(gap)}"
             )
-            raise InputError(Notice("time_gap", message, "", place))
+            raise InputError(Notice("time-gap", message, "", place))
 
     def _watch(self, new: Floats, locate: Callable[[int], str]) -> None:
         """Judge each step that now has a step after it. The first step has its one neighbour twice."""

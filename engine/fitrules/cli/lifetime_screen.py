@@ -1,0 +1,139 @@
+"""What `lifetime` prints and saves: the lives first, then what does the damage and what was assumed."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
+from fitrules.cli.screen import grid, percent, sections
+from fitrules.results.wording import say
+from fitrules.ruleset import identity_of, plan_of
+from fitrules.text import figure
+from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
+
+_CHINESE = {
+    "Life (years)": "寿命（年）",
+    "Failed by then": "届时失效概率",
+    "Damage per pass": "单次剖面损伤",
+    "not stated": "未给出",
+    "Profile": "任务剖面",
+    "Duration": "时长",
+    "Samples": "采样点数",
+    "Cycles": "循环次数",
+    "Largest swing": "最大波动幅度",
+    "Junction temperature": "结温",
+    "closed as the profile repeats": "按剖面重复闭合",
+    "open ones counted as halves": "未闭合者按半循环计",
+    "Most damaging cycles": "损伤最大的循环",
+    "Start (s)": "起始时刻 (s)",
+    "Swing (K)": "波动幅度 (K)",
+    "Mean (°C)": "平均结温 (°C)",
+    "Heating (s)": "加热时间 (s)",
+    "Count": "次数",
+    "Cycles to failure": "失效循环次数",
+    "Share": "占比",
+    "Validity": "适用范围",
+    "Valid for": "模型范围",
+    "In the profile": "剖面范围",
+    "Damage from outside": "范围外的损伤",
+}
+_RESIDUES = {"repeat": "closed as the profile repeats", "half": "open ones counted as halves"}
+_CYCLE_HEADERS = ("Start (s)", "Swing (K)", "Mean (°C)", "Heating (s)", "Count", "Cycles to failure", "Share")
+
+
+def _say(text: str, lang: str) -> str:
+    return _CHINESE[text] if lang == "zh" and text in _CHINESE else say(text, lang)
+
+
+def _say_all(texts: Iterable[str], lang: str) -> list[str]:
+    return [_say(text, lang) for text in texts]
+
+
+def lifetime_screen(result: Lifetime, lang: str = "en") -> str:
+    rows = [
+        [
+            str(model.ruleset),
+            figure(model.life_years, 4),
+            _say("not stated", lang) if (failed := model.failure_probability) is None else f"{failed:g} %",
+            figure(model.damage, 5),
+        ]
+        for model in result.models
+    ]
+    headers = _say_all(("Ruleset", "Life (years)", "Failed by then", "Damage per pass"), lang)
+    return sections(
+        grid(rows, "<>>>", headers=headers, indent=0),
+        (_say("Profile", lang), _profile(result.profile, lang)),
+        *(_model(model, lang, named=len(result.models) > 1) for model in result.models),
+    )
+
+
+def _span(low: float, high: float, unit: str) -> str:
+    ends = dict.fromkeys([figure(low, 5), figure(high, 5)])
+    return f"{' … '.join(ends)} {unit}"
+
+
+def _profile(profile: Profile, lang: str) -> str:
+    rows = {
+        "Duration": f"{figure(profile.duration)} s",
+        "Samples": str(profile.samples),
+        "Junction temperature": _span(profile.min_temp, profile.max_temp, "°C"),
+        "Cycles": f"{figure(profile.cycles, 12)}, {_say(_RESIDUES[profile.residue], lang)}",
+        "Largest swing": f"{figure(profile.largest_swing, 5)} K",
+    }
+    return grid([[_say(label, lang), value] for label, value in rows.items()])
+
+
+def _model(model: ModelLife, lang: str, *, named: bool) -> str:
+    plan = plan_of(model.ruleset)
+    worst = [
+        [figure(start, 12), *(figure(value, 5) for value in values), figure(life, 4), percent(share)]
+        for start, *values, life, _, share in model.worst_cycles.itertuples(index=False)
+    ]
+    validity = [
+        [
+            plan.items[entry.name].label(lang),
+            entry.range_text(),
+            _span(entry.lowest, entry.highest, entry.unit),
+            percent(entry.damage_share or 0.0),
+        ]
+        for entry in model.validity
+    ]
+    validity_headers = _say_all(("", "Valid for", "In the profile", "Damage from outside"), lang)
+    blocks = [
+        (
+            _say("Most damaging cycles", lang),
+            grid(worst, ">" * len(_CYCLE_HEADERS), headers=_say_all(_CYCLE_HEADERS, lang)) if worst else "",
+        ),
+        (_say("Validity", lang), grid(validity, "<<<>", headers=validity_headers) if validity else ""),
+        *assumption_sections(plan, [*model.defaults], [*model.caps], lang),
+        (say("Notes", lang), paragraphs(model.caveats(lang).values())),
+    ]
+    prefix = f"{model.ruleset.id}: " if named else ""
+    titled = ((prefix + title, body) for title, body in blocks)
+    return sections(*titled, ruleset_line(identity_of(model.ruleset), lang))
+
+
+def lifetime_sheets(result: Lifetime, lang: str = "en") -> dict[str, pd.DataFrame]:
+    """The lives first, for the formats that hold only one table."""
+
+    def by_model(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+        names = [str(model.ruleset) for model in result.models]
+        return pd.concat(list(frames), keys=names, names=["ruleset"]).reset_index(0)
+
+    def records(name: str, columns: list[str]) -> pd.DataFrame:
+        entries = (getattr(model, name) for model in result.models)
+        return by_model(pd.DataFrame([one.to_dict() for one in each], columns=columns) for each in entries)
+
+    profile = result.profile.to_dict()
+    profile |= {name: ", ".join(map(repr, terms)) for name, terms in (profile.pop("foster") or {}).items()}
+    profile |= {f"set {address}": value for address, value in result.set.items()}
+    notes = [f"{one.ruleset}: {text}" for one in result.models for text in one.caveats(lang).values()]
+    return {
+        "life": result.table().assign(hash=[model.ruleset.hash for model in result.models]),
+        "profile": pd.DataFrame({"item": list(profile), "value": list(profile.values())}),
+        "worst_cycles": by_model(model.worst_cycles for model in result.models),
+        "validity": records("validity", ["name", "unit", "min", "max", "lowest", "highest", "damage_share"]),
+        "matrix": by_model(model.matrix for model in result.models),
+        "defaults": records("defaults", ["name", "value", "unit", "source"]),
+        "warnings": pd.DataFrame({"message": [*(notice.text(lang) for notice in result.warnings), *notes]}),
+    }

@@ -1,0 +1,65 @@
+"""The options of the commands that read a mission profile."""
+
+from __future__ import annotations
+
+import enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fitrules.errors import InputError
+from fitrules.text import plain_number
+
+if TYPE_CHECKING:
+    from fitrules.wearout.foster import FosterNetwork
+
+
+class Residue(enum.StrEnum):
+    half = "half"
+    repeat = "repeat"
+
+
+def _from_power(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="From power loss")
+
+
+SeriesArgument = Annotated[
+    Path,
+    typer.Argument(metavar="SERIES", help="A table of time and junction_temp: CSV, xlsx, Parquet or .mat."),
+]
+ResidueOption = Annotated[
+    Residue, typer.Option(help="Count open cycles as halves, or close them as the profile repeats.")
+]
+TimeStepOption = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="The time between samples, if there is no time column."),
+]
+MaxStepOption = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="The longest time step that is not a gap.")
+]
+RthOption = Annotated[
+    str | None,
+    _from_power("--rth", "R1,R2,...", "Foster resistances in K/W. The series then has a power column, in W."),
+]
+TauOption = Annotated[str | None, _from_power("--tau", "T1,T2,...", "Foster time constants in s.")]
+CoolantOption = Annotated[
+    float | None, _from_power("--coolant-temp", "CELSIUS", "In place of a coolant_temp column.")
+]
+
+
+def foster_network(rth: str | None, tau: str | None) -> FosterNetwork | None:
+    from fitrules.wearout.foster import FosterNetwork
+
+    if rth is None and tau is None:
+        return None
+    if rth is None or tau is None:
+        raise InputError("a Foster network needs both --rth and --tau")
+    return FosterNetwork(_numbers("--rth", rth), _numbers("--tau", tau))
+
+
+def _numbers(flag: str, text: str) -> list[float]:
+    numbers = [plain_number(part) for part in text.split(",")]
+    if None in numbers:
+        raise InputError(f"{flag} {text}: write numbers with a decimal point, and commas between them")
+    return [number for number in numbers if number is not None]
