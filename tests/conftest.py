@@ -3,7 +3,9 @@ from dataclasses import dataclass
 
 import pytest
 
+import fitrules
 from fitrules.cli.main import main
+from tests import toy
 
 
 @dataclass
@@ -32,3 +34,21 @@ def cli(capsys):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """Load the toy ruleset, with any further outputs and items."""
+    return lambda *outputs, **sections: fitrules.load(toy.write(tmp_path / "fleet", outputs, **sections))
+
+
+@pytest.fixture
+def refusal():
+    """The notices with which a call is refused, as `where: message`."""
+
+    def notices(call, *arguments, **options):
+        with pytest.raises(fitrules.InputError) as caught:
+            call(*arguments, **options)
+        return [f"{problem.where}: {problem.message}" for problem in caught.value.problems]
+
+    return notices

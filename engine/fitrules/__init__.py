@@ -1,6 +1,6 @@
 """Failure rate and wear-out life of power semiconductors, from versioned rulesets.
 
-The names listed here are the public API; the package's modules are not.
+The names in `__all__` are the public API; the package's modules are not.
 """
 
 import importlib
@@ -10,6 +10,14 @@ from fitrules.errors import FitrulesError, InputError, Notice, RulesetError
 from fitrules.version import __version__
 
 if TYPE_CHECKING:
+    from fitrules.charts.lifedata import prediction_plot, probability_plot
+    from fitrules.lifedata.calibration import calibrate
+    from fitrules.lifedata.calibration_result import Calibration
+    from fitrules.lifedata.end_of_life import EndOfLife, end_of_life
+    from fitrules.lifedata.measurement import switch_off_temperature, temperature_from_vce
+    from fitrules.lifedata.planning import AcceleratedTest, plan_test
+    from fitrules.lifedata.sample import Estimate
+    from fitrules.lifedata.weibull import WeibullResult, weibull
     from fitrules.results.explanation import Explanation
     from fitrules.results.result import Result
     from fitrules.ruleset import Ruleset, evaluate, list_rulesets, load
@@ -17,6 +25,14 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a program pays only for the libraries that it needs.
 _MODULES = {
+    "charts.lifedata": ["prediction_plot", "probability_plot"],
+    "lifedata.calibration": ["calibrate"],
+    "lifedata.calibration_result": ["Calibration"],
+    "lifedata.end_of_life": ["EndOfLife", "end_of_life"],
+    "lifedata.measurement": ["switch_off_temperature", "temperature_from_vce"],
+    "lifedata.planning": ["AcceleratedTest", "plan_test"],
+    "lifedata.sample": ["Estimate"],
+    "lifedata.weibull": ["WeibullResult", "weibull"],
     "results.explanation": ["Explanation"],
     "results.result": ["Result"],
     "ruleset": ["Ruleset", "evaluate", "list_rulesets", "load"],
@@ -24,6 +40,10 @@ _MODULES = {
 }
 
 __all__ = [
+    "AcceleratedTest",
+    "Calibration",
+    "EndOfLife",
+    "Estimate",
     "Explanation",
     "FitrulesError",
     "InputError",
@@ -32,11 +52,20 @@ __all__ = [
     "Ruleset",
     "RulesetError",
     "Validation",
+    "WeibullResult",
     "__version__",
+    "calibrate",
+    "end_of_life",
     "evaluate",
     "list_rulesets",
     "load",
+    "plan_test",
+    "prediction_plot",
+    "probability_plot",
+    "switch_off_temperature",
+    "temperature_from_vce",
     "validate",
+    "weibull",
 ]
 
 

@@ -25,7 +25,7 @@ class Slabs(np.lib.mixins.NDArrayOperatorsMixin):
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         return stack(self.parts)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:  # type: ignore[override]
+    def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
         if method != "__call__" or options:
             return getattr(ufunc, method)(*map(dense, operands), **options)
         return by_slab(ufunc, len(self.parts), *operands)

@@ -8,8 +8,9 @@ import numpy as np
 from fitrules.arrays import Point
 from fitrules.cases.bound import BoundCase, unknown_row
 from fitrules.errors import InputError, Notice
+from fitrules.formula.types import Space
 from fitrules.rules.plan import Item, Plan
-from fitrules.text import listing, suggestion
+from fitrules.text import listing, nearest, suggestion
 
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?\.(?=\w)", re.DOTALL)
 _END = re.compile(r"(\w+)(?:@(.+))?", re.DOTALL)
@@ -61,7 +62,13 @@ def parse_address(plan: Plan, text: str) -> Address | Cell:
         home = entity
     if axis_row is not None and entities.axis is None:
         raise address_error(text, "this ruleset has no entity that @ could name")
-    return Address(text, _item(plan, text, home, name), tuple(rows), axis_row)
+    item = _item(plan, text, home, name)
+    if axis_row is not None and not item.space.by_axis:
+        varying = [key for key in plan.items if plan.items[key].space == Space(item.space.rows, True)]
+        similar = [plan.items[key].name for key in varying if plan.items[key].unit == item.unit != ""]
+        hint = f"; {match} does" if (match := nearest(name, similar, 0.4)) else ""
+        raise address_error(text, f"{name} does not vary by {entities.axis}{hint}")
+    return Address(text, item, tuple(rows), axis_row)
 
 
 def _cell(plan: Plan, text: str, name: str, key: str | None, column: str) -> Cell:

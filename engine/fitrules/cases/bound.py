@@ -124,6 +124,11 @@ class Layer:
     setting: str = ""
     """The address, if it was set from outside the case."""
 
+    @property
+    def by_axis(self) -> bool:
+        """Whether it is given for rows of the axis entity one by one; their ranks are the odd ones."""
+        return self.axis_row is not None or (not self.setting and self.rank % 2 == 1)
+
     def take(self, axis: int, index: Any) -> "Layer":
         absent, faulty = settle(cut(self.absent, axis, index)), settle(cut(self.faulty, axis, index))
         return Layer(

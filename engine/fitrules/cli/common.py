@@ -10,7 +10,7 @@ import typer
 
 from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import ruleset_named_by
-from fitrules.cli.screen import complain, write, write_data
+from fitrules.cli.screen import COMMAND_LINE, complain, write, write_data
 from fitrules.errors import InputError, Notice
 from fitrules.files import atomic_output
 from fitrules.results.serial import plain
@@ -157,7 +157,7 @@ def _save(
     elif suffix == ".html" and report is not None:
         from fitrules.reports.writer import write_report
 
-        write_report(report, output, lang=lang, inputs=inputs)
+        write_report(report, output, lang=lang, inputs=inputs, command=COMMAND_LINE.get())
     else:
         from fitrules.tabular.writer import TABLE_SUFFIXES, write_tables
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from fitrules.cli.screen import complain
+from fitrules.cli.screen import COMMAND_LINE, complain
 from fitrules.errors import FitrulesError
 from fitrules.version import __version__
 
@@ -55,6 +55,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    COMMAND_LINE.set(["fitrules", *arguments])
     try:
         build_app(arguments[0] if arguments else None)(arguments, prog_name="fitrules")
     except SystemExit as stop:

@@ -49,7 +49,8 @@ def run_check(demand: Demand, check: Check) -> None:
             return as_text(element(plan, case, typed.type, values[found[1]], case.narrow(point, typed.space)))
 
         texts = {lang: PLACEHOLDER.sub(fill, text) for lang, text in check.spec["message"].items()}
-        field = check.spec.get("field", check.spec.get("about", "")).rpartition(".")[2]
+        field = check.spec.get("field", check.spec.get("about", ""))
+        field = field.rpartition(".")[2] if home else field
         return replace(case.notice(name.replace("_", "-"), texts["en"], point, field), translations=texts)
 
     space = demand.reporter.place(home, check.space, failing, tuple(nodes.references(check.condition)))

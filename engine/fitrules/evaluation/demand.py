@@ -11,6 +11,7 @@ from fitrules.arrays import Mask, both, confine, cube, cut, either, holds, negat
 from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.findings import Findings
 from fitrules.evaluation.layers import absence
+from fitrules.evaluation.missing import MissingReporter
 from fitrules.evaluation.reporter import Reporter, Subject
 from fitrules.evaluation.split import Split
 from fitrules.formula import nodes
@@ -49,6 +50,8 @@ class Demand:
         item, shown = self.plan.items[output.key], True
         if self.case.is_empty(item.space):
             return False
+        if not output.required:
+            return negate(self.evaluator.value(item.key).missing)
         self._enter(item)
         if output.when is not None:
             shown = holds(self.evaluator.evaluate(output.when))
@@ -64,7 +67,7 @@ class Demand:
                 self._enter(self.plan.items[key])
                 self.visit(self._item.body, self.need[key])
         if self._missing:
-            self.reporter.missing_inputs(self._missing, self.need)
+            MissingReporter(self.reporter).missing_inputs(self._missing, self.need)
         if self.evaluator.troubled:
             self._find_undefined()
 
@@ -146,7 +149,7 @@ class Demand:
         for method, where in zip(node.methods, taken, strict=False):
             self.visit(method.body, both(mask, where))
         if not self._muted and (stuck := both(mask, left)) is not False:
-            self.reporter.no_method(self._item, node, stuck)
+            MissingReporter(self.reporter).no_method(self._item, node, stuck)
 
     def _select(self, node: nodes.Select, mask: Mask) -> None:
         trace = self.evaluator.taken[node]

@@ -31,7 +31,7 @@ from fitrules.arrays import (
     where,
 )
 from fitrules.cases.bound import BoundCase
-from fitrules.evaluation.layers import merge
+from fitrules.evaluation.layers import absence, merge
 from fitrules.evaluation.operators import OPERATORS
 from fitrules.formula import nodes
 from fitrules.formula.types import Space
@@ -154,7 +154,8 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if used is not False and (rivals := [key for key in node.rivals if key in self.case.layers]):
             own, best = self._rank(node.key, item.space), -1
             for key in rivals:
-                best = np.maximum(best, self._rank(key, item.space))
+                counts = holds(self._eval(node.conditions[key])) if key in node.conditions else True
+                best = np.maximum(best, np.where(counts, self._rank(key, item.space), -1))
             used = both(used, settle(own >= best))
             tied = both(used, settle(own == best))
         self.taken[node] = [used, negate(used), tied]
@@ -217,7 +218,10 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         return Value(node.blank)
 
     def _is_given(self, node: nodes.IsGiven) -> Value:
-        present = negate(self.given(node.key)[1])
+        present = False if node.on else negate(self.given(node.key)[1])
+        for layer in self.case.layers.get(node.key, ()) if node.on else ():
+            if layer.rows == node.on or (node.on == self.plan.entities.axis and layer.by_axis):
+                present = either(present, negate(absence(self.case, layer, self._given_rows(node.key))))
         return Value(present if isinstance(present, np.ndarray) else np.bool_(present))
 
     def _is_known(self, node: nodes.IsKnown) -> Value:
@@ -309,7 +313,12 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if blank is not None:
             self.taken[node] = [both(settle(blank[row.data]), negate(row.missing))]
         missing = either(row.missing, self.taken[node][0])
-        return MISSING if missing is True else Value(gather(data, row.data), missing)
+        if missing is True:
+            return MISSING
+        found = gather(data, row.data)
+        if isinstance(node.row, nodes.Band) and (outside := self.taken[node.row][0]) is not False:
+            found = where(outside, self.plan.tables[node.table].column_types[node.column].blank, found)
+        return Value(found, missing)
 
     def _total(self, node: nodes.Total) -> Value:
         rows = self._eval(node.rows)

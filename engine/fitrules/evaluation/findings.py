@@ -63,7 +63,7 @@ class Findings:
     def __init__(self, *, every_bad_row: bool = False, worded: dict[Hashable, int] | None = None) -> None:
         self.every_bad_row = every_bad_row
         self.worded = {} if worded is None else worded
-        """Shared by a table's chunks: for a finding, a row up to which it has all the samples that it needs."""
+        """Shared by a table's chunks: for a finding, the row after which it needs no more samples."""
         self.tallies: dict[Hashable, Tally] = {}
 
     def _limit(self, kind: Kind) -> int | None:
@@ -97,7 +97,8 @@ class Findings:
             plane = full[:, :, at] if space.rows else full[:, at, :]
             variant, axis_row = divmod(int(plane.argmax()), plane.shape[1])
             point = Point(variant, axis_row, entity, row) if space.rows else Point(variant, row)
-            point = point if space.by_axis else point._replace(axis=None)
+            in_all = space.rows and full.shape[1] == 1 and case.axis_count > 1
+            point = point if space.by_axis and not in_all else point._replace(axis=None)
             notice = describe(point)
             if full.shape[0] > 1 and tally.kind not in ("default", "cap"):
                 notice = _with_variant(notice, case, variant)

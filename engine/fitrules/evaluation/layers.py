@@ -19,7 +19,8 @@ def merge(case: BoundCase, key: str, rows: str | None, channel: Callable[[Layer]
     by_axis_row: dict[int, list[_Merged]] = {}
     settings = []
     for layer in case.layers.get(key, ()):
-        given = case.lift(channel(layer), layer.rows, rows), absence(case, layer, rows)
+        absent = absence(case, layer, rows) if layer.setting else _absent_rows(case, layer, rows)
+        given = case.lift(channel(layer), layer.rows, rows), absent
         if layer.setting:
             settings.append(given)
         elif layer.axis_row is None:
@@ -33,9 +34,14 @@ def merge(case: BoundCase, key: str, rows: str | None, channel: Callable[[Layer]
     return merged
 
 
+def _absent_rows(case: BoundCase, layer: Layer, rows: str | None) -> Mask:
+    return layer.absent if layer.rows == rows else settle(case.lift(layer.absent, layer.rows, rows))
+
+
 def absence(case: BoundCase, layer: Layer, rows: str | None) -> Mask:
-    absent = layer.absent if layer.rows == rows else settle(case.lift(layer.absent, layer.rows, rows))
-    if layer.setting and layer.axis_row is not None:
+    """Where a layer gives nothing."""
+    absent = _absent_rows(case, layer, rows)
+    if layer.axis_row is not None:
         return either(absent, settle(np.arange(case.axis_count).reshape(1, -1, 1) != layer.axis_row))
     return absent
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.arrays import Mask, Point, Value, both, confine, cube, either, negate, settle
+from fitrules.arrays import Mask, Point, Value, both, confine, cube, holds, negate, settle
 from fitrules.errors import Notice
 from fitrules.evaluation.display import as_text, decode, element
 from fitrules.evaluation.evaluator import Evaluator
@@ -89,7 +89,7 @@ class Reporter:
     def _address_only(self, point: Point) -> Notice:
         return Notice("", "", self.case.address(point._replace(axis=None) if point.entity else point))
 
-    def _given_at(self, keys: tuple[str, ...], point: Point) -> list[str]:
+    def given_at(self, keys: tuple[str, ...], point: Point) -> list[str]:
         names = []
         for key in keys:
             item = self.plan.items[key]
@@ -103,7 +103,12 @@ class Reporter:
 
     def tie(self, item: Item, node: nodes.Givable, mask: Mask) -> None:
         def describe(point: Point) -> Notice:
-            others = self._given_at(node.rivals, point)
+            silent = [
+                key
+                for key, test in node.conditions.items()
+                if not point.pick(holds(self.evaluator.evaluate(test)))
+            ]
+            others = self.given_at(tuple(key for key in node.rivals if key not in silent), point)
             notice = self.case.notice(
                 "given-wins",
                 f"the given value is used, and not {listing(others or ['its inputs'])}",
@@ -157,107 +162,6 @@ class Reporter:
             return self.case.notice("not-finite", message, point, item.name)
 
         self.add(Tally("consequence", None), ("not-finite", item.key), item, mask, describe)
-
-    def no_method(self, item: Item, node: nodes.FirstOf, mask: Mask) -> None:
-        users = (other for other in self.plan.items.values() if other.field and item.key in other.uses)
-        named = item if item.field else replace(next(users, item), space=item.space)
-        ways = [f"give {named.name} directly"] if named.field else []
-        for method in node.methods:
-            names = self._required_names(nodes.references(method.body))
-            ways.append(f"give {listing(names or ['its inputs'])} ({method.name} method)")
-        refused = any(
-            layer.faulty is not False
-            for key in self.plan.closure([item.key])
-            for layer in self.case.layers.get(key, ())
-        )
-        text = {"en": f"it cannot be worked out: {'; or '.join(ways)}"}
-        self.say("consequence" if refused else "error", "missing", named, mask, text)
-
-    def _required_names(self, keys: list[str]) -> list[str]:
-        """The inputs without a default on which some items rest, up to the first that may be given."""
-        names: dict[str, None] = {}
-        pending, seen = list(keys), set()
-        while pending:
-            item = self.plan.items[pending.pop(0)]
-            if item.key in seen or "default" in item.spec:
-                continue
-            seen.add(item.key)
-            if item.field:
-                names[item.name] = None
-            elif item.section == "rules":
-                pending += item.uses
-        hops = {
-            self.plan.items[key].type.domain for key in seen if self.plan.items[key].type.kind == "reference"
-        }
-        far = {self.plan.items[key].name for key in seen if self.plan.items[key].entity in hops}
-        return [name for name in names if name not in far]
-
-    def missing_inputs(self, missing: dict[str, Mask], need: dict[str, Mask]) -> None:
-        """One message for each row and input, or row and rule that several inputs leave unfinished."""
-        groups: dict[tuple[str, str | None], dict[str, Mask]] = {}
-        for key in sorted(missing, key=list(self.plan.document["inputs"]).index):
-            item, mask = self.plan.items[key], missing[key]
-            for owner in self.plan.owners.get(key, ()):
-                rule = self.plan.items[owner]
-                if owner in need and rule.space.rows == item.space.rows:
-                    owned = both(mask, confine(need[owner], item.space))
-                    if owned is not False:
-                        groups.setdefault((owner, item.entity), {})[key] = owned
-                    mask = both(mask, negate(owned))
-            if mask is not False:
-                groups[key, item.entity] = {key: mask}
-        for (owner, home), masks in groups.items():
-            self._missing_group(self.plan.items[owner], home, masks)
-
-    def _missing_group(self, owner: Item, home: str | None, masks: dict[str, Mask]) -> None:
-        space, anywhere = self.plan.entities.space(home), False
-        confined = {key: confine(mask, space) for key, mask in masks.items()}
-        for mask in confined.values():
-            anywhere = either(anywhere, mask)
-        related = (owner.key, *(key for key, rules in self.plan.owners.items() if owner.key in rules))
-
-        def describe(point: Point) -> Notice:
-            keys = [key for key, mask in confined.items() if point.pick(mask)]
-            given = self._given_at(related[1:], point)
-            message = self._missing_text(owner, [self.plan.items[key] for key in keys], given)
-            if space.rows and (phases := self._axis_rows(masks, keys, point)):
-                message += f" (needed for {listing(phases)})"
-            name = (
-                self.plan.items[keys[0]].name
-                if len(keys) == 1 and (given or owner.key in keys)
-                else owner.name
-            )
-            return self.case.notice("missing", message, point, name)
-
-        nowhere = not any(key in self.case.layers for key in related)
-        tally = Tally("error", None, one_message=nowhere)
-        self.findings.add(tally, ("missing", owner.key, home), self.case, space, anywhere, describe)
-
-    def _axis_rows(self, masks: dict[str, Mask], keys: list[str], point: Point) -> list[str]:
-        """The rows of the axis entity in which a row lacks an input, unless it lacks it in all."""
-        axis, count = self.plan.entities.axis, self.case.axis_count
-        rows = [row for row in range(count) if any(point._replace(axis=row).pick(masks[key]) for key in keys)]
-        return (
-            [f"{axis}[{self.case.row_name(axis, row)}]" for row in rows] if axis and len(rows) < count else []
-        )
-
-    def _missing_text(self, owner: Item, lacking: list[Item], given: list[str]) -> str:
-        names = listing(item.name for item in lacking)
-        if owner in lacking:
-            return f"missing; give {self._wanted(owner)}"
-        if not given and owner.field:
-            return f"missing; give {self._wanted(owner)}, or {names} to work it out from"
-        verb, pronoun = ("is", "it") if len(lacking) == 1 else ("are", "them")
-        given = [name for name in given if name not in {item.name for item in lacking}]
-        begun = f", since {given[0]} is given" if given else ""
-        instead = f"; give {pronoun}, or give {owner.name} directly" if owner.field else ""
-        return f"{names} {verb} missing, and needed for {owner.name}{begun}{instead}"
-
-    def _wanted(self, item: Item) -> str:
-        keys = self.plan.tables[item.type.domain].keys if item.type.kind in ("choice", "list") else []
-        kind = ", ".join(keys) if len(keys) <= 12 else ""
-        detail = kind or item.unit or ("true or false" if item.type.kind == "boolean" else "")
-        return f'"{item.label()}"' + (f" ({detail})" if detail else "")
 
 
 _NOT_FINITE = {"en": "its formula has no finite result"}

@@ -106,6 +106,14 @@ def _given(binder: Binder, call: ast.Call) -> Typed:
     return binder.term(call, Typed(nodes.IsGiven(key), BOOLEAN, given_space))
 
 
+def _given_on(binder: Binder, call: ast.Call) -> Typed:
+    entity, key = _entity(binder, call.args[0]), binder.key_of(call.args[1])
+    space = binder.scope.given_space(key)
+    if space is None or not (space.by_axis if entity == binder.scope.entities.axis else space.rows):
+        raise FormulaError(f"{binder.source(call.args[1])!r} can never be given on {entity}")
+    return binder.term(call, Typed(nodes.IsGiven(key, entity), BOOLEAN, space))
+
+
 def _known(binder: Binder, call: ast.Call) -> Typed:
     value = binder.bind(call.args[0])
     return binder.term(call, Typed(nodes.IsKnown(value.node), BOOLEAN, value.space))
@@ -155,6 +163,7 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
     "lowest": ("entity, x", functools.partial(_reduce, np.minimum, np.inf)),
     "count": ("entity or list", _count),
     "given": ("input or entity", _given),
+    "given_on": ("entity, input", _given_on),
     "known": ("x", _known),
     "total": ("table.column, list", _total),
     "marked": ("table.column", _marked),

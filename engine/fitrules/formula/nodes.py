@@ -53,11 +53,15 @@ class Givable(ast.expr):
     """Inputs that nothing but `computed` uses."""
     rivals: tuple[str, ...] = ()
     """Inputs that displace a given value which is less specific than they are."""
+    conditions: dict[str, ast.expr] = field(default_factory=dict)
+    """Where a rival counts, if not everywhere."""
 
 
 @dataclass(eq=False)
 class IsGiven(ast.expr):
     key: str
+    on: str | None = None
+    """Count only what is given on the rows of this entity."""
 
 
 @dataclass(eq=False)
@@ -214,7 +218,7 @@ def children(node: ast.expr) -> tuple[ast.expr, ...]:
         case Input() if node.fallback:
             return (node.fallback.value.node,)
         case Givable():
-            return (node.computed,)
+            return node.computed, *node.conditions.values()
         case Hop():
             return node.reference, node.target
         case Lookup():

@@ -13,7 +13,6 @@ from fitrules.evaluation.display import decode
 from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.outcome import Outcome
 from fitrules.evaluation.runner import Job, run
-from fitrules.formula import nodes
 from fitrules.formula.types import NUMBER, Space
 from fitrules.rules.plan import Item, Output, Plan
 
@@ -48,7 +47,7 @@ class Evaluation:
         """An item over variants, axis rows and the user's rows, and where it has no value."""
         if any(output.key == item.key for output in self.job.outputs):
             return self.outcome.assemble(item, self.case)
-        return self.again([Output(item.key, nodes.IsKnown(nodes.Ref(item.key)))]).assemble(item, self.case)
+        return self.again([Output(item.key, required=False)]).assemble(item, self.case)
 
     def decoded(self, item: Item, data: Any, blank: Any) -> Any:
         """Numbers stay float64, with NaN for no value; anything else becomes Python objects, with None."""

@@ -210,6 +210,8 @@ class _Explainer:
             case nodes.Givable() if self._took(node, point)[0]:
                 sheet.fields |= {"origin": "given", **self._given(item, point)}
                 parts = ()
+            case nodes.Givable():
+                parts = (node.computed,)
             case nodes.FirstOf():
                 *taken, left = self._took(node, point)
                 parts = tuple(method.body for method, took in zip(node.methods, taken, strict=False) if took)
@@ -262,18 +264,9 @@ class _Explainer:
     def _given(self, item: Item, point: Point) -> dict[str, str]:
         """Where in the case the winning value stands."""
         for layer in reversed(self.case.layers[item.key]):
-            if layer.axis_row in (None, point.axis) and not point.pick(
-                absence(self.case, layer, item.space.rows)
-            ):
-                if layer.setting:
-                    return {"source": f"set as {layer.setting}"}
-                by_axis = layer.axis_row is not None or layer.rank == self.plan.entities.rank(
-                    Space(None, True)
-                )
-                return {
-                    "source": self.case.address(self.case.narrow(point, Space(layer.rows, by_axis)))
-                    or "inputs"
-                }
+            if not point.pick(absence(self.case, layer, item.space.rows)):
+                level = self.case.address(self.case.narrow(point, Space(layer.rows, layer.by_axis)))
+                return {"source": f"set as {layer.setting}" if layer.setting else level or "inputs"}
         return {}
 
     def _step(self, node: nodes.Step, sheet: _Sheet) -> None:

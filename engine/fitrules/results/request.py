@@ -65,7 +65,9 @@ def evaluate_case(
         if outcome.skipped and len(outcome.skipped) == bound.tables[entity].size:
             raise InputError(fault for faults in list(outcome.skipped.values())[:10] for fault in faults)
         notices += skipped_notice(entity, len(outcome.skipped), bound.tables[entity].size)
-    return Result(ruleset, Evaluation(job, bound, outcome), notices)
+    return Result(
+        ruleset, Evaluation(job, bound, outcome), notices, str(case.content.get("description") or "")
+    )
 
 
 def run_notices(

@@ -26,9 +26,13 @@ if TYPE_CHECKING:
 class Result:
     """What `evaluate` returns. With `vary`, each output is an array with one element for each variant."""
 
-    def __init__(self, ruleset: Identity, evaluation: Evaluation, notices: list[Notice]) -> None:
+    def __init__(
+        self, ruleset: Identity, evaluation: Evaluation, notices: list[Notice], description: str = ""
+    ) -> None:
         self.ruleset = ruleset
         """The id, version and hash of the ruleset, and whether it is a draft."""
+        self.description = description
+        """The case's own description."""
         self._evaluation, self._notices = evaluation, notices
 
     def __repr__(self) -> str:

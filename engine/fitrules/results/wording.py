@@ -35,7 +35,8 @@ def say(text: str, lang: str, *values: object) -> str:
 
 def assumed_value(entry: Assumption, lang: str) -> str:
     value = say("varies", lang) if entry.value is None else as_text(entry.value, entry.unit)
-    return say("{} held at {}", lang, entry.capped, value) if entry.capped else value
+    subject = entry.capped if entry.capped.isidentifier() else ""
+    return say("{} held at {}", lang, subject, value).strip() if entry.capped else value
 
 
 def assumed_where(entry: Assumption, lang: str, most: int = 2) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fitrules.errors import Notice
 from fitrules.formula import nodes
-from fitrules.formula.binder import bind, lift
+from fitrules.formula.binder import bind, lift, visible_key
 from fitrules.formula.nodes import Formula, Typed
 from fitrules.formula.syntax import FormulaError
 from fitrules.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Spec, Type
@@ -230,7 +230,27 @@ class ItemBinder:
             )
             steps.append(nodes.Step(body, part, at, self._lifted(tests[at], space) if at in tests else None))
         node = _combine(key, spec, steps)
-        return Typed(nodes.Givable(key, node) if field else node, result, space), field
+        return Typed(self._givable(key, spec["given"], node, space) if field else node, result, space), field
+
+    def _givable(self, key: str, given: Spec, computed: ast.expr, space: Space) -> nodes.Givable:
+        node, home = nodes.Givable(key, computed), split_key(key)[0]
+        for number, entry in enumerate(given.get("yields_to", ()), 1):
+            path, name = (
+                f"rules/{key}/given/yields_to/{number}",
+                entry if isinstance(entry, str) else entry["input"],
+            )
+            with self.at(path):
+                rival = visible_key(self, home, name)
+                reach = self.given_space(rival) if rival else None
+                if rival is None or reach is None or not self.entities.covers(reach.rows, space.rows):
+                    raise FormulaError(f"{name!r} is not an input within reach of this rule")
+                node.rivals += (rival,)
+                if not isinstance(entry, str):
+                    test = self.formula(entry, "when", path, home, BOOLEAN)
+                    if self.entities.join(space, test.value.space) != space:
+                        raise FormulaError("its condition varies by more than the rule does")
+                    node.conditions[rival] = self._lifted(test, space).value.node
+        return node
 
     def _parts(self, spec: Spec, path: str) -> dict[str, Spec]:
         """The objects that hold a rule's formulas, by path."""

@@ -4,8 +4,6 @@ import ast
 from collections import Counter
 
 from fitrules.formula import nodes
-from fitrules.formula.binder import visible_key
-from fitrules.formula.syntax import FormulaError
 from fitrules.rules.items import ItemBinder
 from fitrules.rules.plan import Item
 
@@ -38,8 +36,8 @@ def assign_inputs(binder: ItemBinder, roots: list[str]) -> dict[str, list[str]]:
             found: tuple[str, ...] = ()
             if isinstance(node, nodes.Givable):
                 node.own_inputs = own_inputs(item, node.computed)
-                with binder.attempt(f"{item.path}/given/yields_to"):
-                    found = node.rivals = tuple(dict.fromkeys(node.own_inputs + _stated_rivals(binder, item)))
+                node.rivals = tuple(dict.fromkeys(node.own_inputs + node.rivals))
+                found = tuple(key for key in node.rivals if key not in node.conditions)
             elif isinstance(node, nodes.FirstOf):
                 for method in node.methods:
                     method.own_inputs = own_inputs(item, method.body)
@@ -51,8 +49,11 @@ def assign_inputs(binder: ItemBinder, roots: list[str]) -> dict[str, list[str]]:
 
 
 def _refs(node: ast.expr) -> list[str]:
-    if isinstance(node, nodes.FirstOf):  # a `started_when` only watches inputs; it does not use them
+    """The conditions in `started_when` and `yields_to` only watch inputs; they do not use them."""
+    if isinstance(node, nodes.FirstOf):
         return [key for method in node.methods for key in _refs(method.body)]
+    if isinstance(node, nodes.Givable):
+        return _refs(node.computed)
     if isinstance(node, nodes.Ref):
         return [node.key]
     return [key for child in nodes.children(node) for key in _refs(child)]
@@ -60,13 +61,3 @@ def _refs(node: ast.expr) -> list[str]:
 
 def _fits(binder: ItemBinder, candidate: Item, item: Item) -> bool:
     return candidate.field is not None and binder.entities.covers(candidate.field.space.rows, item.space.rows)
-
-
-def _stated_rivals(binder: ItemBinder, item: Item) -> tuple[str, ...]:
-    keys = []
-    for name in item.spec["given"].get("yields_to", []):
-        key = visible_key(binder, item.entity, name)
-        if key is None or not _fits(binder, binder.items[key], item):
-            raise FormulaError(f"{name!r} is not an input within reach of this rule")
-        keys.append(key)
-    return tuple(keys)

@@ -58,6 +58,8 @@ class Item:
 class Output:
     key: str
     when: ast.expr | None = None
+    required: bool = True
+    """If not, it is had where it can be worked out, and nothing is reported."""
 
 
 @dataclass(frozen=True, eq=False)

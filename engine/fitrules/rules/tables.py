@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from fitrules.formula.syntax import FormulaError
 from fitrules.formula.types import Spec, Type
-from fitrules.text import figure, fold, suggestion
+from fitrules.text import figure, fold, nearest, plain_number, suggestion
 
 TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note")
 EDGE_COLUMNS = ("from", "above", "up_to", "below")
 RESERVED_COLUMNS = (*TEXT_COLUMNS, "aliases", *EDGE_COLUMNS)
 MAX_CHECKLIST_ROWS = 62
+_LISTED_CHOICES = 25
 
 Fault = tuple[str, str]
 """A path inside the table, and what is wrong there."""
@@ -71,11 +72,12 @@ class Table:
 
     def unknown(self, word: str) -> str:
         """The message for a word that matches no row."""
-        spellings = self.keys
-        if len(self.keys) > 12:
-            aliases = (alias for row in self.rows for alias in row.get("aliases") or () if "?" not in alias)
-            spellings = [*self.keys, *aliases]
-        return f"unknown choice {word!r}{suggestion(word, spellings)}"
+        aliases = (alias for row in self.rows for alias in row.get("aliases") or () if "?" not in alias)
+        # A hint that leads to the wrong row is worse than none, so it must be close; a number never is.
+        match = nearest(word, [*self.keys, *aliases], 0.75) if plain_number(word) is None else None
+        choices = f"choose from {', '.join(self.keys)}" if len(self.keys) <= _LISTED_CHOICES else ""
+        advice = f"did you mean {match!r}?" + (choices and f" If not, {choices}") if match else choices
+        return f"unknown choice {word!r}; {advice or f'see the table {self.name}'}"
 
     def members(self, bits: int) -> list[str]:
         return [key for code, key in enumerate(self.keys) if bits >> code & 1]
