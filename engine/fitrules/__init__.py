@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     from fitrules.results.result import Result
     from fitrules.ruleset import Ruleset, evaluate, list_rulesets, load
     from fitrules.validation import Validation, validate
+    from fitrules.wearout.cycles import CycleCount, count_cycles
+    from fitrules.wearout.foster import FosterNetwork
+    from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
+    from fitrules.wearout.lifetime import lifetime
+    from fitrules.wearout.series import junction_temperature
 
 # Imported on first use, so that a program pays only for the libraries that it needs.
 _MODULES = {
@@ -37,17 +42,27 @@ _MODULES = {
     "results.result": ["Result"],
     "ruleset": ["Ruleset", "evaluate", "list_rulesets", "load"],
     "validation": ["Validation", "validate"],
+    "wearout.cycles": ["CycleCount", "count_cycles"],
+    "wearout.foster": ["FosterNetwork"],
+    "wearout.life_result": ["Lifetime", "ModelLife", "Profile"],
+    "wearout.lifetime": ["lifetime"],
+    "wearout.series": ["junction_temperature"],
 }
 
 __all__ = [
     "AcceleratedTest",
     "Calibration",
+    "CycleCount",
     "EndOfLife",
     "Estimate",
     "Explanation",
     "FitrulesError",
+    "FosterNetwork",
     "InputError",
+    "Lifetime",
+    "ModelLife",
     "Notice",
+    "Profile",
     "Result",
     "Ruleset",
     "RulesetError",
@@ -55,8 +70,11 @@ __all__ = [
     "WeibullResult",
     "__version__",
     "calibrate",
+    "count_cycles",
     "end_of_life",
     "evaluate",
+    "junction_temperature",
+    "lifetime",
     "list_rulesets",
     "load",
     "plan_test",

@@ -12,9 +12,7 @@ from fitrules.parallel import thread_count
 from fitrules.results.records import Identity
 from fitrules.results.request import chosen_outputs, evaluate_case
 from fitrules.results.result import Result
-from fitrules.rules.definition import Definition
 from fitrules.rules.plan import Plan
-from fitrules.rules.planner import build_plan
 from fitrules.rules.registry import Entry, Loaded, PathLike, Registry
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import translated
@@ -58,9 +56,6 @@ class Ruleset:
     def __repr__(self) -> str:
         return f"<Ruleset {self}{' (draft)' if self.draft else ''}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._plan.definition, self.hash, not self.draft)
-
     def evaluate(
         self,
         case: CaseLike | None = None,
@@ -90,10 +85,6 @@ class Ruleset:
             raise InputError('on_error="skip" cannot be combined with vary')
         opened = open_case(self._plan, case, tables or {}, reading)
         return evaluate_case(self._identity, job, opened, set or {}, vary or {})
-
-
-def _rebuild(definition: Definition, digest: str, sealed: bool) -> Ruleset:
-    return Ruleset(Loaded(build_plan(definition), digest, sealed))
 
 
 def load(ref: PathLike, *, search_path: SearchPath = ()) -> Ruleset:

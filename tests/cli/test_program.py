@@ -26,7 +26,7 @@ def test_eval_leads_with_the_totals_and_ends_with_the_ruleset(cli):
 
 def test_a_json_case_needs_none_of_the_heavy_libraries():
     heavy = "{'pandas', 'pyarrow', 'scipy', 'matplotlib', 'openpyxl'}"
-    code = f"import sys; from fitrules.cli.main import main; main(sys.argv[1:]); print({heavy} & set(sys.modules))"
+    code = f"import sys; from fitrules.cli.main import main; main(); print({heavy} & set(sys.modules))"
     run = subprocess.run([sys.executable, "-c", code, "eval", DESKTOP], capture_output=True, check=True)
     assert b"843.0606" in run.stdout
     assert run.stdout.split()[-1] == b"set()"

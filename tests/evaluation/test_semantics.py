@@ -33,7 +33,8 @@ def test_the_first_complete_method_wins_row_by_row(fleet):
 
 def test_a_started_method_is_never_passed_over(fleet, refusal):
     assert refusal(fleet().evaluate, toy.case(lease=10)) == [
-        "lorries[B].months: missing, and needed for rent, since lease is given; give it, or give rent directly"
+        "lorries[B].months: missing, and needed for rent, since lease is given; "
+        "give it, or give rent directly"
     ]
 
 

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import pytest
 
@@ -42,6 +43,11 @@ def test_a_value_that_no_output_needs_is_nan_where_it_cannot_be_had(fleet):
     result = ruleset.evaluate(toy.case(lease=2, months=1))
     assert result.value("lorries.x") == pytest.approx([40, float("nan")], nan_ok=True)
     assert result.value("lorries.y") == pytest.approx([float("nan"), 2], nan_ok=True)
+
+
+def test_a_result_pickles(fleet):
+    result = fleet().evaluate(toy.CASE)
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
 def test_changing_a_returned_array_changes_nothing(fleet):

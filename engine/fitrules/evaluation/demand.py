@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fitrules.arrays import Mask, both, confine, cube, cut, either, holds, negate, settle
+from fitrules.arrays import Mask, Value, both, confine, cube, cut, either, holds, negate, settle
 from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.findings import Findings
 from fitrules.evaluation.layers import absence
 from fitrules.evaluation.missing import MissingReporter
-from fitrules.evaluation.reporter import Reporter, Subject
+from fitrules.evaluation.reporter import Reporter
 from fitrules.evaluation.split import Split
 from fitrules.formula import nodes
 from fitrules.formula.types import NUMBER, Space
@@ -128,9 +128,8 @@ class Demand:
         if node.fallback:
             self.visit(node.fallback.value.node, both(mask, self.evaluator.taken[node][1]))
         if (defaulted := self._reportable(node, 2, mask)) is not False:
-            subject = Subject(item, None, item.spec.get("source", ""))
             self.reporter.assumed(
-                "default", subject, self.evaluator.evaluate(nodes.Literal(node.default)), defaulted
+                "default", item, item.spec.get("source", ""), Value(node.default), defaulted
             )
         if (missing := self._reportable(node, 3, mask)) is not False:
             self._missing[node.key] = missing
@@ -161,8 +160,8 @@ class Demand:
     def _step(self, node: nodes.Step, mask: Mask) -> None:
         item, spec = self._item, node.spec
         if not self._muted and spec.get("default"):
-            subject = Subject(item, None, spec.get("source", item.spec.get("source", "")))
-            self.reporter.assumed("default", subject, self.evaluator.evaluate(node), mask)
+            source = spec.get("source", item.spec.get("source", ""))
+            self.reporter.assumed("default", item, source, self.evaluator.evaluate(node), mask)
         if not self._muted and "warning" in spec:
             self.reporter.say("warning", item.name.replace("_", "-"), item, mask, spec["warning"], node.path)
         self.visit(node.formula.value.node, mask)
@@ -201,7 +200,7 @@ class Demand:
     def _band(self, node: nodes.Band, mask: Mask) -> None:
         if (outside := self._reportable(node, 0, mask)) is not False:
             self.reporter.outside_bands(self._here, node, outside)
-        self.visit(node.operand, mask)
+        self._comparison(node, mask)
 
     def _lookup(self, node: nodes.Lookup, mask: Mask) -> None:
         if (blank := self._reportable(node, 0, mask)) is not False:
@@ -220,9 +219,10 @@ class Demand:
             if value.missing is not True and both(mask, settle(hits(value.data, override.code))) is not False:
                 self.used_settings.add(override.address)
 
-    def _comparison(self, node: nodes.Comparison, mask: Mask) -> None:
+    def _comparison(self, node: nodes.Comparison | nodes.Band, mask: Mask) -> None:
+        """A NaN that is compared leaves no trace in the result, so it is caught here."""
         if self.evaluator.troubled and not self._muted:
-            for side in map(self.evaluator.evaluate, (node.left, node.right)):
+            for side in map(self.evaluator.evaluate, nodes.children(node)):
                 hidden = both(both(mask, negate(side.missing)), settle(np.isnan(side.data)))
                 if hidden is not False:
                     self._undefined[self._item.key] = self._here, hidden
@@ -230,8 +230,8 @@ class Demand:
 
     def _cap(self, node: nodes.Cap, mask: Mask) -> None:
         if (acted := self._reportable(node, 0, mask)) is not False:
-            subject = Subject(self._here, None, self._item.spec.get("source", ""), node.subject)
-            self.reporter.assumed("cap", subject, self.evaluator.evaluate(node.limit), acted)
+            source, limit = self._item.spec.get("source", ""), self.evaluator.evaluate(node.limit)
+            self.reporter.assumed("cap", self._here, source, limit, acted, node.subject)
         self._operands(node, mask)
 
     def _find_undefined(self) -> None:

@@ -152,7 +152,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         given, absent = self.given_for(item)
         used, tied = negate(absent), False
         if used is not False and (rivals := [key for key in node.rivals if key in self.case.layers]):
-            own, best = self._rank(node.key, item.space), -1
+            own, best = self._rank(node.key, item.space), np.array(-1)
             for key in rivals:
                 counts = holds(self._eval(node.conditions[key])) if key in node.conditions else True
                 best = np.maximum(best, np.where(counts, self._rank(key, item.space), -1))

@@ -23,7 +23,7 @@ _MOST_DISTINCT_DEFAULTS = 20
 class Subject:
     """What a default or a cap applied to. `value` is None if it differs too much to list."""
 
-    item: Item
+    key: str
     value: Any
     source: str
     capped: str = ""
@@ -63,7 +63,9 @@ class Reporter:
 
         self.add(Tally(kind, None, one_message=True), (code, item.key, identity), item, mask, describe)
 
-    def assumed(self, kind: Kind, subject: Subject, value: Value, mask: Mask) -> None:
+    def assumed(
+        self, kind: Kind, item: Item, source: str, value: Value, mask: Mask, capped: str = ""
+    ) -> None:
         """A default or a cap, once for each distinct value that it took."""
         if mask is False or value.missing is True:
             return
@@ -74,16 +76,17 @@ class Reporter:
             data_there, mask_there = np.broadcast_arrays(data, mask)
             if len(distinct := np.unique(data_there[mask_there])) <= _MOST_DISTINCT_DEFAULTS:
                 groups = [(raw, both(mask, settle(data == raw))) for raw in distinct]
-        item = subject.item
         for raw, where in groups:
             shown = (
-                None
-                if raw is None
-                else decode(self.plan, self.case, NUMBER if subject.capped else item.type, raw)
+                None if raw is None else decode(self.plan, self.case, NUMBER if capped else item.type, raw)
             )
-            identity = (item.key, subject.source, subject.capped, repr(shown))
+            identity = (item.key, source, capped, repr(shown))
             self.add(
-                Tally(kind, None, replace(subject, value=shown)), identity, item, where, self._address_only
+                Tally(kind, None, Subject(item.key, shown, source, capped)),
+                identity,
+                item,
+                where,
+                self._address_only,
             )
 
     def _address_only(self, point: Point) -> Notice:
@@ -121,7 +124,6 @@ class Reporter:
 
     def outside_bands(self, item: Item, node: nodes.Band, mask: Mask) -> None:
         number = self.evaluator.evaluate(node.operand)
-        self.say("consequence", "not-finite", item, both(mask, settle(np.isnan(number.data))), _NOT_FINITE)
         mask = both(mask, settle(~np.isnan(number.data)))
         table = self.plan.tables[node.table]
         named = self.plan.items[node.operand.key] if isinstance(node.operand, nodes.Ref) else item
@@ -158,10 +160,7 @@ class Reporter:
                     here = self.case.narrow(point, used.space)
                     found = element(self.plan, self.case, used.type, self.evaluator.values[key], here)
                     values += [] if found is None else [f"{used.name} = {as_text(found)}"]
-            message = _NOT_FINITE["en"] + (f", with {listing(values)}" if values else "")
+            message = "its formula has no finite result" + (f", with {listing(values)}" if values else "")
             return self.case.notice("not-finite", message, point, item.name)
 
         self.add(Tally("consequence", None), ("not-finite", item.key), item, mask, describe)
-
-
-_NOT_FINITE = {"en": "its formula has no finite result"}

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class Job:
     outputs: Sequence[Output]
     skip_bad_rows: bool = False
     threads: int = 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        keys = None if self.outputs is self.plan.outputs else [output.key for output in self.outputs]
+        return _rebuild_job, (self.plan, keys, self.skip_bad_rows, self.threads)
+
+
+def _rebuild_job(plan: Plan, keys: list[str] | None, skip_bad_rows: bool, threads: int) -> Job:
+    return Job(plan, plan.outputs if keys is None else plan.outputs_for(keys), skip_bad_rows, threads)
 
 
 class RowsAreCoupledError(Exception):

@@ -11,7 +11,7 @@ from fitrules.errors import InputError, RulesetError
 from fitrules.evaluation.outcome import Outcome
 from fitrules.formula.types import Spec
 from fitrules.results.evaluation import Evaluation
-from fitrules.rules.plan import Item, Output
+from fitrules.rules.plan import Item
 from fitrules.text import figure, suggestion, translated
 
 _TOLERANCE = 1e-9
@@ -61,9 +61,8 @@ def break_down(evaluation: Evaluation, names: Sequence[str]) -> list[Breakdown]:
             raise InputError(f"the ruleset has no breakdown {name!r}{suggestion(name, specs)}")
     if evaluation.case.varied:
         raise InputError("a breakdown needs one variant; use set in place of vary")
-    keys = dict.fromkeys(key for name in names for key in _keys(specs[name]))
-    declared = {output.key: output for output in evaluation.plan.outputs}
-    outcome = evaluation.again([declared.get(key, Output(key)) for key in keys]) if keys else Outcome()
+    keys = [key for name in names for key in _keys(specs[name])]
+    outcome = evaluation.again(evaluation.plan.outputs_for(keys)) if keys else Outcome()
     return [_one(evaluation, outcome, name, specs[name]) for name in names]
 
 

@@ -51,7 +51,8 @@ class Assumption:
 
 def assumption(plan: Plan, tally: Tally) -> Assumption:
     subject = tally.subject
-    item, unit = subject.item, subject.item.unit
+    item = plan.items[subject.key]
+    unit = item.unit
     if subject.capped:
         unit = next((plan.items[key].unit for key in item.uses if plan.items[key].name == subject.capped), "")
     where = tuple(notice.where for _, notice in tally.samples.values() if notice.where)

@@ -19,10 +19,9 @@ from fitrules.rules.registry import REFERENCE
 
 
 def chosen_outputs(plan: Plan, names: Sequence[str] | None) -> Sequence[Output]:
-    """An item that is one of the ruleset's outputs keeps its condition; any other is needed on every row."""
     if names is None:
         return plan.outputs
-    declared, chosen = {output.key: output for output in plan.outputs}, {}
+    keys = []
     for name in [names] if isinstance(names, str) else names:
         address = parse_address(plan, name)
         if not isinstance(address, Address) or address.rows or address.axis_row:
@@ -30,8 +29,8 @@ def chosen_outputs(plan: Plan, names: Sequence[str] | None) -> Sequence[Output]:
         item = address.item
         if item.space.rows != plan.entities.space(item.entity).rows:
             raise address_error(name, f"it may vary by {item.space.rows}; read it with Result.value")
-        chosen[item.key] = declared.get(item.key, Output(item.key))
-    return list(chosen.values())
+        keys.append(item.key)
+    return plan.outputs_for(keys)
 
 
 def bind(

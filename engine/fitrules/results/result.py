@@ -35,6 +35,9 @@ class Result:
         """The case's own description."""
         self._evaluation, self._notices = evaluation, notices
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self.ruleset, self._evaluation, self._notices, self.description)
+
     def __repr__(self) -> str:
         return f"<Result of {self.ruleset}: {self.outputs}>"
 

@@ -91,6 +91,17 @@ class Plan:
     def document(self) -> Spec:
         return self.definition.document
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Bound formulas hold functions, so a plan travels as its definition.
+        from fitrules.rules.planner import build_plan
+
+        return build_plan, (self.definition,)
+
+    def outputs_for(self, keys: Iterable[str]) -> list[Output]:
+        """One of the ruleset's own outputs keeps its condition; any other item is needed on every row."""
+        declared = {output.key: output for output in self.outputs}
+        return [declared.get(key, Output(key)) for key in dict.fromkeys(keys)]
+
     def varies_by_row(self, keys: Iterable[str], layers: Mapping[str, Sequence[Any]]) -> bool:
         """Whether items of the axis entity rest on anything of particular rows, given these layers."""
         for key in self.closure(keys):
