@@ -93,8 +93,8 @@ def test_97_tests_recover_the_eight_coefficients_of_skim63_and_cover_as_claimed(
         hits.append([covers(e, t) for e, t in zip(found.estimates, truth, strict=True)])
         values.append([e.value for e in found.estimates])
     assert np.mean(hits, axis=0) == pytest.approx(np.full(8, 0.9), abs=0.045)  # three standard errors
-    assert np.median(values, axis=0)[1:] == pytest.approx(truth[1:], rel=0.03)
-    assert np.log(np.median(values, axis=0)[0]) == pytest.approx(np.log(truth[0]), rel=0.01)
+    errors = np.log(np.array(values)[:, 0] / truth[0]), *(values - truth).T[1:]
+    assert (np.abs(np.mean(errors, axis=1)) < 4 * stats.sem(errors, axis=1)).all()
 
 
 def test_weibull_intervals_cover_with_five_units_at_each_of_three_conditions():

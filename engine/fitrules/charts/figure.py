@@ -19,6 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogLocator
+from noto_cjk_sans_otc import FONT_PATH
 
 from fitrules.errors import InputError, Notice
 from fitrules.files import atomic_output
@@ -31,22 +32,10 @@ INK = "#1F2933"
 MUTED = "#7B8794"
 FORMATS = ("png", "svg", "pdf")
 
-_CHINESE_FONTS = (
-    "Noto Sans CJK SC",
-    "Source Han Sans SC",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Hiragino Sans GB",
-    "WenQuanYi Micro Hei",
-    "WenQuanYi Zen Hei",
-    "SimHei",
-    "Noto Sans CJK JP",
-    "Arial Unicode MS",
-)
 _BROWSER_FONTS = "'DejaVu Sans', Verdana, 'PingFang SC', 'Microsoft YaHei', 'Noto Sans CJK SC', sans-serif"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MISSING_GLYPH = r"Glyph \d+ .*missing from"
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE: dict[str, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": MUTED,
@@ -83,8 +72,11 @@ _SETTINGS_LOCK = threading.RLock()
 
 @cache
 def _fonts() -> list[str]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *[name for name in _CHINESE_FONTS if name in installed][:1]]
+    """Chinese glyphs come with the package, so that a chart is the same on every machine."""
+    font_manager.fontManager.addfont(str(FONT_PATH))
+    # Before 3.11, matplotlib reads only a collection's first face, which has the Japanese forms.
+    simplified = any(font.name == "Noto Sans CJK SC" for font in font_manager.fontManager.ttflist)
+    return ["DejaVu Sans", "Noto Sans CJK SC" if simplified else "Noto Sans CJK JP"]
 
 
 @contextmanager
@@ -191,5 +183,5 @@ def save(
         temporary.write_bytes(content)
     if not lacks_glyphs:
         return ()
-    message = "no installed font has some of the chart's characters; save as .svg, or install Noto Sans CJK"
+    message = "the chart's fonts lack some of its characters; save it as .svg to have them shown"
     return (Notice("missing_glyphs", message, source=str(path)),)

@@ -20,8 +20,8 @@ class Procedure:
     """The baseline is the median reading after `settling_cycles`, up to `baseline_end` (cycles) or for
     `baseline_samples` readings, whichever is longer. `confirming_samples` in a row make a failure."""
 
-    settling_cycles: float
-    baseline_end: float
+    settling_cycles: int
+    baseline_end: int
     baseline_samples: int
     confirming_samples: int
 
@@ -32,8 +32,7 @@ class Verdict:
     failed_at: float | None
     sound_until: float
     """The last cycle at which the signal was still below its limit."""
-    rise: float
-    """Over the baseline (%), at failure or else at `sound_until`."""
+    ends_over_limit: bool
     warnings: tuple[tuple[float, Notice], ...]
     """Each with the cycle from which it matters."""
 
@@ -44,7 +43,7 @@ def _first_run(flags: Flags, length: int) -> int | None:
     return int(starts[0]) if len(starts) else None
 
 
-def _baseline_window(cycles: Floats, procedure: Procedure) -> slice:
+def baseline_window(cycles: Floats, procedure: Procedure) -> slice:
     first, end = np.searchsorted(cycles, [procedure.settling_cycles, procedure.baseline_end], side="right")
     end = max(end, first + procedure.baseline_samples)
     if end > len(cycles):
@@ -58,7 +57,7 @@ def _baseline_window(cycles: Floats, procedure: Procedure) -> slice:
 
 def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) -> Verdict:
     """Judge readings at increasing `cycles` against a rise of `limit` %."""
-    window = _baseline_window(cycles, procedure)
+    window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
     if baseline <= 0:
         raise InputError(Notice("no_baseline", "the early readings are zero, so there is no baseline"))
@@ -110,4 +109,4 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
             message = f"has no reading between cycles {cycles[sound]:.0f} and {cycles[failure]:.0f}"
             warn(sound, "coarse_log", f"{message}; the failure may be that much earlier")
     failed_at = None if failure is None else float(cycles[failure])
-    return Verdict(baseline, failed_at, float(cycles[sound]), float(rise[failure or sound]), tuple(warnings))
+    return Verdict(baseline, failed_at, float(cycles[sound]), bool(over[-1]), tuple(warnings))

@@ -41,6 +41,10 @@ class Estimate:
     def to_dict(self) -> dict[str, float | None]:
         return {"value": self.value, "lower": self.lower, "upper": self.upper}
 
+    def columns(self, name: str) -> dict[str, float | None]:
+        """The value and its bounds as three cells of a table's row."""
+        return {name: self.value, f"{name}_lower": self.lower, f"{name}_upper": self.upper}
+
 
 def exp_bound(log_bound: float | None) -> float | None:
     """A bound from its logarithm, or None if it is too far out for a float."""

@@ -77,7 +77,12 @@ class LikelihoodFit:
         exposure = self._log_exposure(self.shape)
         self.log_scale = self._origin + (exposure - float(np.log(self._failures))) / self.shape
 
-        # One failure leaves the shape without a lower bound, and so every life without bounds.
+        # Stopping at a failure spends that failure, but stopping at a time does not. The spread of the shape
+        # is exact with no survivor beyond the last failure and with nearly all beyond it, and close between.
+        beyond = sample.count[sample.life > sample.life[sample.failed].max()].sum()
+        self._freedom = self._failures - 1 + float(beyond) / sample.units
+
+        # One failure says nothing about scatter.
         self.has_bounds = self._failures > 1
         if self.has_bounds:
             span = span_of(self._log_density, np.log(self.shape), self._failures**-0.5)
@@ -87,7 +92,7 @@ class LikelihoodFit:
             self._exposures = np.log(
                 np.concatenate([np.exp(np.outer(piece, self._logs)) @ self._counts for piece in pieces])
             )
-            self._densities = (self._failures - 1) * self._grid + self._failures * (
+            self._densities = self._freedom * self._grid + self._failures * (
                 self._shapes * self._mean_failure - self._exposures
             )
 
@@ -101,7 +106,7 @@ class LikelihoodFit:
     def _log_density(self, log_shape: float) -> float:
         shape = float(np.exp(log_shape))
         fit = shape * self._mean_failure - self._log_exposure(shape)
-        return (self._failures - 1) * log_shape + self._failures * fit
+        return self._freedom * log_shape + self._failures * fit
 
     def log_shape_bounds(self, tail: float) -> tuple[float, float]:
         return quantiles(self._grid, self._densities, tail)

@@ -1,0 +1,108 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fitrules.cli import common, plotting
+from fitrules.cli import lifedata_options as shared
+from fitrules.cli.screen import grid, sections
+from fitrules.ruleset import load
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from fitrules.lifedata.weibull import WeibullResult
+
+MethodOption = Annotated[
+    str,
+    typer.Option(
+        metavar="mle|rank_x|rank_y", help="Maximum likelihood, or rank regression on X (life) or Y."
+    ),
+]
+RanksOption = Annotated[str, typer.Option(metavar="median|mean", help="The plotting positions.")]
+BLifeOption = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--b-life", metavar="PERCENT", help="Give the life at this share failed. [default: 1, 5, 10, 50]"
+    ),
+]
+ExcludeOption = Annotated[
+    list[float] | None,
+    typer.Option(metavar="LIFE", help="Keep this failure in the ranking, but leave it out of the line."),
+]
+
+
+def _screen(result: "WeibullResult") -> str:
+    method = f"rank regression on {result.method[-1].upper()} with {result.ranks} ranks"
+    blocks = []
+    for group in result.groups:
+        lives = {"scale": group.scale} | {f"B{share:g}": life for share, life in group.b_lives.items()}
+        rows = [["shape", *shared.estimate_cells(group.shape), ""]]
+        rows += [[name, *shared.estimate_cells(life), result.unit] for name, life in lives.items()]
+        heading = shared.group_heading(group.name, group.units, group.failures)
+        if left_out := group.points["excluded"].sum():
+            heading += f"; {left_out} left out of the line"
+        blocks.append(
+            (heading, grid(rows, "<>>>", headers=["", *shared.bound_headers(result.confidence), ""]))
+        )
+    return sections(
+        f"Weibull distribution by {'maximum likelihood' if result.method == 'mle' else method}", *blocks
+    )
+
+
+def command(
+    results: shared.ResultsArgument,
+    method: MethodOption = "mle",
+    ranks: RanksOption = "median",
+    confidence: shared.ConfidenceOption = 90,
+    b_life: BLifeOption = None,
+    exclude: ExcludeOption = None,
+    by: shared.ByOption = None,
+    only: shared.OnlyOption = None,
+    competing: shared.CompetingOption = False,
+    plot: plotting.PlotOption = None,
+    ruleset: shared.ProcedureOption = None,
+    column: common.ColumnOption = None,
+    sheet: common.SheetOption = None,
+    encoding: common.EncodingOption = None,
+    decimal: common.DecimalOption = None,
+    ignore: common.IgnoreOption = None,
+    search_path: common.SearchPathOption = None,
+    lang: common.LangOption = common.Lang.en,
+    format: common.FormatOption = common.Format.table,
+    output: common.OutputOption = None,
+) -> None:
+    """Fit a Weibull distribution to test results: shape, scale and B-lives, with bounds."""
+    from fitrules.lifedata.procedure import DEFAULT_PROCEDURE
+    from fitrules.lifedata.weibull import B_LIVES, weibull
+
+    plotting.check_plot(plot)
+    result = weibull(
+        results,
+        method=method,
+        ranks=ranks,
+        confidence=confidence,
+        b_lives=b_life or B_LIVES,
+        exclude=exclude or (),
+        by=by,
+        only=only or (),
+        competing=competing,
+        ruleset=load(ruleset or DEFAULT_PROCEDURE, search_path=search_path or ()),
+        **common.read_options(column, sheet, encoding, decimal, ignore),
+    )
+
+    def draw() -> "Figure":
+        from fitrules.charts.lifedata import probability_plot
+
+        return probability_plot(result, lang=lang)
+
+    common.emit(
+        format,
+        output,
+        screen=lambda: _screen(result),
+        data=result.to_dict,
+        tables=lambda: {"weibull": result.table(), "data": result.data},
+        warnings=[*result.warnings, *plotting.save_plot(plot, draw, [results])],
+        inputs=[results],
+        report=result,
+        lang=lang,
+    )

@@ -1,0 +1,48 @@
+"""Finding a ruleset's items by what they are for, so that no command knows a model's names."""
+
+from dataclasses import dataclass
+
+from fitrules.cases.address import Address, Cell, address_error, parse_address
+from fitrules.cases.settings import field_at
+from fitrules.errors import Notice, RulesetError
+from fitrules.rules.fields import Field
+from fitrules.rules.plan import Item, Plan
+from fitrules.ruleset import Ruleset, plan_of
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """A parameter, or a table cell that holds a number."""
+
+    address: str
+    field: Field
+    path: str
+    column: str
+    """An overlay changes it by setting `column` at `path`."""
+
+
+def optional_role(plan: Plan, name: str) -> Item | None:
+    return plan.items.get(plan.document["roles"].get(name, ""))
+
+
+def role(rules: Ruleset, name: str, kind: str) -> Item:
+    if (item := optional_role(plan_of(rules), name)) is None:
+        raise RulesetError(Notice("role", f"{rules} is not {kind}: no item of it has the role {name!r}"))
+    return item
+
+
+def is_coefficient(target: Address | Cell) -> bool:
+    return isinstance(target, Cell) or target.item.section == "parameters"
+
+
+def coefficient(plan: Plan, address: str) -> Coefficient:
+    target = parse_address(plan, address)
+    if isinstance(target, Cell):
+        key = plan.tables[target.table].keys[target.code]
+        path = f"tables/{target.table}/rows/{key}"
+        return Coefficient(
+            f"{target.table}[{key}].{target.column}", field_at(plan, address), path, target.column
+        )
+    if not is_coefficient(target):
+        raise address_error(address, "this is neither a parameter nor a table cell")
+    return Coefficient(target.item.key, field_at(plan, address), target.item.path, "value")
