@@ -1,0 +1,1 @@
+"""Tables too long for memory, from file to file."""

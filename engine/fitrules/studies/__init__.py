@@ -1,0 +1,1 @@
+"""Design studies: each evaluates one case on an axis of variants."""

@@ -1,0 +1,85 @@
+"""What every study says beside its numbers."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fitrules.cases.address import Cell, parse_address
+from fitrules.errors import Notice
+from fitrules.jsonfile import FORMAT_VERSION
+from fitrules.results.records import Assumption, Identity
+from fitrules.results.serial import plain
+from fitrules.rules.plan import Plan
+from fitrules.text import figure, translated
+from fitrules.version import __version__
+
+OUTSIDE = "outside_validity"
+"""The column that names the values which lie outside the model's validity ranges."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that a study varies or reports."""
+
+    address: str
+    unit: str
+    labels: Mapping[str, str] = field(repr=False, compare=False)
+
+    def label(self, lang: str = "en") -> str:
+        return translated(self.labels, lang)
+
+    def with_unit(self, name: str) -> str:
+        return f"{name} ({self.unit})" if self.unit else name
+
+    def shown(self, value: Any, digits: int = 7) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
+        if not isinstance(value, float):
+            return str(value)
+        return figure(value) if math.isinf(value) else f"{figure(value, digits)} {self.unit}".strip()
+
+    def to_dict(self) -> dict[str, str]:
+        return {"address": self.address, "label": self.label(), "unit": self.unit}
+
+
+def quantity_at(plan: Plan, address: str) -> Quantity:
+    target = parse_address(plan, address)
+    if isinstance(target, Cell):
+        unit = plan.tables[target.table].spec["columns"][target.column].get("unit", "")
+        return Quantity(address, unit, {"en": address})
+    rows = [*(name for _, name in target.rows), *filter(None, [target.axis_row])]
+    labels = {lang: ", ".join([label, *rows]) for lang, label in target.item.spec["label"].items()}
+    return Quantity(address, target.item.unit, labels)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """One ruleset of a study, and what it assumed.
+
+    `failure_probability` (%) is the share of units failed at the lives that the study reports. It is None
+    if the study reports no life, or the ruleset states none that holds for every variant.
+    """
+
+    ruleset: Identity
+    files: Mapping[str, str]
+    defaults: tuple[Assumption, ...]
+    caps: tuple[Assumption, ...]
+    caveats: Mapping[str, str]
+    failure_probability: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ruleset": self.ruleset.to_dict(),
+            "files": dict(self.files),
+            "defaults": [entry.to_dict() for entry in self.defaults],
+            "caps": [entry.to_dict() for entry in self.caps],
+            "caveats": dict(self.caveats),
+            "failure_probability": self.failure_probability,
+        }
+
+
+def document(content: Mapping[str, Any], warnings: Iterable[Notice]) -> dict[str, Any]:
+    """A study as strict JSON holds it."""
+    whole = {"format_version": FORMAT_VERSION, "engine": __version__, **content}
+    return plain(whole | {"warnings": [notice.to_dict() for notice in warnings]})  # type: ignore[no-any-return]
