@@ -89,13 +89,13 @@ def part_rates(part, env, pi):
     elif part["kind"] == "inductor":
         yield mode, 0.05 * moulding * 0.29 * pi[mode]
         if env["powered"]:
-            yield "thermal", 0.05 * 0.71 * arrhenius(0.15, module_temp())
+            yield "thermo_electrical", 0.05 * 0.71 * arrhenius(0.15, module_temp())
     else:
         base, energy, reference, thermal, cycling = printed.CAPACITORS[part["capacitor"]]
         yield mode, base * moulding * cycling * pi[mode]
         if env["powered"]:
             voltage = (part["voltage_applied"] / part["voltage_rated"] / reference) ** 3
-            yield "thermal", base * thermal * voltage * arrhenius(energy, module_temp())
+            yield "thermo_electrical", base * thermal * voltage * arrhenius(energy, module_temp())
 
 
 def wire_count(env):

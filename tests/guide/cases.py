@@ -102,6 +102,11 @@ def module(**changes):
     return changed(MODULE, **changes)
 
 
+def profile(**changes):
+    """The usual phases, with changes to the first, which is unpowered."""
+    return [changed(PHASES[0], **changes), *PHASES[1:]]
+
+
 def case_of(*devices, companies=(), phases=PHASES, **inputs):
     """A case of these devices, named d0, d1 and so on unless they have names."""
     case = {
@@ -135,7 +140,7 @@ def companies():
     for fact, (edges, _) in printed.COMPANY_BANDS.items():
         step = 1 if fact == "employees" else 1e-6
         rows += [COMPANY | {fact: value} for edge in edges for value in around(edge, step)]
-        rows += [COMPANY | {fact: step if fact == "employees" else 0}]
+        rows += [COMPANY | {fact: 0}]
     rows += [COMPANY | {"public_information": [item]} for item in printed.PUBLIC_INFORMATION]
     rows += [{"capability": delta} for delta in (0.62, 0.81, *around(0.9, 1e-6))]
     return [{"name": f"c{index}", **row} for index, row in enumerate(rows)]
@@ -161,14 +166,11 @@ def discrete_dies():
 
 
 def application():
-    """Tables 4-3 and 4-4: each question at each level, as phases of their own."""
-    answers = [{name: level} for name in printed.APPLICATION_WEIGHTS for level in (1, 2)]
-    benign = dict.fromkeys(printed.APPLICATION_WEIGHTS, 0)
+    """Tables 4-3 and 4-4: each question at each level. whole_guide gives this phase no factor."""
     return [
-        changed(phase, name=f"p{index}", hours=8760 / 16, cycles_per_year=20, pi_application=None)
-        | benign
-        | answer
-        for index, (answer, phase) in enumerate(zip(answers, cycle(PHASES)))
+        discrete(phases={"parked": {question: level}})
+        for question in printed.APPLICATION_WEIGHTS
+        for level in (1, 2)
     ]
 
 
@@ -195,7 +197,7 @@ def lead_free():
     rows += [{"lead_free_criteria": numbers, "repairable": repairable} for repairable in (True, False)]
     rows += [{"lead_free_only": True, "repairable": repairable} for repairable in (True, False)]
     rows += [{"lead_free_years": years} for years in (0, 0.99, 1)]
-    edges = printed.WEEKLY_VOLUME[0]
+    edges = (0, *printed.WEEKLY_VOLUME[0])
     rows += [{"lead_free_weekly_volume": volume} for edge in edges for volume in around(edge, 1)]
     return [discrete(**LEAD_FREE | row) for row in rows]
 
@@ -292,19 +294,23 @@ def module_process():
 TOPICS = (
     packages,
     discrete_dies,
+    application,
     part_quality,
     lead_free,
     parts,
     wiring_and_case,
     connections,
     module_process,
+    fallbacks,
 )
 
 
-def generated_cases():
-    """One case a topic, by name."""
-    return {
-        **{topic.__name__: case_of(*topic()) for topic in TOPICS},
-        "fallbacks": case_of(*fallbacks(), companies=companies()),
-        "application": case_of(discrete(), module(), phases=application()),
-    }
+def whole_guide():
+    """All topics as one case of discrete devices and modules."""
+    devices = [
+        device | {"name": f"{topic.__name__}_{number}"}
+        for topic in TOPICS
+        for number, device in enumerate(topic())
+    ]
+    questionnaire = dict.fromkeys(printed.APPLICATION_WEIGHTS, 0)
+    return case_of(*devices, companies=companies(), phases=profile(pi_application=None, **questionnaire))

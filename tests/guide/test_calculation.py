@@ -19,7 +19,8 @@ def test_it_agrees_with_the_stored_case(name):
     found = calculate(case)
     assert found["outputs"] == pytest.approx(expected["outputs"], rel=1e-9)
     for device, wanted in zip(found["devices"], expected["devices"], strict=True):
-        assert {key: device[key] for key in wanted} == pytest.approx(wanted, rel=1e-9)
+        for key in wanted.keys() - {"name"}:
+            assert device[key] == pytest.approx(wanted[key], rel=1e-9), key
 
 
 @pytest.mark.parametrize(("name", "by", "expected"), STORED_SHARES)

@@ -12,7 +12,7 @@ _CLAUSE = re.compile(
 
 def clauses_in(source: str) -> Iterator[str]:
     """`Table 2, note 4, Eq. 7` cites two clauses. Words before the first name the publication of all."""
-    for citation in filter(None, map(str.strip, source.split(";"))):
+    for citation in filter(None, map(str.strip, source.split(";") if _CLAUSE.search(source) else [source])):
         if found := list(_CLAUSE.finditer(citation)):
             yield from (citation[: found[0].start()] + clause[0] for clause in found)
         else:

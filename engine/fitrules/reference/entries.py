@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from fitrules.formula.types import Spec
 from fitrules.reference.blocks import Block, Code, Facts, Grid, Heading, Paragraph, Text, joined, plain_text
 from fitrules.reference.catalogue import Catalogue, Entry
@@ -24,11 +26,15 @@ def exact(value: Any) -> str:
         return "; ".join(map(exact, value)) or "none"
     if value is None or isinstance(value, str):
         return value or ""
+    if is_number(value) and abs(value) >= 1e9:
+        return np.format_float_scientific(value, trim="-")
     return json.dumps(value, ensure_ascii=False).removesuffix(".0")
 
 
 def link(path: str) -> Code:
-    return Code(path.partition("/")[2], path)
+    """Entries that formulas cannot name keep their section, since they may share an item's name."""
+    section, _, name = path.partition("/")
+    return Code(name if section in ("entities", "parameters", "inputs", "rules", "tables") else path, path)
 
 
 def _range(ends: Spec) -> str:
@@ -41,6 +47,12 @@ def _range(ends: Spec) -> str:
         return ", ".join(f"x {'≥' if sign == '≤' else '>'} {exact(at)}" for at, sign in lower)
     before = "".join(f"{exact(at)} {sign} " for at, sign in lower)
     return before + "x" + "".join(f" {sign} {exact(at)}" for at, sign in upper) if upper else ""
+
+
+def _rival(rival: str | Spec) -> Text:
+    if isinstance(rival, str):
+        return Code(rival)
+    return "" if rival["when"] == "false" else Code(f"{rival['input']} if {rival['when']}")
 
 
 @dataclass(frozen=True)
@@ -114,7 +126,8 @@ class Describer:
                 yield "Value", exact(spec["value"])
                 yield "Values", _range(spec)
             case "inputs" | "rules":
-                yield from self._formulas(spec)
+                yield from self.formulas(spec)
+                yield "Infinite if", translated(spec.get("infinite"), self.lang)
                 yield from self._giving(entry)
             case "checks":
                 yield "Requires", Code(spec["require"])
@@ -164,12 +177,12 @@ class Describer:
         if field := self.catalogue.plan.items[entry.name].field:
             yield "Values", self.allowed(entry)
             yield "Given in", joined(Code(level.name) for level in field.levels)
-            yield "Yields to", joined(map(Code, spec.get("given", {}).get("yields_to", ())))
+            yield "Yields to", joined(map(_rival, spec.get("given", {}).get("yields_to", ())))
         if entry.section == "inputs":
             yield "Fallback", Code(spec.get("fallback", ""))
             yield "Default", exact(spec.get("default"))
 
-    def _formulas(self, spec: Spec) -> Iterator[Fact]:
+    def formulas(self, spec: Spec) -> Iterator[Fact]:
         if spec.get("abstract"):
             yield "Formula", self.say("left to a ruleset that extends this one")
         if "formula" in spec:
@@ -181,7 +194,6 @@ class Describer:
                 yield "Otherwise", self._step(case)
         for number, method in enumerate(spec.get("first_of", ()), 1):
             yield self.say("Method {}", number), (method["method"], " → ", self._step(method))
-        yield "Infinite if", translated(spec.get("infinite"), self.lang)
 
     def _step(self, step: Spec) -> Text:
         def told(word: str, field: str) -> str:

@@ -43,6 +43,11 @@ def overview(describe: Describer, identity: Identity) -> Iterator[Block]:
 def whole(describe: Describer, identity: Identity) -> Iterator[Block]:
     sections = [section for section in ORDER if describe.catalogue.section(section)]
     yield from _front(describe, identity)
+    if roles := describe.catalogue.plan.document["roles"]:
+        yield Heading(2, describe.say("Roles"))
+        yield describe.grid(
+            ("Name", "Value"), ([Code(role), describe.item(key)] for role, key in roles.items())
+        )
     yield from _changes(describe)
     yield Heading(2, describe.say("Contents"))
     yield Paragraph(joined(Code(section, section) for section in (*sections, INDEX)))
@@ -104,9 +109,6 @@ def _front(describe: Describer, identity: Identity) -> Iterator[Block]:
             )
         )
     facts += [("Note", caveat.label(lang)) for caveat in describe.catalogue.section("caveats")]
-    facts.append(
-        ("Roles", joined((role, " ", describe.item(key)) for role, key in document["roles"].items()))
-    )
     yield Heading(1, translated(document["title"], lang))
     yield Paragraph(translated(document.get("description"), lang))
     yield describe.facts(facts)
@@ -150,14 +152,14 @@ def _summary(describe: Describer, entries: list[Entry]) -> Grid:
     def row(entry: Entry) -> list[Text]:
         spec = entry.spec
         return [
-            link(entry.path),
+            Code(entry.name, entry.path),
             exact(spec.get("value")),
             describe.validity(entry.name) if entry.section == "validity" else "",
             describe.unit(entry),
             entry.label(describe.lang),
             exact(len(spec["rows"])) if "rows" in spec else "",
             spec.get("source", ""),
-            Code(spec.get("formula", "")),
+            joined((text for _, text in describe.formulas(spec)), "; "),
         ]
 
     headers = ("Name", "Value", "Valid for", "Unit", "Meaning", "Rows", "Source", "Formula")
