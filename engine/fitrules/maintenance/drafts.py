@@ -15,7 +15,7 @@ from fitrules.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
 from fitrules.rules.hashing import content_hash
 from fitrules.rules.overlay import define
 from fitrules.rules.planner import build_plan
-from fitrules.rules.registry import MAX_LAYERS, Loaded, PathLike, Registry, is_sealed, version_key
+from fitrules.rules.registry import MAX_LAYERS, Loaded, PathLike, Registry, version_key
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
 
@@ -154,9 +154,7 @@ def _base_warnings(registry: Registry, base: Ruleset) -> tuple[Notice, ...]:
 
 
 def _edit_warnings(source: Folder) -> tuple[Notice, ...]:
-    if source.seal is None or not is_sealed(source.manifest, source.seal):
-        return ()
-    if _hash(source) == source.seal["hash"]:
+    if source.sealed_hash in (None, _hash(source)):
         return ()
     message = f"its edits are in the new version; now restore {source.ref} as it was sealed"
     return (Notice("seal-broken", message, source=str(source.path)),)

@@ -56,6 +56,11 @@ class Folder:
     def ref(self) -> str:
         return f"{self.manifest.get('id')}@{self.manifest.get('version')}"
 
+    @property
+    def sealed_hash(self) -> str | None:
+        """The hash under which this id and version were sealed, whether or not the content still has it."""
+        return str(self.seal.get("hash")) if self.seal and is_sealed(self.manifest, self.seal) else None
+
     def items(self) -> Iterator[tuple[str, str, dict[str, Any], str]]:
         """The section, name, object and file of everything that the folder defines."""
         for file, content in self.files.items():
@@ -73,6 +78,11 @@ class Folder:
             faults += schema_faults(content, kind_of(file), str(self.path / file))
         if faults:
             raise RulesetError(faults)
+
+
+def is_sealed(manifest: dict[str, Any], seal: dict[str, Any] | None) -> bool:
+    """A seal copied along with a folder does not bind the copy once it has another id or version."""
+    return seal is not None and all(seal.get(field) == manifest.get(field) for field in ("id", "version"))
 
 
 def without_file_fields(content: dict[str, Any]) -> dict[str, Any]:
@@ -106,13 +116,24 @@ def read_folder(path: Path) -> Folder:
             parquet[name] = f"tables/{content['rows']}"
             content["rows"] = read_parquet(_inside(path, path / parquet[name]))
         files[name] = content
-        if sum(map(_cells, files.values())) > MAX_TABLE_CELLS:
-            raise _fault(path, f"its tables have more than the limit of {MAX_TABLE_CELLS} cells")
-    sections = (content.get(section) for content in files.values() for section in TOPIC_SECTIONS)
-    if sum(len(section) for section in sections if isinstance(section, dict)) > MAX_ITEMS:
-        raise _fault(path, f"it defines more than the limit of {MAX_ITEMS} items")
+        if is_table:
+            _check_cells(path, files)
     seal = files.pop(SEAL, None)
-    return Folder(path, files, parquet, seal)
+    folder = Folder(path, files, parquet, seal)
+    check_size(folder)
+    return folder
+
+
+def check_size(folder: Folder) -> None:
+    _check_cells(folder.path, folder.files)
+    sections = (content.get(section) for content in folder.files.values() for section in TOPIC_SECTIONS)
+    if sum(len(section) for section in sections if isinstance(section, dict)) > MAX_ITEMS:
+        raise _fault(folder.path, f"it defines more than the limit of {MAX_ITEMS} items")
+
+
+def _check_cells(path: Path, files: dict[str, dict[str, Any]]) -> None:
+    if sum(map(_cells, files.values())) > MAX_TABLE_CELLS:
+        raise _fault(path, f"its tables have more than the limit of {MAX_TABLE_CELLS} cells")
 
 
 def _cells(content: dict[str, Any]) -> int:

@@ -42,7 +42,7 @@ def _digest(document: dict[str, Any]) -> str:
 
 def canonical_form(document: dict[str, Any]) -> dict[str, Any]:
     """A document with its formulas spelt one way, and its tables' rows sorted and free of blank cells."""
-    form: dict[str, Any] = _plain(document, formulas=True)
+    form: dict[str, Any] = plain_form(document, formulas=True)
     for table in form.get("tables", {}).values():
         table["rows"] = sorted(map(filled_cells, table["rows"]), key=lambda row: str(row.get("key")))
     return form
@@ -52,16 +52,17 @@ def filled_cells(row: dict[str, Any]) -> dict[str, Any]:
     return {column: cell for column, cell in row.items() if cell is not None and cell != "" and cell != []}
 
 
-def _plain(value: Any, formulas: bool) -> Any:
+def plain_form(value: Any, formulas: bool) -> Any:
+    """`value` with every number a float and, if `formulas`, its formulas spelt one way."""
     if isinstance(value, dict):
         return {
             field: _formula(part)
             if formulas and field in FORMULA_FIELDS and isinstance(part, str)
-            else _plain(part, formulas and field not in _DATA_FIELDS)
+            else plain_form(part, formulas and field not in _DATA_FIELDS)
             for field, part in value.items()
         }
     if isinstance(value, list):
-        return [_plain(part, formulas) for part in value]
+        return [plain_form(part, formulas) for part in value]
     return float(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 

@@ -11,12 +11,13 @@ from fitrules.rules.schema import schema_faults
 from fitrules.text import suggestion
 
 NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
-# Setting one of a group displaces the others.
-_ALTERNATIVES = (
-    {"formula", "cases", "first_of", "abstract", "refuse"},
-    {"from", "above"},
-    {"up_to", "below"},
-)
+BODY_FIELDS = frozenset({"formula", "cases", "first_of", "abstract", "refuse"})
+# By section, groups of fields in which setting one displaces the others.
+_ALTERNATIVES = {
+    "rules": [BODY_FIELDS],
+    "tables": [frozenset({"from", "above"}), frozenset({"up_to", "below"})],
+    "examples": [frozenset({"expect", "refused"})],
+}
 
 
 class _ChangeError(Exception):
@@ -36,7 +37,7 @@ def define(folder: Folder, base: Definition | None, *, trusted: bool = False) ->
         return Definition(document, origins, (folder,))
     own_outputs, own_roles = document["outputs"], document["roles"]
     document |= {section: dict(base.document[section]) for section in (*SECTIONS, "roles")}
-    document["outputs"] = copy.deepcopy(base.document["outputs"])
+    document["outputs"] = list(base.document["outputs"])
     own_sources = document.get("sources", [])
     document["sources"] = own_sources + [s for s in base.document.get("sources", []) if s not in own_sources]
     origins = dict(base.origins)
@@ -111,7 +112,9 @@ class _Editor:
         elif action == "remove":
             del container[place]
         else:
-            for altered in _alter(container[place], copy.deepcopy(change["set"])):
+            for altered in _alter(
+                _own(container, place), copy.deepcopy(change["set"]), path.partition("/")[0]
+            ):
                 record(self.origins, f"{path}/{altered}", origin)
             return
         record(self.origins, path, origin)
@@ -123,8 +126,6 @@ class _Editor:
         if field not in sections or not rest:
             raise _ChangeError(f"a path starts with a section and a name{suggestion(field, sections)}")
         container, name = self.document[field], rest.partition("/")[0]
-        if (field, name) not in self.edited and field in SECTIONS and name in container:
-            container[name] = copy.deepcopy(container[name])
         self.edited[field, name] = None
         # A row's key may itself hold a slash.
         while "/" in rest and field != "rows":
@@ -132,7 +133,7 @@ class _Editor:
             place = _place(container, field, step)
             if place is None or not isinstance(container[place], dict | list):
                 raise _ChangeError(f"{step!r} does not exist{suggestion(step, _names(container, field))}")
-            container, field = container[place], step
+            container, field = _own(container, place), step
         return container, field, rest
 
     def _add(self, container: Any, field: str, name: str, change: dict[str, Any]) -> None:
@@ -152,13 +153,19 @@ class _Editor:
         container.insert(place, {NAMING_FIELDS[field]: name, **spec} if by_name else spec)
 
 
-def _alter(target: Any, fields: dict[str, Any]) -> list[str]:
+def _own(container: Any, place: Any) -> Any:
+    """A part, copied first so that the base keeps its own. Only the way to a change is ever copied."""
+    container[place] = copy.copy(container[place])
+    return container[place]
+
+
+def _alter(target: Any, fields: dict[str, Any], section: str) -> list[str]:
     if not isinstance(target, dict):
         raise _ChangeError("it has no fields; change the object that holds it")
     for field, value in fields.items():
         if value is None and field not in target:
             raise _ChangeError(f"it has no {field!r} to remove{suggestion(field, target)}")
-    for group in _ALTERNATIVES:
+    for group in _ALTERNATIVES.get(section, ()):
         if any(fields.get(field) is not None for field in group):
             for displaced in group:
                 target.pop(displaced, None)
@@ -182,5 +189,10 @@ def _names(container: Any, field: str) -> list[str]:
 def _place(container: Any, field: str, name: str) -> Any:
     if isinstance(container, dict):
         return name if name in container else None
+    if naming := NAMING_FIELDS.get(field):
+        places = (
+            at for at, part in enumerate(container) if isinstance(part, dict) and part.get(naming) == name
+        )
+        return next(places, None)
     names = _names(container, field)
     return names.index(name) if name in names else None

@@ -10,7 +10,7 @@ from fitrules.errors import Notice, RulesetError
 from fitrules.jsonfile import read_json
 from fitrules.rules.bundled import RULESETS
 from fitrules.rules.definition import Definition
-from fitrules.rules.folder import MANIFEST, MAX_TOPIC_BYTES, SEAL, Folder, read_folder
+from fitrules.rules.folder import MANIFEST, MAX_TOPIC_BYTES, SEAL, Folder, is_sealed, read_folder
 from fitrules.rules.hashing import content_hash, file_hashes
 from fitrules.rules.overlay import define
 from fitrules.rules.plan import Plan
@@ -50,11 +50,6 @@ class Loaded:
 
 def version_key(version: str) -> tuple[int, ...]:
     return tuple(map(int, version.split(".")))
-
-
-def is_sealed(manifest: dict[str, object], seal: dict[str, object] | None) -> bool:
-    """A seal copied along with a folder does not bind the copy once it has another id or version."""
-    return seal is not None and all(seal.get(field) == manifest.get(field) for field in ("id", "version"))
 
 
 class Registry:
@@ -152,7 +147,7 @@ class Registry:
         return Loaded(plan, digest, sealed)
 
     def _define(self, folder: Folder, allow_edited: bool, layers_left: int) -> tuple[Definition, str, bool]:
-        claimed = folder.seal.get("hash") if folder.seal and is_sealed(folder.manifest, folder.seal) else None
+        claimed = folder.sealed_hash
         digest = _hash_or_blank(folder) if claimed else ""
         # The test suite checks the bundled rulesets against the schemas, and the seal shows them unchanged.
         trusted = digest == claimed and folder.path.resolve().is_relative_to(RULESETS)
