@@ -215,7 +215,8 @@ class Describer:
             yield "Reading", self.catalogue.entries[path].label(self.lang)
         for (layer, reason), paths in grouped(self.catalogue.changes(entry.path)).items():
             inner = (Code(path.removeprefix(entry.path).lstrip("/")) for path in paths[:MOST_INLINE])
-            yield "Changed", joined([layer, joined(inner), reason], ": ")
+            more = self.say("{} more", len(paths) - MOST_INLINE) if len(paths) > MOST_INLINE else ""
+            yield "Changed", joined([layer, joined([*inner, more]), reason], ": ")
 
     def _column(self, name: str, about: Spec) -> Text:
         label, more = (translated(about.get(field), self.lang) for field in ("label", "help"))

@@ -22,6 +22,8 @@ ORDER = (
     "examples",
 )
 MOST_IN_BRIEF = 25
+MOST_PATHS = 3
+"""A change with more paths than this is listed by the entries that it touches."""
 
 
 def overview(describe: Describer, identity: Identity) -> Iterator[Block]:
@@ -170,9 +172,10 @@ def _changes(describe: Describer) -> Iterator[Block]:
     if changes := grouped(describe.catalogue.changes()):
         yield Heading(2, describe.say("Changes"))
     for (layer, reason), paths in changes.items():
-        links = (Code(path, "/".join(path.split("/")[:2])) for path in paths[: describe.most_rows])
-        hidden = len(paths[describe.most_rows :])
-        shown = joined([*links, describe.say("{} more", hidden) if hidden else ""])
+        entries = {path: "/".join(path.split("/")[:2]) for path in paths}
+        if len(paths) > MOST_PATHS:
+            entries = {entry: entry for entry in entries.values()}
+        shown = joined(Code(path, entry) for path, entry in entries.items())
         yield Paragraph((Code(layer), ": ", reason))
         yield describe.facts([("Path", shown)])
 
