@@ -10,6 +10,7 @@ from fitrules.errors import FitrulesError, InputError, Notice, RulesetError
 from fitrules.version import __version__
 
 if TYPE_CHECKING:
+    from fitrules.batch.run import Batch, evaluate_batch
     from fitrules.charts.lifedata import prediction_plot, probability_plot
     from fitrules.lifedata.calibration import calibrate
     from fitrules.lifedata.calibration_result import Calibration
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from fitrules.results.explanation import Explanation
     from fitrules.results.result import Result
     from fitrules.ruleset import Ruleset, evaluate, list_rulesets, load
+    from fitrules.studies.solve import Solution, solve
+    from fitrules.studies.sweep import Sweep, sweep
+    from fitrules.studies.uncertainty import Uncertainty, uncertainty
     from fitrules.validation import Validation, validate
     from fitrules.wearout.cycles import CycleCount, count_cycles
     from fitrules.wearout.foster import FosterNetwork
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a program pays only for the libraries that it needs.
 _MODULES = {
+    "batch.run": ["Batch", "evaluate_batch"],
     "charts.lifedata": ["prediction_plot", "probability_plot"],
     "lifedata.calibration": ["calibrate"],
     "lifedata.calibration_result": ["Calibration"],
@@ -41,6 +46,9 @@ _MODULES = {
     "results.explanation": ["Explanation"],
     "results.result": ["Result"],
     "ruleset": ["Ruleset", "evaluate", "list_rulesets", "load"],
+    "studies.solve": ["Solution", "solve"],
+    "studies.sweep": ["Sweep", "sweep"],
+    "studies.uncertainty": ["Uncertainty", "uncertainty"],
     "validation": ["Validation", "validate"],
     "wearout.cycles": ["CycleCount", "count_cycles"],
     "wearout.foster": ["FosterNetwork"],
@@ -51,6 +59,7 @@ _MODULES = {
 
 __all__ = [
     "AcceleratedTest",
+    "Batch",
     "Calibration",
     "CycleCount",
     "EndOfLife",
@@ -66,6 +75,9 @@ __all__ = [
     "Result",
     "Ruleset",
     "RulesetError",
+    "Solution",
+    "Sweep",
+    "Uncertainty",
     "Validation",
     "WeibullResult",
     "__version__",
@@ -73,6 +85,7 @@ __all__ = [
     "count_cycles",
     "end_of_life",
     "evaluate",
+    "evaluate_batch",
     "junction_temperature",
     "lifetime",
     "list_rulesets",
@@ -80,8 +93,11 @@ __all__ = [
     "plan_test",
     "prediction_plot",
     "probability_plot",
+    "solve",
+    "sweep",
     "switch_off_temperature",
     "temperature_from_vce",
+    "uncertainty",
     "validate",
     "weibull",
 ]

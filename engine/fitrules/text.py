@@ -1,10 +1,11 @@
 """Matching and showing the words and numbers that people type."""
 
+import bisect
 import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015/]+")
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -40,6 +41,22 @@ def suggestion(word: str, options: Iterable[str]) -> str:
     return f"; choose from {', '.join(options)}" if 0 < len(options) <= 12 else ""
 
 
+class Deferred:
+    """A message that is worded only if it is shown, because finding its hint takes a search."""
+
+    def __init__(self, word: Callable[..., str], *arguments: object) -> None:
+        self._word, self._arguments = word, arguments
+
+    def __str__(self) -> str:
+        return self._word(*self._arguments)
+
+
+def neighbours(word: str, ordered: Sequence[str], reach: int = 100) -> Sequence[str]:
+    """Those of many options, sorted by `fold`, that stand near `word`; all of a few."""
+    place = bisect.bisect(ordered, fold(word), key=fold)
+    return ordered if len(ordered) <= 5 * reach else ordered[max(0, place - reach) : place + reach]
+
+
 def listing(words: Iterable[str], last: str = "and") -> str:
     *rest, final = words
     return f"{', '.join(rest)} {last} {final}" if rest else final
@@ -52,6 +69,10 @@ def figure(value: float, digits: int = 7) -> str:
     if 10**digits <= abs(value) < 1e12:
         return f"{value:.0f}"
     return f"{value + 0.0:.{digits}g}"
+
+
+def percent(fraction: float) -> str:
+    return "< 0.01 %" if 0 < fraction < 1e-4 else f"{100 * fraction:.2f} %"
 
 
 def translated(text: Mapping[str, str] | None, lang: str = "en") -> str:

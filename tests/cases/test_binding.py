@@ -68,6 +68,19 @@ def test_the_most_specific_value_wins(fleet):
     assert fleet().evaluate(case).value("daily_km").tolist() == [[1, 3, 3], [2, 3, 4]]
 
 
+@pytest.mark.parametrize("form", [pd.DataFrame, dict])
+def test_a_result_does_not_follow_later_edits_of_its_table(fleet, form):
+    table = form({"age": np.ones(20), "rent": np.arange(20.0)})
+    result = fleet().evaluate(toy.CASE | {"lorries": table})
+    (table.iloc if form is pd.DataFrame else table["rent"])[3] = 999
+    assert result.explain("lorries[#4].rent").value == 3
+
+
+def test_a_misspelt_option_is_not_passed_over(fleet):
+    with pytest.raises(TypeError, match="'sets'"):
+        fleet().evaluate(toy.CASE, sets={})
+
+
 def test_float32_keeps_to_its_side_of_a_band_edge(fleet):
     ruleset = fleet("lorries.x", rules={"lorries.x": {"formula": "1 if age <= 0.2 else 0"}})
     table = pd.DataFrame({"age": np.array([0.2, 0.21], np.float32)})

@@ -12,7 +12,7 @@ from fitrules.batch.names import NameRegister, name_register, names_in, row_numb
 from fitrules.batch.nested import NestedTable
 from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.document import CaseLike
-from fitrules.cases.opening import _read_unless_workbook
+from fitrules.cases.opening import read_unless_workbook
 from fitrules.cases.rows import Rows
 from fitrules.cases.vocabulary import NAME
 from fitrules.errors import InputError, Notice
@@ -106,7 +106,7 @@ def evaluate_batch(
     _refuse_named_rows(plan, set or {}, family)
     if piece_rows is None:
         piece_rows = NESTED_PIECE_ROWS if tables.keys() & family[1:] else PIECE_ROWS
-    opened = _read_unless_workbook(case)
+    opened = read_unless_workbook(case)
     opened, pieces = read_case_in_pieces(plan, opened, tables, family, piece_rows=piece_rows, **reading)
     for name in family:
         if name not in pieces and (name == entity or opened.content.get(name)):

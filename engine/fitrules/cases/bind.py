@@ -64,7 +64,10 @@ class _CaseBinder:
     ) -> None:
         self.plan, self.flat, self.set_keys, self.by_row, self.threads = plan, flat, set_keys, by_row, threads
         notices = [notice for table in flat.values() for notice in table.rows.notices]
-        self.case = BoundCase(plan.entities, {}, origin=flat[None].rows.origin, notices=notices)
+        columns = (column for table in flat.values() for column in table.rows.columns.values())
+        borrowed = tuple(column.iloc[:] for column in columns if hasattr(column, "iloc"))
+        origin = flat[None].rows.origin
+        self.case = BoundCase(plan.entities, {}, origin=origin, notices=notices, borrowed=borrowed)
 
     def link_rows(self, entity: str, first_number: int) -> None:
         spec, given = self.plan.entities.specs[entity], self.flat.get(entity)

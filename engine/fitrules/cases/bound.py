@@ -15,7 +15,7 @@ from fitrules.cases.rows import Origin
 from fitrules.errors import Notice
 from fitrules.formula.types import Entities, Space
 from fitrules.rules.fields import cell_text
-from fitrules.text import fold, suggestion
+from fitrules.text import fold, neighbours, suggestion
 
 Index = NDArray[np.intp]
 
@@ -48,6 +48,10 @@ class Names:
             self._folded = folded
         return self._folded.get(fold(word))
 
+    @cached_property
+    def ordered(self) -> list[str]:
+        return sorted(filter(None, self.words), key=fold)
+
     def exact_positions(self, cells: list[Any]) -> Index | None:
         """The row that each cell names, if all do so to the letter: the quick way through a long column."""
         if set(map(type, cells)) != {str} or None in (codes := list(map(self._places.get, cells))):
@@ -67,8 +71,7 @@ def _word(cell: Any) -> str | None:
 
 
 def unknown_row(entity: str, word: str, names: Names | None) -> str:
-    known = [name for name in names.words if name] if names else []
-    return f"no row of {entity} is named {word!r}{suggestion(word, known[:10_000])}"
+    return f"no row of {entity} is named {word!r}{suggestion(word, neighbours(word, names.ordered) if names else ())}"
 
 
 @dataclass(frozen=True)
@@ -169,6 +172,8 @@ class BoundCase:
     row_faults: list[RowFault] = field(default_factory=list)
     """Faults kept by row, when bad rows are to be skipped."""
     notices: list[Notice] = field(default_factory=list)
+    borrowed: tuple[Any, ...] = ()
+    """The user's Series, kept alive so that pandas copies their data before it writes."""
 
     @property
     def axis_count(self) -> int:

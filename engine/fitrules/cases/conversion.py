@@ -1,5 +1,6 @@
 """Converts and checks one column of a case at array speed, and says what is wrong with each bad cell."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from fitrules.cases.columns import booleans, factorize, is_blank, numbers
 from fitrules.formula.types import BOOLEAN
 from fitrules.rules.fields import Field, cell_text
 from fitrules.rules.plan import Plan
+from fitrules.text import Deferred
 
 _DIRECT = 8
 """Up to this many cells, converting each beats looking for equal ones."""
@@ -40,7 +42,7 @@ def row_finder(entity: str, table: BoundTable) -> Callable[[Any], Any]:
 
     def find(cell: Any) -> Any:
         if names is None or (code := names.code(cell_text(cell))) is None:
-            raise ValueError(unknown_row(entity, cell_text(cell), names))
+            raise ValueError(Deferred(unknown_row, entity, cell_text(cell), names))
         return names.first_positions[code]
 
     return find
@@ -85,8 +87,9 @@ def _convert_distinct(codes: Any, cells: list[Any], blank: Any, convert: Callabl
     def by_row(flags: list[bool]) -> Mask:
         return settle(np.array(flags).take(codes)) if any(flags) else False
 
+    complaint = functools.cache(lambda code: _complaint(convert, cells[code]))
     data = values[0] if len(values) == 1 else np.array(values, dtype=blank.dtype).take(codes)
-    return Converted(data, by_row(absent), by_row(faulty), lambda row: _complaint(convert, cells[codes[row]]))
+    return Converted(data, by_row(absent), by_row(faulty), lambda row: complaint(codes[row]))
 
 
 def _complaint(convert: Callable[[Any], Any], cell: Any) -> str:

@@ -19,7 +19,7 @@ def _is_path(given: object) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
-def _read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
+def read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
     if isinstance(case, CaseFile):
         return case
     if case is None or isinstance(case, Mapping):
@@ -37,7 +37,7 @@ def _read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
 
 def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
     """The case, read if it is JSON, and the ruleset that it names; a path starts at the case's folder."""
-    opened = _read_unless_workbook(case)
+    opened = read_unless_workbook(case)
     if isinstance(opened, Path):
         from fitrules.tabular.case import workbook_ruleset
 
@@ -53,10 +53,12 @@ def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
 
 
 def open_case(plan: Plan, case: CaseLike | None, tables: Mapping[str, Any], reading: ReadOptions) -> CaseFile:
+    for option in reading.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {option!r}")
     for entity in tables:
         if entity not in plan.entities:
             raise InputError(f"the ruleset has no table {entity!r}{suggestion(entity, plan.entities.names)}")
-    opened = _read_unless_workbook(case)
+    opened = read_unless_workbook(case)
     if isinstance(opened, Path) or any(map(_is_path, tables.values())) or any(reading.values()):
         from fitrules.tabular.case import read_case
 

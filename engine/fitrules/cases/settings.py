@@ -74,7 +74,7 @@ def apply_settings(
 def _as_column(text: str, values: Any) -> Any:
     if isinstance(values, str) or not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:
         raise address_error(text, "give a list or a one-dimensional array of values to vary it over")
-    return values if isinstance(values, np.ndarray) else list(values)
+    return values.copy() if isinstance(values, np.ndarray) else list(values)
 
 
 def _convert(text: str, values: Any, field: Field, convert: Callable[[Any], Any]) -> Any:

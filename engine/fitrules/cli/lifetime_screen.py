@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
-from fitrules.cli.screen import grid, percent, sections
+from fitrules.cli.screen import grid, sections
 from fitrules.results.wording import say
 from fitrules.ruleset import identity_of, plan_of
-from fitrules.text import figure
+from fitrules.text import figure, percent
 from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
 
 _CHINESE = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fitrules.arrays import Point
-from fitrules.cli.screen import grid, percent, sections
+from fitrules.cli.screen import grid, sections
 from fitrules.evaluation.display import as_text
 from fitrules.results import columns
 from fitrules.results.breakdown import Breakdown
@@ -15,7 +15,7 @@ from fitrules.results.records import Assumption, Identity
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.results.wording import assumed_value, assumed_where, say
 from fitrules.rules.plan import Plan
-from fitrules.text import figure, translated
+from fitrules.text import figure, percent, translated
 
 LISTED = 15
 

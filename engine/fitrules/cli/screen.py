@@ -62,7 +62,3 @@ def sections(*blocks: str | tuple[str, str]) -> str:
     """Blocks apart by blank lines; a pair is a heading and its body. Empty blocks are left out."""
     texts = (block if isinstance(block, str) else block[1] and "\n".join(block) for block in blocks)
     return "\n\n".join(filter(None, texts))
-
-
-def percent(fraction: float) -> str:
-    return "< 0.01 %" if 0 < fraction < 1e-4 else f"{100 * fraction:.2f} %"

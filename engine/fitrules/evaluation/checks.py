@@ -81,6 +81,12 @@ class Coverage:
         )
 
 
+def beyond(data: Any, low: float | None, high: float | None) -> Any:
+    """Whether values lie outside a validity range by more than the rounding error of a derived value."""
+    low, high = -np.inf if low is None else low, np.inf if high is None else high
+    return (data < low - abs(low) * 1e-12) | (data > high + abs(high) * 1e-12)
+
+
 def _weights(demand: Demand, space: Space) -> tuple[Space, Any]:
     """The damage of each element, if the ruleset has such a value and it lies within `space`."""
     plan = demand.plan
@@ -103,9 +109,7 @@ def measure_validity(demand: Demand, key: str) -> Coverage | None:
     data = spread(spread(data, 0, len(case.variants)), 1, case.axis_count if space.by_axis else 1)
     data = spread(data, 2, case.tables[space.rows].count if space.rows else 1)
     known = confine(negate(settle(missing)), space)
-    # A derived value, such as a mean from a peak and a swing, may miss a limit by a rounding error.
-    low, high = limits.get("min", -np.inf), limits.get("max", np.inf)
-    outside = ((data < low - abs(low) * 1e-12) | (data > high + abs(high) * 1e-12)) & known
+    outside = beyond(data, limits.get("min"), limits.get("max")) & known
     weights = np.broadcast_to(weights, data.shape)
     return Coverage(
         float(data.min(where=known, initial=np.inf)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from fitrules.formula.types import Space, Spec, Type
 from fitrules.rules.tables import Table
-from fitrules.text import figure, fold, plain_number
+from fitrules.text import Deferred, figure, fold, plain_number
 
 _TRUE = frozenset({"true", "yes", "y", "on", "1", "是", "开", "有", "真"})
 _FALSE = frozenset({"false", "no", "n", "off", "0", "否", "关", "无", "假"})
@@ -104,7 +104,7 @@ def _choice(cell: Any, table: Table) -> int:
     if isinstance(cell, list | tuple | dict | np.ndarray):
         raise ValueError(f"{shown(cell)} is several values, where one choice is needed")
     if (code := table.match(cell_text(cell))) is None:
-        raise ValueError(table.unknown(cell_text(cell)))
+        raise ValueError(Deferred(table.unknown, cell_text(cell)))
     return code
 
 

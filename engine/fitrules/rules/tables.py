@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from fitrules.formula.syntax import FormulaError
 from fitrules.formula.types import Spec, Type
-from fitrules.text import figure, fold, nearest, plain_number, suggestion
+from fitrules.text import figure, fold, nearest, neighbours, plain_number, suggestion
 
 TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note")
 EDGE_COLUMNS = ("from", "above", "up_to", "below")
@@ -70,11 +71,15 @@ class Table:
         codes = {code for pattern, code in self._patterns if pattern.fullmatch(folded)}
         return codes.pop() if len(codes) == 1 else None
 
+    @cached_property
+    def _spellings(self) -> list[str]:
+        aliases = (alias for row in self.rows for alias in row.get("aliases") or () if "?" not in alias)
+        return sorted([*self.keys, *aliases], key=fold)
+
     def unknown(self, word: str) -> str:
         """The message for a word that matches no row."""
-        aliases = (alias for row in self.rows for alias in row.get("aliases") or () if "?" not in alias)
         # A hint that leads to the wrong row is worse than none, so it must be close; a number never is.
-        match = nearest(word, [*self.keys, *aliases], 0.75) if plain_number(word) is None else None
+        match = nearest(word, neighbours(word, self._spellings), 0.75) if plain_number(word) is None else None
         choices = f"choose from {', '.join(self.keys)}" if len(self.keys) <= _LISTED_CHOICES else ""
         advice = f"did you mean {match!r}?" + (choices and f" If not, {choices}") if match else choices
         return f"unknown choice {word!r}; {advice or f'see the table {self.name}'}"

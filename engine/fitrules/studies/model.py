@@ -12,6 +12,7 @@ from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.bound import BoundCase
 from fitrules.cases.document import CaseFile
 from fitrules.errors import InputError, Notice
+from fitrules.evaluation.checks import beyond
 from fitrules.evaluation.runner import run
 from fitrules.formula import nodes
 from fitrules.formula.types import NUMBER
@@ -176,7 +177,7 @@ class Model:
             for start in range(0, variants.count, step):
                 part = {address: values[start : start + step] for address, values in variants.varied.items()}
                 data, _ = evaluation_of(self._run(part, [_where_known(item.key)])).arrays(item)
-                outside.append(_beyond(data, entry.min, entry.max).any(axis=(1, 2)))
+                outside.append(beyond(data, entry.min, entry.max).any(axis=(1, 2)))
             at = np.concatenate(outside)
             names[at] = np.where(names[at] == "", item.name, names[at] + f"; {item.name}")
         return names
@@ -229,11 +230,6 @@ def _where_known(key: str) -> Output:
 def _elements(item: Item, case: BoundCase) -> int:
     rows = case.tables[item.space.rows].size if item.space.rows else 1
     return max(1, rows * (case.axis_count if item.space.by_axis else 1))
-
-
-def _beyond(data: Any, low: float | None, high: float | None) -> Any:
-    low, high = -np.inf if low is None else low, np.inf if high is None else high
-    return (data < low - abs(low) * 1e-12) | (data > high + abs(high) * 1e-12)
 
 
 def _one_each(result: Result, address: str, item: Item) -> Any:
