@@ -1,6 +1,7 @@
 """A ruleset's inputs as the fields of the reader."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
+from functools import partial
 
 from fitrules.cases.vocabulary import NAME, Vocabulary
 from fitrules.rules.plan import Item, Plan
@@ -55,14 +56,14 @@ def unit_text(item: Item, lang: str) -> str:
 
 
 def request_for(plan: Plan, level: str | None, options: ReadOptions) -> Request:
-    return Request(fields_of(plan, level), options, foreign=_foreign_names(plan, level), for_binder=True)
+    return Request(fields_of(plan, level), options, foreign=partial(_foreign, plan, level), for_binder=True)
 
 
-def _foreign_names(plan: Plan, level: str | None) -> Mapping[str, str]:
-    """The ruleset's other names: a result is passed over, but an input that belongs elsewhere is refused."""
-    vocabulary = Vocabulary.of(plan, level)
-    items = plan.items.values()
-    results = {name_key(name): "" for item in items for name in (item.name, *item.spec["label"].values())}
-    # On the sheet of common inputs nothing is a by-product of a parts list, so any such name was meant.
-    meant = (item for item in items if item.field or (level is None and item.section == "parameters"))
-    return results | {name_key(item.name): vocabulary.refusal(item.name) for item in meant}
+def _foreign(plan: Plan, level: str | None, keys: Collection[str]) -> str | None:
+    """A column named like a result is passed over, but one named like an input of another table is refused."""
+    for item in plan.items.values():
+        # Among the common inputs, a parameter's name is no by-product of a parts list: it was meant.
+        if (item.field or (level is None and item.section == "parameters")) and name_key(item.name) in keys:
+            return Vocabulary.of(plan, level).refusal(item.name)
+    names = (name for item in plan.items.values() for name in (item.name, *item.spec["label"].values()))
+    return "" if any(name_key(name) in keys for name in names) else None

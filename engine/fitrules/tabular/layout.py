@@ -1,7 +1,7 @@
 """Deciding which column of a table gives which field, and in what unit."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from fitrules.errors import InputError, Notice
@@ -61,12 +61,12 @@ class Request:
         options: ReadOptions,
         *,
         keep_others: bool = False,
-        foreign: Mapping[str, str] | None = None,
+        foreign: Callable[[Sequence[str]], str | None] = lambda keys: None,
         for_binder: bool = False,
     ) -> None:
         self.keep_others = keep_others
-        self.foreign = foreign or {}
-        """Names that mean something else, by `name_key`, each with any reason to refuse it."""
+        self.foreign = foreign
+        """For the keys of a header that means something else, any reason to refuse it; else None."""
         self.for_binder = for_binder
         """Whether to leave a bad number in its column, for the binder to report or skip with its row."""
         self.vocabulary = Vocabulary(fields)
@@ -255,11 +255,10 @@ class _Matching:
             title = self.titles[position]
             if title.heading or not title.text:
                 continue
-            keys = _header_keys(title.text.partition("@")[0])
-            known = [self.request.foreign[key] for key in keys if key in self.request.foreign]
-            if known and known[0]:
-                self._fault("bad-column", f'{known[0]}, or give --ignore-column "{title.shown}"', position)
-            field = None if known else self.request.vocabulary.near_miss(title.text)
+            reason = self.request.foreign(_header_keys(title.text.partition("@")[0]))
+            if reason:
+                self._fault("bad-column", f'{reason}, or give --ignore-column "{title.shown}"', position)
+            field = self.request.vocabulary.near_miss(title.text) if reason is None else None
             if field and field.name not in chosen and (field.per_phase or field.name not in self.columns):
                 message = (
                     f"is this {field.name}? If so, correct the header or give --column "
