@@ -6,21 +6,10 @@ from fitrules.reference.blocks import Block, Code, Grid, Heading, Paragraph, Tex
 from fitrules.reference.catalogue import INDEX, Entry, Selection
 from fitrules.reference.entries import Describer, Fact, exact, grouped, link
 from fitrules.results.records import Identity
+from fitrules.rules.folder import SECTIONS
 from fitrules.text import translated
 
-ORDER = (
-    "entities",
-    "inputs",
-    "parameters",
-    "tables",
-    "rules",
-    "checks",
-    "validity",
-    "breakdowns",
-    "readings",
-    "caveats",
-    "examples",
-)
+ORDER = tuple(dict.fromkeys(("entities", "inputs", "parameters", "tables", *SECTIONS)))
 MOST_IN_BRIEF = 25
 MOST_PATHS = 3
 """A change with more paths than this is listed by the entries that it touches."""
