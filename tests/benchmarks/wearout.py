@@ -4,12 +4,29 @@ Run as `python -m tests.benchmarks.wearout [--samples N]`.
 """
 
 import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import rainflow
 
 from fitrules.wearout.cycles import count_cycles
+
+# The peak that getrusage gives would include that of this process, from before the exec.
+MEASURED_COMMAND = """
+import sys
+from fitrules.cli.main import main
+code = main(sys.argv[1:])
+print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0], file=sys.stderr)
+sys.exit(code)
+"""
 
 
 def noise(size):
@@ -29,19 +46,23 @@ def hourglass(size):
     return 80 + np.resize([1.0, -1.0], size) * np.abs(np.linspace(-50, 50, size))
 
 
-def timed(function, repeats=3):
+def user_time():
+    return os.times().user
+
+
+def timed(function, repeats=3, clock=time.process_time):
     """The least processor time of a few calls, and the result."""
     seconds = []
     for _ in range(repeats):
-        start = time.process_time()
+        start = clock()
         result = function()
-        seconds.append(time.process_time() - start)
+        seconds.append(clock() - start)
     return min(seconds), result
 
 
-def count(values, repeats=3):
+def count(values, **timing):
     times = np.arange(len(values), dtype=float)
-    return timed(lambda: count_cycles(values, time=times).cycles, repeats)
+    return timed(lambda: count_cycles(values, time=times).cycles, **timing)
 
 
 def check_same(ours, theirs):
@@ -59,11 +80,33 @@ def against_rainflow(values):
 
 
 def growth(signal, size):
-    """How many times as long ten times the samples take."""
-    short = signal(size // 10)
-    seconds, cycles = count(short)
+    """How many times as long ten times the samples take.
+
+    In user time: the kernel's time to hand out fresh pages falls on the long run alone.
+    """
+    short, long = signal(size // 10), signal(size)
+    seconds, cycles = count(short, clock=user_time)
     check_same(cycles, list(rainflow.extract_cycles(short.tolist())))
-    return count(signal(size), repeats=2)[0] / seconds
+    return count(long, repeats=2, clock=user_time)[0] / max(seconds, 0.01)
+
+
+def lifetime_memory(size):
+    """The peak resident memory of the whole command on noise from Parquet, in GiB. Linux only."""
+    rng, group = np.random.default_rng(3), min(size, 1_000_000)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "noise.parquet"
+        schema = pa.schema({"time": pa.float64(), "junction_temp": pa.float64()})
+        with pq.ParquetWriter(path, schema, use_dictionary=False) as writer:
+            for start in range(0, size, group):
+                times = np.arange(start, min(start + group, size), dtype=float)
+                writer.write_table(pa.table([times, rng.normal(80, 10, len(times))], schema=schema))
+        arguments = ["lifetime", path, "--ruleset", "skim63", "--format", "json"]
+        run = subprocess.run(
+            [sys.executable, "-c", MEASURED_COMMAND, *arguments], capture_output=True, text=True, check=True
+        )
+    # Two in three samples of white noise are reversals, and a cycle takes two.
+    np.testing.assert_allclose(json.loads(run.stdout)["profile"]["cycles"], size / 3, rtol=3 / size**0.5)
+    return int(run.stderr.split()[-1]) / 2**20
 
 
 def main(samples=10_000_000):
@@ -73,6 +116,9 @@ def main(samples=10_000_000):
     for signal in (constant_amplitude, hourglass):
         ratio = growth(signal, samples)
         print(f"count_cycles, {signal.__name__}: 10 x the samples take {ratio:.1f} x the time (linear is 10)")
+    if sys.platform == "linux":
+        peak = lifetime_memory(10 * samples)
+        print(f"lifetime, {10 * samples:.0e} samples of noise from Parquet: {peak:.2f} GiB at most (goal 1)")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from fitrules.errors import InputError
 from fitrules.wearout import series
 from fitrules.wearout.cycles import count_cycles
 from fitrules.wearout.foster import FosterNetwork
+from fitrules.wearout.lifetime import lifetime
 
 TIME = [0, 2, 3, 5, 6, 10, 20, 21, 24, 40]
 TEMP = [40, 80, 65, 75, 70, 100, 60, 72, 45, 50]
@@ -90,7 +91,6 @@ def test_progress_rises_to_one_over_both_passes_of_a_repeating_power_profile():
         (",", "row 7: the row holds no sample"),
         ("", "row 7: the row holds no sample"),
         ("5,inf", r"row 7, column B.*inf"),
-        ("5,-999", r"row 7, column B.*-999 is below -273.15"),
         ("3.5,50", r"row 7, column A.*runs backwards by 0.5 s"),
     ],
 )
@@ -100,6 +100,16 @@ def test_a_bad_row_is_named(tmp_path, row, message):
     (tmp_path / "log.csv").write_text("\n".join(lines))
     with pytest.raises(InputError, match=f"log.csv, {message}"):
         count_cycles(tmp_path / "log.csv")
+
+
+def test_a_level_below_absolute_zero_is_counted_with_a_warning_but_gives_no_life():
+    values = [50, 60, -999, 55, 50, 60, -999]
+    result = count_cycles(values, time_step=1)
+    assert result.cycles["swing"].max() == 1059
+    (warning,) = result.warnings
+    assert warning.source.startswith("row 3")
+    with pytest.raises(InputError, match=r"row 3.*-999 is below -273\.15"):
+        lifetime(values, "lesit", time_step=1)
 
 
 def test_a_gap_in_time_is_named_and_can_be_allowed(tmp_path):

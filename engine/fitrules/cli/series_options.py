@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 class Residue(enum.StrEnum):
     half = "half"
     repeat = "repeat"
-
-
-def _from_power(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="From power loss")
 
 
 SeriesArgument = Annotated[
@@ -40,11 +36,14 @@ MaxStepOption = Annotated[
 ]
 RthOption = Annotated[
     str | None,
-    _from_power("--rth", "R1,R2,...", "Foster resistances in K/W. The series then has a power column, in W."),
+    typer.Option("--rth", metavar="R1,R2,...", help="Foster resistances in K/W, for a series of power in W."),
 ]
-TauOption = Annotated[str | None, _from_power("--tau", "T1,T2,...", "Foster time constants in s.")]
+TauOption = Annotated[
+    str | None, typer.Option("--tau", metavar="T1,T2,...", help="Foster time constants in s.")
+]
 CoolantOption = Annotated[
-    float | None, _from_power("--coolant-temp", "CELSIUS", "In place of a coolant_temp column.")
+    float | None,
+    typer.Option("--coolant-temp", metavar="CELSIUS", help="With --rth: a constant coolant temperature."),
 ]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fitrules.errors import Notice
+from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.version import __version__
 from fitrules.wearout.rainflow import Cycles, RainflowCounter
 from fitrules.wearout.reversals import Floats
@@ -39,7 +40,7 @@ class CycleCount:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format_version": 1,
+            "format_version": FORMAT_VERSION,
             "engine": __version__,
             "residue": self.residue,
             "samples": self.samples,
@@ -66,7 +67,7 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
         columns, sheet, encoding, decimal, ignore: how to read the table, as in
             `columns={"time": 1, "junction_temp": "Tj [K]"}`.
     """
-    source = Series(series, residue, **options)
+    source = Series(series, residue, any_level=True, **options)
     batches = list(stream_cycles(source, ROUNDING_ERROR if source.foster else 0.0))
 
     def column(name: str) -> Floats:

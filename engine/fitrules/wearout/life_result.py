@@ -109,6 +109,11 @@ class ModelLife:
         }
 
 
+def worst_result_of(model: ModelLife) -> Result:
+    """The most damaging cycles as an ordinary result. For the package's own presenters; not public."""
+    return model._evaluate_worst()
+
+
 def _headline(model: ModelLife) -> dict[str, float | None]:
     return {name: getattr(model, name) for name in ("life_years", "failure_probability", "damage")}
 

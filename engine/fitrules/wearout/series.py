@@ -61,11 +61,14 @@ class SeriesOptions(ReadOptions, total=False):
 class Series:
     """Iterating gives (time, junction temperature) in pieces; the attributes are complete after that."""
 
-    def __init__(self, source: Any, residue: Residue, **options: Unpack[SeriesOptions]) -> None:
+    def __init__(
+        self, source: Any, residue: Residue, *, any_level: bool = False, **options: Unpack[SeriesOptions]
+    ) -> None:
+        """With `any_level`, a junction below absolute zero is only a warning: any signal can be counted."""
         if residue not in ("half", "repeat"):
             hint = suggestion(str(residue), ("half", "repeat"))
             raise InputError(Notice("bad-option", f"{residue!r} is not known{hint}", "residue"))
-        self.repeat = residue == "repeat"
+        self.repeat, self._any_level = residue == "repeat", any_level
         self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
         self.foster = options.pop("foster", None)
         if not isinstance(self.foster, FosterNetwork | None):
@@ -143,10 +146,18 @@ class Series:
                 raise InputError(Notice("bad-option", message, "", locate(None, field.name)))
         columns = dict(rows.columns)
         for name, values in columns.items():
-            lowest = _LOWEST.get(name, -np.finfo(float).max)
-            if not (values.min() >= lowest and values.max() < np.inf):
-                row = int(np.argmin(np.isfinite(values) & (values >= lowest)))
-                raise InputError(Notice("bad-sample", _fault(values[row], lowest), name, locate(row, name)))
+            low, limit = values.min(), _LOWEST.get(name, -np.inf)
+            if not (np.isfinite(low) and np.isfinite(values.max())):
+                row = int(np.argmin(np.isfinite(values)))
+                fault = "blank or NaN; a series can have no gaps" if np.isnan(values[row]) else "infinite"
+                raise InputError(Notice("bad-sample", f"the value is {fault}", name, locate(row, name)))
+            if low < limit:
+                row = int(np.argmax(values < limit))
+                message = f"{figure(values[row])} is below {figure(limit)}, the lowest possible value"
+                notice = Notice("bad-sample", message, name, locate(row, name))
+                if not (self._any_level and name == _JUNCTION.name):
+                    raise InputError(notice)
+                self.notices += [] if any(told.code == notice.code for told in self.notices) else [notice]
         self._refuse_empty_rows(rows)
         if self.time_step:
             columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self.time_step
@@ -174,14 +185,6 @@ def _with_alternative(fault: Notice) -> Notice:
         return fault
     ways = [way for name, way in _WITHOUT_COLUMN.items() if f"--column {name}=" in fault.message]
     return replace(fault, message="; ".join([fault.message, *ways]))
-
-
-def _fault(value: float, lowest: float) -> str:
-    if math.isnan(value):
-        return "the value is blank or NaN; a series can have no gaps"
-    if math.isinf(value):
-        return "the value is infinite"
-    return f"{figure(value)} is below {figure(lowest)}, the lowest possible value"
 
 
 def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:
