@@ -16,6 +16,7 @@ from fitrules.cases.bound import Names
 from fitrules.cases.rows import Rows
 from fitrules.cases.vocabulary import NAME
 from fitrules.errors import InputError, Notice
+from fitrules.tabular.numbers import as_array, is_text
 
 _BUCKETS = 128
 _SCHEMA = pa.schema([(NAME, pa.large_string()), ("row", pa.int64())])
@@ -25,7 +26,11 @@ def names_in(rows: Rows, column: str) -> Any:
     """An Arrow array of the names as the engine reads them, with null for none."""
     if column not in rows.columns:
         return pa.nulls(rows.count, pa.large_string())
-    names = Names(rows.columns[column])
+    cells = rows.columns[column]
+    if isinstance(cells, pa.Array) and is_text(plain := as_array(cells)):
+        trimmed = pc.utf8_trim_whitespace(plain.cast(pa.large_string()))
+        return pc.if_else(pc.equal(trimmed, ""), None, trimmed)
+    names = Names(cells)
     return pa.array(names.words, pa.large_string()).take(np.ascontiguousarray(names.codes))
 
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from fitrules.charts.figure import COLOURS, INK, MARKERS, MUTED, chart, log_axis, short_number, shortened
 from fitrules.errors import InputError, Notice
@@ -144,8 +145,8 @@ def sweep_plot(result: Sweep, contours: Sequence[float] | None, lang: str) -> Fi
 def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
     first, *others = result.variables
     values = result.grid[first.address]
-    curves = [table.iloc[start : start + len(values)] for start in range(0, len(table), len(values))[:99]]
     _check_curves(len(table) // len(values), "; give the later variables fewer values, or use --contours")
+    curves = [table.iloc[start : start + len(values)] for start in range(0, len(table), len(values))]
     names = [_ruleset_name(name, basis, lang) for name, basis in result.bases.items()]
     joined = values.dtype != object
     with chart(8.4, 2 + 2.8 * len(result.outputs)) as (figure, _):
@@ -169,9 +170,11 @@ def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
     return figure
 
 
-def _round_levels(values: Any) -> list[float]:
-    from matplotlib.ticker import MaxNLocator
+def _amount(quantity: Quantity, value: float) -> str:
+    return quantity.shown(float(value)).replace(number_text(value), short_number(value), 1)
 
+
+def _round_levels(values: Any) -> list[float]:
     finite = values[np.isfinite(values)]
     if not len(finite):
         return []
@@ -198,7 +201,7 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
     levels = [level for level in levels if level not in missed]
     # Lines are interpolated between the points, which a steep model needs done on the logarithm.
     scale = np.log if low > 0 else np.asarray
-    labels = {float(scale(level)): f"{short_number(level)} {output.unit}".strip() for level in levels}
+    labels = {float(scale(level)): _amount(output, level) for level in levels}
     wide = min(len(surfaces), 2)
     tall = math.ceil(len(surfaces) / wide)
     with chart(3.6 + 4.2 * wide, 1 + 3.8 * tall) as (figure, _):

@@ -16,6 +16,7 @@ from fitrules.version import __version__
 
 OUTSIDE = "outside_validity"
 """The column that names the values which lie outside the model's validity ranges."""
+_SINGULAR = {"years": "year"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Quantity:
             return str(value).lower()
         if not isinstance(value, float):
             return str(value)
-        return figure(value) if math.isinf(value) else f"{figure(value, digits)} {self.unit}".strip()
+        unit = _SINGULAR.get(self.unit, self.unit) if value == 1 else self.unit
+        return figure(value) if math.isinf(value) else f"{figure(value, digits)} {unit}".strip()
 
     def to_dict(self) -> dict[str, str]:
         return {"address": self.address, "label": self.label(), "unit": self.unit}

@@ -82,7 +82,9 @@ def _gaps(y: Any, targets: Any, scales: Any) -> Any:
 def _unsettled(lines: Any, x: Any, gaps: Any, whole: bool, *, turns: bool) -> Any:
     """The cells, each between a point and the next, that need a closer look."""
     sides, sizes, same_line = np.sign(gaps), np.abs(gaps), lines[1:] == lines[:-1]
-    cells = (sides[1:] != sides[:-1]) & (np.maximum(sizes[1:], sizes[:-1]) > 100 * _MET)
+    # Rounding blurs the edge of a stretch that meets the target, so that edge is not chased to the end.
+    at_edge = (sides[1:] != sides[:-1]) & (np.maximum(sizes[1:], sizes[:-1]) > 100 * _MET)
+    cells = at_edge | (sides[1:] * sides[:-1] < 0)
     if turns:
         # Where the output comes nearer the target and leaves again, two roots may hide between the points.
         nearer, farther = sizes[1:] < sizes[:-1] * (1 - _MET), sizes[:-1] < sizes[1:] * (1 - _MET)
@@ -90,6 +92,8 @@ def _unsettled(lines: Any, x: Any, gaps: Any, whole: bool, *, turns: bool) -> An
         turning = alike[:-1] & alike[1:] & ((nearer[:-1] & ~nearer[1:]) | (~farther[:-1] & farther[1:]))
         cells[:-1] |= turning
         cells[1:] |= turning
+        first, last = np.append(True, ~same_line[:-1]), np.append(~same_line[1:], True)
+        cells |= alike & ((first & farther) | (last & nearer))
     finest = 1 if whole else 4 * np.spacing(np.maximum(np.abs(x[1:]), np.abs(x[:-1])))
     return np.flatnonzero(cells & same_line & (np.diff(x) > finest))
 

@@ -50,10 +50,11 @@ class Solution:
 
     @property
     def value(self) -> float:
-        """The one value that meets the target. Raises InputError if the table has any other row."""
-        if len(self._table) > 1 or self._table[STATUS].iloc[0] != "root":
+        """The one value that meets the target. Raises InputError if there are several values or targets."""
+        rows = self._table[self._table[STATUS] != "jump"]
+        if self.along or self._table[TARGET].nunique() > 1 or rows[STATUS].tolist() != ["root"]:
             raise InputError(Notice("several-solutions", "there is no single solution; see table()"))
-        return float(self._table[self.variable.address].iloc[0])
+        return float(rows[self.variable.address].iloc[0])
 
     def table(self) -> pd.DataFrame:
         """The variables `along`, `target`, `status`, the variable, `until`, the output, `outside_validity`.
