@@ -71,7 +71,8 @@ def _word(cell: Any) -> str | None:
 
 
 def unknown_row(entity: str, word: str, names: Names | None) -> str:
-    return f"no row of {entity} is named {word!r}{suggestion(word, neighbours(word, names.ordered) if names else ())}"
+    hint = suggestion(word, neighbours(word, names.ordered)) if names else ""
+    return f"no row of {entity} is named {word!r}{hint}"
 
 
 @dataclass(frozen=True)
