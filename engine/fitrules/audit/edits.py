@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fitrules.rules.folder import SECTIONS
-from fitrules.rules.hashing import filled_cells, plain_form
+from fitrules.rules.hashing import filled_cells, with_canonical_formulas
 from fitrules.rules.overlay import BODY_FIELDS, NAMING_FIELDS
 
 Steps = tuple[str, ...]
@@ -64,10 +64,12 @@ def _compare(steps: Steps, old: Any, new: Any) -> Iterator[Edit]:
     elif _holds_objects(old) and _holds_objects(new) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):
             yield from _compare((*steps, str(number)), *pair)
-    else:
-        forms = [plain_form({steps[-1]: value}, steps[0] in _WITH_FORMULAS) for value in (old, new)]
-        if forms[0] != forms[1]:
-            yield Edit(steps, "changed", old, new)
+    elif steps[0] not in _WITH_FORMULAS or _as_parsed(steps[-1], old) != _as_parsed(steps[-1], new):
+        yield Edit(steps, "changed", old, new)
+
+
+def _as_parsed(field: str, value: Any) -> Any:
+    return with_canonical_formulas({field: value})
 
 
 def _holds_objects(value: Any) -> bool:

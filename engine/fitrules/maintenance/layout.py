@@ -8,10 +8,8 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import rfc8785
-
 from fitrules.rules.folder import TOPIC_SECTIONS, kind_of
-from fitrules.rules.hashing import filled_cells
+from fitrules.rules.hashing import filled_cells, scalar_text
 from fitrules.rules.schema import schemas
 from fitrules.rules.tables import EDGE_COLUMNS
 
@@ -50,7 +48,7 @@ def one_line(value: Any) -> str:
         return "{" + ", ".join(f"{_quoted(field)}: {one_line(part)}" for field, part in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(one_line, value)) + "]"
-    return rfc8785.dumps(float(value)).decode() if isinstance(value, float) else _quoted(value)
+    return scalar_text(float(value)) if isinstance(value, float) else _quoted(value)
 
 
 def _in_order(fields: Mapping[str, Any], order: Iterable[str]) -> dict[str, Any]:

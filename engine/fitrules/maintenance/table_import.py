@@ -19,6 +19,7 @@ from fitrules.rules.registry import PathLike, Registry
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of
 from fitrules.tabular.fields import ReadOptions
+from fitrules.text import listing
 from fitrules.validation import validate
 
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ def import_table(
     except RulesetError as error:
         places = {row["key"]: place for place, row in enumerate(rows)}
         raise InputError(_in_source(fault, table, places, read) for fault in error.problems) from None
-    warnings = [*read.notices, *(validate(ruleset).faults if edits else ())]
+    warnings = [*read.notices, *(_failing_examples(ruleset, folder.path) if edits else ())]
     if reason and is_own:
         warnings.append(
             Notice("unused", f"the reason is not kept, because {table} is this ruleset's own table")
@@ -114,6 +115,13 @@ def import_table(
     cells = tuple((key, column) for key, row in edits.cells.items() for column in row)
     changes = (cells, tuple(edits.added), tuple(edits.removed))
     return TableImport(identity_of(ruleset), table, *changes, files, tuple(warnings))
+
+
+def _failing_examples(ruleset: Ruleset, path: Path) -> Iterator[Notice]:
+    if failing := dict.fromkeys(fault.where for fault in validate(ruleset).faults):
+        yield Notice(
+            "example", f"{listing(failing)} must be brought up to date; see fitrules validate {path}"
+        )
 
 
 def _own_table(folder: Folder, file: str) -> dict[str, Any]:
