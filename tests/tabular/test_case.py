@@ -252,3 +252,9 @@ def test_result_tables_in_the_guides_terms(cli, tmp_path):
     assert cli("eval", CASES / "desktop-ipm.json", "--lang", "zh", "-o", tmp_path / "out.xlsx").code == 0
     for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx"):
         assert not any(text.isascii() for text in (sheet.title, *next(sheet.values))), sheet.title
+
+
+def test_a_lone_column_under_the_name_of_a_phase_is_not_taken_for_all_phases(with_devices):
+    run = with_devices(f"Part,,,,,,on\n{HEADER},ambient_temp\n{ROW},40\n")
+    assert run.code == 2 and "head it ambient_temp@on" in run.err
+    assert rate(with_devices(f"Part,,,,,,@on\n{HEADER},ambient_temp\n{ROW},40\n")) == RATE

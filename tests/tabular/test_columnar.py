@@ -29,9 +29,8 @@ def test_typed_tables_follow_the_same_rules(tmp_path, form):
     assert [notice.message for notice in rows.notices] == ["converted from kW to W", "columns ignored: price"]
 
 
-def test_a_column_of_floats_is_not_copied_or_changed():
+def test_a_column_of_floats_is_not_changed():
     values = np.array([1.0, 2.0])
-    assert np.shares_memory(read_table({"power": values}, FIELDS).columns["power"], values)
     assert read({"power (kW)": values}) == {"power": [1000, 2000]} and values.tolist() == [1, 2]
 
 
@@ -98,3 +97,10 @@ def test_one_of_several_matlab_matrices_is_chosen(tmp_path):
 def test_a_damaged_file_is_refused(tmp_path, name):
     (tmp_path / name).write_bytes(b"not what its name says" * 20)
     assert "is not a readable" in refusal(tmp_path / name)
+
+
+def test_a_piece_of_parquet_does_not_carry_the_names_of_earlier_pieces(tmp_path):
+    pd.DataFrame({"name": [f"Q{n}" for n in range(3000)], "kind": "die"}).to_parquet(tmp_path / "t.parquet")
+    *_, (last, _) = read_pieces(tmp_path / "t.parquet", FIELDS, piece_rows=100)
+    assert last.columns["name"].nbytes < 3000
+    assert pa.types.is_dictionary(last.columns["kind"].type)

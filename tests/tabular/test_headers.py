@@ -154,3 +154,13 @@ def test_column_options_are_pairs():
     assert column_choices(["a=b=c", " d = 2 "]) == {"a": "b=c", "d": "2"}
     with pytest.raises(InputError, match="INPUT=HEADER"):
         column_choices(["a"])
+
+
+@pytest.mark.parametrize("caption", ["Quantity", "Power", "Profile (year)"])
+def test_a_caption_names_no_column_and_states_no_unit(tmp_path, caption):
+    path = text_file(tmp_path, f"{caption}\nPrice,name,cycle_hours\n3,Q1,14\n")
+    assert read(path) == {"name": ["Q1"], "cycle_hours": [14]}
+
+
+def test_unknown_words_under_the_name_of_an_input_are_refused(tmp_path):
+    assert "'in stock'" in refusal(text_file(tmp_path, "Part,quantity,\nname,in stock,kind\nQ1,300,die\n"))

@@ -1,21 +1,30 @@
 """A case from a workbook, and the tables of a case from files."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from fitrules.cases.document import CaseFile
 from fitrules.cases.rows import Origin, Rows
+from fitrules.cases.vocabulary import NAME
 from fitrules.errors import InputError, Notice
 from fitrules.files import reading, sha256_of
 from fitrules.rules.plan import Plan
-from fitrules.tabular.cells import some
+from fitrules.tabular.cells import some, text_of, values_of
 from fitrules.tabular.entities import request_for, sheet_names
 from fitrules.tabular.fields import ReadOptions
 from fitrules.tabular.inputs_sheet import HELP_SHEETS, case_settings, inputs_source, is_inputs_sheet
 from fitrules.tabular.layout import column_position
-from fitrules.tabular.reader import file_format, is_path, open_source, read_source, source_pieces, with_digest
+from fitrules.tabular.reader import (
+    ReadRows,
+    file_format,
+    is_path,
+    open_source,
+    read_source,
+    source_pieces,
+    with_digest,
+)
 from fitrules.tabular.source import Source, file_error
 from fitrules.text import fold, listing, nearest, suggestion
 
@@ -50,7 +59,7 @@ def read_case_in_pieces(
     A table that is a list of rows stays in the case.
     """
     case, sources, notices = _open_all(plan, case, tables, options)
-    read: dict[str | None, Rows] = {}
+    read: dict[str | None, ReadRows] = {}
     pieces = {}
     faults: list[Notice] = []
     for level, columns in _share_columns(plan, sources, options).items():
@@ -66,7 +75,7 @@ def read_case_in_pieces(
         raise InputError(faults)
     content = dict(case.content)
     if None in read or notices:
-        inputs = read.get(None, Rows(1, {}, case.origin))
+        inputs: Rows = read.get(None) or Rows(1, {}, case.origin)
         content["inputs"] = replace(inputs, notices=(*notices, *inputs.notices))
     for entity, spec in plan.entities.specs.items():
         # An empty sheet of a template is a table left out, so that a single row may be implied.
@@ -74,7 +83,27 @@ def read_case_in_pieces(
             content[entity] = read[entity]
     content |= {entity: read.get(entity, table) for entity, table in tables.items()}
     content = {name: table for name, table in content.items() if name not in pieces}
+    if faults := list(_under_phase_names(plan, content, read.values())):
+        raise InputError(faults)
     return CaseFile(content, case.origin, case.replaced | set(tables)), pieces
+
+
+def _under_phase_names(
+    plan: Plan, content: Mapping[str, Any], tables: Iterable[ReadRows]
+) -> Iterator[Notice]:
+    """A lone column under the name of a phase may be meant for that phase, or for all."""
+    axis = content.get(plan.entities.axis or "")
+    if isinstance(axis, Rows):
+        names = values_of(axis.columns.get(NAME, []))
+    else:
+        names = [row.get(NAME) for row in axis if isinstance(row, Mapping)] if isinstance(axis, list) else []
+    known = {fold(text_of(name)) for name in names} - {""}
+    for rows in tables:
+        for key, group in rows.groups.items():
+            if fold(group) in known:
+                message = f"it stands under {group!r}; head it {key}@{group} if it is for that one"
+                message += f" alone, or else give --column {key}=HEADER"
+                yield Notice("ambiguous-column", message, key, rows.origin.locate(None, key))
 
 
 def _open_all(

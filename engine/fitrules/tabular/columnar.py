@@ -43,6 +43,7 @@ class ParquetTable(Source):
             schema = read_schema(self.path)
             names = [schema.names[position] for position in positions]
             text = [name for name in names if schema.field(name).type in (pa.string(), pa.large_string())]
+            text = _repetitive(self.path, text)
             # Without pre-buffering, a row group of any size is read a little at a time.
             with ParquetFile(self.path, read_dictionary=text, pre_buffer=False, buffer_size=1 << 20) as file:
                 total, start = file.metadata.num_rows, 1
@@ -55,6 +56,15 @@ class ParquetTable(Source):
                     start += batch.num_rows
                     columns = {position: batch[name] for position, name in zip(positions, names, strict=True)}
                     yield Block(columns, numbers, (start - 1) / max(total, 1))
+
+
+def _repetitive(path: Path, names: list[str]) -> list[str]:
+    """The columns worth reading as dictionaries. One of unique names would grow with every piece."""
+    from pyarrow.parquet import ParquetFile
+
+    with ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
+        start = next(file.iter_batches(4096, columns=names), None) if names else None
+    return [] if start is None else [name for name in names if len(start[name].unique()) <= 200]
 
 
 def open_parquet(path: Path) -> ParquetTable:

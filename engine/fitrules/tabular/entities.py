@@ -60,7 +60,7 @@ def request_for(plan: Plan, level: str | None, options: ReadOptions) -> Request:
 
 
 def _foreign(plan: Plan, level: str | None, keys: Collection[str]) -> str | None:
-    """A column named like a result is passed over, but one named like an input of another table is refused."""
+    """A column named like a result is passed over; one named like another table's input is refused."""
     for item in plan.items.values():
         # Among the common inputs, a parameter's name is no by-product of a parts list: it was meant.
         if (item.field or (level is None and item.section == "parameters")) and name_key(item.name) in keys:

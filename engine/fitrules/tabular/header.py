@@ -110,6 +110,11 @@ class HeaderFinder:
                     for top, old, text in zip(main, below, lower, strict=True)
                 ]
         titles = [self._title(*cells) for cells in zip(main, above, _spread(above), below, strict=True)]
+        if _is_caption(above, main):
+            titles = [
+                title if text in ("", title.text) or _is_unit_cell(text) else Title(text, "", lower)
+                for title, text, lower in zip(titles, main, below, strict=True)
+            ]
         return Header(_with_phases(titles), index, last + 1)
 
     def _continues(self, main: Sequence[str], row: Sequence[Any]) -> bool:
@@ -157,14 +162,21 @@ class HeaderFinder:
         if _is_unit_cell(text) and above:
             return Title(above, "", text, read(above))
         parent = read(group)
-        if parent is not None and parent.field.per_phase and not self.is_chosen(text):
-            return Title(group, "", text, parent)
-        return Title(text, group, below, read(above))
+        if parent is None or self.is_chosen(text) or not (above or parent.field.per_phase):
+            return Title(text, group, below)
+        # Under the name of an input, other words are a phase, or else a unit that will be refused.
+        return Title(group, "", text, parent)
 
 
 def is_figure(cell: Any) -> bool:
     """Whether a cell holds a number, a date or a time, and so is no header."""
     return _STARTS_AS_NUMBER.match(cell.strip()) is not None if isinstance(cell, str) else cell is not None
+
+
+def _is_caption(above: Sequence[str], main: Sequence[str]) -> bool:
+    """Whether the row above the header is one text that starts over its first column."""
+    first = next((position for position, text in enumerate(main) if text), 0)
+    return len(set(above) - {""}) == 1 and bool(above[first])
 
 
 def _is_rule(row: Sequence[Any]) -> bool:

@@ -19,7 +19,7 @@ from fitrules.tabular.names import (
     without_brackets,
 )
 from fitrules.tabular.source import Source
-from fitrules.tabular.units import conversion, is_unit, refusal, unit_of
+from fitrules.tabular.units import conversion, is_period, is_unit, refusal, unit_of
 from fitrules.text import listing, suggestion
 
 _DATE_HEADERS = ("date", "datum", "日期")
@@ -36,6 +36,8 @@ class Column:
     """The unit that its header states."""
     date_position: int | None = None
     """The column that holds the dates for a column of times of day."""
+    group: str = ""
+    """The text above its header."""
 
 
 @dataclass(frozen=True)
@@ -197,7 +199,10 @@ class _Matching:
         if field.numeric:
             unit = heading.unit if chosen and heading.unit else self._unit(position, heading, chosen)
             self._check_unit(position, heading, unit)
-        self.columns[heading.key] = Column(heading.key, field, position, self._label(position), unit)
+        group = "" if chosen else self.titles[position].above
+        self.columns[heading.key] = Column(
+            heading.key, field, position, self._label(position), unit, None, group
+        )
 
     def _unit(self, position: int, heading: Heading, chosen: bool) -> str:
         title, field = self.titles[position], heading.field
@@ -211,8 +216,9 @@ class _Matching:
             return unit or below
         # The name of a group of columns may carry their unit, but need not apply to each of them.
         group = bare_unit(title.above) if is_unit(bare_unit(title.above)) else ""
-        parts = [group, *without_brackets(title.above)[1]]
+        parts = without_brackets(title.above)[1]
         parts += [unit for _, unit in trailing_units(title.above) if not unit.isalpha() or "/" in title.above]
+        parts = [group, *(part for part in parts if not is_period(part))]
         return next((part for part in parts if is_unit(part) and conversion(part, field)), "")
 
     def _check_unit(self, position: int, heading: Heading, unit: str) -> None:

@@ -33,6 +33,8 @@ class ReadRows(Rows):
     """The unit that a column's header states, where it states one."""
     others: Sequence[str] = ()
     """The columns that `keep_others` has kept, as text under their own headers."""
+    groups: Mapping[str, str] = field(default_factory=dict)
+    """The text above the header of each column that could have been given for one phase."""
 
 
 def read_table(
@@ -190,8 +192,11 @@ class _Converter:
                 notices.append(Notice(code, message, key, origin.locate(row, key)))
         self._first = False
         notices += self._table.take_remarks()
+        groups = {c.key: c.group for c in self._layout.columns if c.field.per_phase and "@" not in c.key}
         units = {column.key: column.unit for column in self._layout.columns if column.unit}
-        return ReadRows(len(block.row_numbers), columns, origin, tuple(notices), units, self._layout.others)
+        return ReadRows(
+            len(block.row_numbers), columns, origin, tuple(notices), units, self._layout.others, groups
+        )
 
     def _convert(self, column: Column, block: Block, faults: Faults) -> Any:
         values = block.columns[column.position]

@@ -126,6 +126,11 @@ def is_unit(text: str) -> bool:
     return bool(spelling) and any(not form or form.casefold() in _KNOWN for form in (spelling, *bare))
 
 
+def is_period(text: str) -> bool:
+    """Whether `text` may say what an amount is for, as in "Profile (year)", and not what it is in."""
+    return any(per.fullmatch(_spelling(text)) for _, per in _PERIODS)
+
+
 def unit_of(field: Field) -> str:
     return "s" if field.type == "time" else field.unit
 

@@ -140,7 +140,7 @@ def _write_workbook(path: Path, tables: Mapping[str, Iterable[Any]], shown: str)
                 if not count:
                     header = [text_cell(WriteOnlyCell(sheet), str(column)) for column in frame.columns]
                     for position, cell in enumerate(header):
-                        cell.font = Font(bold=True)
+                        cell.font = Font(name="Calibri", size=11, bold=True)
                         texts = [cell.value, *(v for v in frame.iloc[:100, position] if isinstance(v, str))]
                         width = min(max(12, *map(text_width, texts)) + 2, 80)
                         sheet.column_dimensions[get_column_letter(position + 1)].width = width

@@ -9,7 +9,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -27,7 +27,9 @@ _PREPARED_ROWS = 5000
 _PLAIN = "E7E6E6"
 _GROUP_COLOURS = ("DDEBF7", "FFF2CC", "E2EFDA", "FCE4D6")
 _LONGEST_PROMPT, _LONGEST_TITLE = 255, 32
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_WRAPPED = Alignment(wrap_text=True, horizontal="left", vertical="top")
+_RULED = Border(bottom=Side("thin", color="BFBFBF"))
+_BOLD = Font(name="Calibri", size=11, bold=True)
 
 
 def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
@@ -113,7 +115,8 @@ class _Writer:
             ),
         )
         for number, line in enumerate(introduction, 1):
-            text_cell(sheet.cell(number, 1), line).font = Font(bold=number == 1)
+            text_cell(sheet.cell(number, 1), line)
+        sheet["A1"].font = _BOLD
         widths = (16, 32, 36, 32, 32, 60, 20)
         headers = ["Sheet", "Column", "Meaning", "Allowed", "If blank", "Help", "Source"]
         self._table_header(sheet, headers, widths, len(introduction) + 2)
@@ -157,7 +160,7 @@ class _Writer:
     def _header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
         for column, (header, width) in enumerate(zip(headers, widths, strict=True), 1):
             cell = text_cell(sheet.cell(row, column), header)
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor=_PLAIN)
+            cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor=_PLAIN)
             sheet.column_dimensions[get_column_letter(column)].width = width
         sheet.freeze_panes = f"A{row + 1}"
 
@@ -250,7 +253,7 @@ def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int]) -> list[A
         for at, value in enumerate(values, 1)
     ]
     for cell in cells:
-        cell.alignment = _WRAPPED
+        cell.alignment, cell.border = _WRAPPED, _RULED
     lines = max(_lines(str(value or ""), width) for value, width in zip(values, widths, strict=True))
     sheet.row_dimensions[number].height = 15 * lines + 2
     return cells
