@@ -149,6 +149,13 @@ def test_refusals(fleet, refusal, vary, target, message):
     assert message in refusal(fitrules.solve, fleet(), toy.CASE, vary=vary, target=target)[0]
 
 
+def test_a_range_that_the_case_cannot_take_asks_for_a_narrower_one(refusal):
+    point = {"max_temp": 150, "on_time": 2}
+    cause, advice = refusal(fitrules.solve, "skim63", vary="swing", target={"damage": 1e-5}, set=point)
+    assert "below absolute zero" in cause
+    assert advice == "swing: the case must hold from 0 to 500; give a narrower range as LOW:HIGH"
+
+
 def test_the_command_gives_a_value_that_eval_confirms(cli):
     arguments = ["solve", DESKTOP, "--vary", "devices[Q1].power@on=0:30"]
     (row,) = cli(*arguments, "--target", "failure_rate=100", "--format", "json").json["solutions"]

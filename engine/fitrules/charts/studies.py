@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -71,12 +71,18 @@ def _is_geometric(values: Any) -> bool:
     return bool(by_ratio.max() / by_ratio.min() < by_difference.max() / by_difference.min())
 
 
+def _scale(axes: Axes, which: Literal["x", "y"], *, log: bool) -> None:
+    if log:
+        log_axis(axes, which)
+    else:  # A small "1e6" in the corner is easily missed.
+        axes.ticklabel_format(axis=which, scilimits=(-6, 10))
+
+
 def _x_axis(axes: Axes, quantity: Quantity, values: Any, lang: str) -> Any:
     """Label the axis, and return the place of each value on it."""
     axes.set_xlabel(_heading(quantity, lang))
     if values.dtype != object:
-        if _is_geometric(values):
-            log_axis(axes, "x")
+        _scale(axes, "x", log=_is_geometric(values))
         return values
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if len(places) > 6 else {}
@@ -161,8 +167,7 @@ def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
                 name = [names[number * len(names) // len(curves)]] * (len(names) > 1)
                 entries.append((handle, ", ".join([*name, *_conditions(others, curve.iloc[0])])))
             axes.set_ylabel(_heading(output, lang))
-            if _spans_decades(table[output.address].to_numpy()):
-                log_axis(axes, "y")
+            _scale(axes, "y", log=_spans_decades(table[output.address].to_numpy()))
         if len(names) == 1:
             panels[0].set_title(_title(next(iter(result.bases.values())), lang))
         named = [entry for entry in entries if entry[1]]
@@ -210,8 +215,7 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
             axes = figure.add_subplot(tall, wide, at + 1)
             _x_axis(axes, across, x, lang)
             axes.set(ylabel=_heading(up, lang), title=_title(basis, lang))
-            if _is_geometric(y):
-                log_axis(axes, "y")
+            _scale(axes, "y", log=_is_geometric(y))
             if outside[at].any():
                 axes.contourf(x, y, outside[at].astype(float), [0.5, 1.5], colors=[_SHADE], zorder=0)
             heights = np.ma.masked_invalid(scale(surfaces[at]))
@@ -244,8 +248,7 @@ def solution_plot(result: Solution, lang: str) -> Figure:
             row = curve.iloc[0]
             entries.append((handle, ", ".join([result.output.shown(row[TARGET]), *_conditions(others, row)])))
         axes.set(ylabel=_heading(result.variable, lang), title=_title(result.basis, lang))
-        if _spans_decades(table[address].to_numpy()):
-            log_axis(axes, "y")
+        _scale(axes, "y", log=_spans_decades(table[address].to_numpy()))
         _legend(figure, entries + _outside_entry(table[OUTSIDE] != "", lang), result.output.label(lang))
     return figure
 
@@ -275,8 +278,9 @@ def _distribution(axes: Axes, spread: Spread, values: Any, lang: str) -> None:
             offset = (7, -12 if percent > 80 else -3)
             axes.annotate(text, (found.value, percent), offset, textcoords="offset points")
     axes.set(xlabel=_heading(spread.output, lang), ylabel=_word("below", lang), ylim=(-4, 104))
-    if _spans_decades(curve):
-        log_axis(axes, "x")
+    _scale(axes, "x", log=_spans_decades(curve))
+    if axes.get_xscale() == "linear":
+        axes.locator_params("x", nbins=5)
 
 
 def _ranking(axes: Axes, spread: Spread, lang: str) -> None:

@@ -127,7 +127,11 @@ def solve(
     # The targets share one scan.
     everywhere = combinations({address: scan, **axes})
     model.check(everywhere, [output], numbers=True)
-    scanned = model.numbers(everywhere, [output])
+    try:
+        scanned = model.numbers(everywhere, [output])
+    except InputError as error:
+        advice = f"the case must hold from {figure(low)} to {figure(high)}; give a narrower range as LOW:HIGH"
+        raise InputError([*error.problems, Notice("range", advice, address)]) from None
     refuse_unused([name for name in scanned.unused if name in everywhere], [output])
     found = find_crossings(
         lambda numbers, x: model.numbers(at(numbers, x), [output]).values[output],
