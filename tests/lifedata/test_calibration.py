@@ -179,6 +179,13 @@ def test_an_overlay_states_a_probability_and_a_temperature_range_where_its_base_
     assert "no_probability" not in hot.caveats()
 
 
+def test_a_life_that_grows_with_the_stress_is_warned_of():
+    table = {"swing": [100, 100, 150, 150], "life": [1.0e5, 1.1e5, 2.0e5, 2.1e5]}
+    assert codes(calibrate(table, "sintered-copper", fit=["scale_factor", "swing_exponent"])) == [
+        "sign-reversed"
+    ]
+
+
 def bearing_results():
     force, roller = np.tile([2.0, 2, 4, 4, 8, 8], 2), np.arange(12) >= 6
     life = 5e4 / force ** np.where(roller, 10 / 3, 3) * np.exp(np.tile([0.1, -0.1], 6))
@@ -211,7 +218,7 @@ def test_a_margin_that_has_no_place_or_is_no_factor_is_refused(tmp_path):
     result = calibrate(
         bearing_results(), bearing_life(tmp_path / "a"), fit=BEARING_FIT[1:], failure_probability=1
     )
-    assert "level_not_fitted" in codes(result)
+    assert "level-not-fitted" in codes(result)
     with pytest.raises(InputError, match="no parameter with the role margin"):
         result.write_overlay(tmp_path / "new")
     with pytest.raises(RulesetError, match="not proportional"):

@@ -42,7 +42,7 @@ def test_a_chart_is_saved_by_its_suffix(tmp_path, name, start):
 
 
 def test_a_character_without_a_glyph_is_reported_and_an_unknown_suffix_refused(tmp_path):
-    assert [notice.code for notice in save(titled("\U0010fffd"), tmp_path / "a.png")] == ["missing_glyphs"]
+    assert [notice.code for notice in save(titled("\U0010fffd"), tmp_path / "a.png")] == ["missing-glyphs"]
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
         save(titled("a"), tmp_path / "a.jpg")
 

@@ -55,7 +55,7 @@ def test_the_ruleset_s_values_can_be_replaced():
 def test_a_log_that_stops_at_the_first_reading_over_the_limit_is_in_doubt():
     result = end_of_life(device("a", 0.08 * (CYCLES == 50_000)))
     assert outcomes(result) == {"a": (49_950, None)}
-    assert codes(result) == ["unconfirmed_failure"]
+    assert codes(result) == ["unconfirmed-failure"]
 
 
 @pytest.mark.parametrize(
@@ -63,9 +63,9 @@ def test_a_log_that_stops_at_the_first_reading_over_the_limit_is_in_doubt():
     [
         (device("a", 0.08 * ((CYCLES >= 9000) & (CYCLES < 9500))), "recovered"),
         (device("a", 0.04 * (CYCLES >= 400)), "unsettled_baseline"),
-        (device("a", -0.3 * (CYCLES >= 9000)), "below_baseline"),
-        (device("a", 0.08 * (CYCLES >= 9000)).query("cycle < 5000 or cycle > 9000"), "coarse_log"),
-        (device("a", rth=np.where(CYCLES > 9000, np.nan, 0)), "unwatched_signal"),
+        (device("a", -0.3 * (CYCLES >= 9000)), "below-baseline"),
+        (device("a", 0.08 * (CYCLES >= 9000)).query("cycle < 5000 or cycle > 9000"), "coarse-log"),
+        (device("a", rth=np.where(CYCLES > 9000, np.nan, 0)), "unwatched-signal"),
     ],
 )
 def test_a_doubtful_signal_is_warned_of(log, code):

@@ -40,7 +40,7 @@ def test_an_unrelated_ruleset(tmp_path, per_row):
 def test_a_mild_test_and_an_extrapolation_are_warned_of():
     plan = plan_test("sintered-copper", use={"swing": 90}, test={"swing": 60})
     found = {warning.code: warning.source for warning in plan.warnings}
-    assert found == {"outside-validity": "test condition", "no_acceleration": "", "no_duration": ""}
+    assert found == {"outside-validity": "test condition", "no-acceleration": "", "no-duration": ""}
     assert plan.test_hours is None
 
 

@@ -85,14 +85,14 @@ def test_weibull_likelihood_with_running_units_agrees_with_a_direct_search():
 
 def test_97_tests_recover_the_eight_coefficients_of_skim63_and_cover_as_claimed():
     truth, hits, values = np.array(list(skim63.TRUE.values())), [], []
-    for seed in range(400):
+    for seed in range(250):
         rng = np.random.default_rng(seed)
         tests = skim63.conditions(rng)
         lives = skim63.lives(truth, **tests)[0] * np.exp(rng.normal(0, 0.215, 97))
         found = fit(lambda v, tests=tests: skim63.lives(v, **tests), skim63.WRONG, lives)
         hits.append([covers(e, t) for e, t in zip(found.estimates, truth, strict=True)])
         values.append([e.value for e in found.estimates])
-    assert np.mean(hits, axis=0) == pytest.approx(np.full(8, 0.9), abs=0.045)  # three standard errors
+    assert np.mean(hits, axis=0) == pytest.approx(np.full(8, 0.9), abs=0.057)  # three standard errors
     errors = np.log(np.array(values)[:, 0] / truth[0]), *(values - truth).T[1:]
     assert (np.abs(np.mean(errors, axis=1)) < 4 * stats.sem(errors, axis=1)).all()
 

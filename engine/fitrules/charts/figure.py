@@ -169,7 +169,7 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in FORMATS:
         endings = listing([f".{name}" for name in FORMATS], "or")
-        raise InputError(Notice("chart_format", f"a chart's file must end in {endings}", source=str(path)))
+        raise InputError(Notice("chart-format", f"a chart's file must end in {endings}", source=str(path)))
     return kind
 
 
@@ -184,4 +184,4 @@ def save(
     if not lacks_glyphs:
         return ()
     message = "the chart's fonts lack some of its characters; save it as .svg to have them shown"
-    return (Notice("missing_glyphs", message, source=str(path)),)
+    return (Notice("missing-glyphs", message, source=str(path)),)

@@ -104,7 +104,7 @@ def _base_notice(result: "Calibration") -> list[Notice]:
     base = plan_of(result.ruleset).definition.layers[-1].path
     if base.resolve().is_relative_to(RULESETS):
         return []
-    return [Notice("base_not_bundled", f"the overlay needs its base: use it with --search-path {base}")]
+    return [Notice("base-not-bundled", f"the overlay needs its base: use it with --search-path {base}")]
 
 
 def command(

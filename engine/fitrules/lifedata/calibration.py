@@ -51,7 +51,7 @@ def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -
     addresses = [one.address for one in fitted]
     if not fitted or len({*addresses}) < len(fitted):
         raise InputError(
-            Notice("bad_option", "name at least one parameter or table cell, and each once", "fit")
+            Notice("bad-option", "name at least one parameter or table cell, and each once", "fit")
         )
     for item in (model.margin, model.stated_margin, model.stated_probability):
         if item and item.key in [*addresses, *settings]:
@@ -59,7 +59,7 @@ def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -
                 "cannot be fitted or set: the fit is made without a margin, which then follows from the "
                 "scatter. Choose it with --failure-probability"
             )
-            raise InputError(Notice("bad_option", message, item.key))
+            raise InputError(Notice("bad-option", message, item.key))
     return fitted
 
 
@@ -69,7 +69,7 @@ def _method(method: str | None, found: Observations) -> str:
     if running and chosen == "least_squares":
         message = "least squares cannot use a unit that has not failed; choose the method weibull"
         raise InputError(
-            Notice("running_units", message, source=found.rows.origin.locate(int(running[0][0])))
+            Notice("running-units", message, source=found.rows.origin.locate(int(running[0][0])))
         )
     return chosen
 
@@ -80,12 +80,12 @@ def _condition_columns(model: LifeModel, found: Observations) -> list[str]:
         message = (
             "a calibration has no ranks to keep; delete the rows that it should not use, or ignore the column"
         )
-        raise InputError(Notice("bad_option", message, source=rows.origin.locate(None, EXCLUDED.name)))
+        raise InputError(Notice("bad-option", message, source=rows.origin.locate(None, EXCLUDED.name)))
     names = [name for name in rows.columns if name not in {field.name for field in result_fields()}]
     for name in names:
         if name in model.common:
             message = f"the ruleset takes one {name} for all rows; give it with --set, and ignore the column"
-            raise InputError(Notice("common_input", message, source=rows.origin.locate(None, name)))
+            raise InputError(Notice("common-input", message, source=rows.origin.locate(None, name)))
     return [name for name in names if name in model.conditions]
 
 
@@ -106,7 +106,12 @@ def _cautions(request: _Request, found: Regression) -> list[Notice]:
     if loose := [one.address for one, flag in zip(request.fitted, found.undetermined, strict=True) if flag]:
         message = f"the data barely determine {listing(loose)}: the interval is open or includes zero"
         zh = f"数据难以确定 {'、'.join(loose)}：置信区间无界或包含零"
-        notices.append(Notice("barely_determined", message, translations={"zh": zh}))
+        notices.append(Notice("barely-determined", message, translations={"zh": zh}))
+    pairs = zip(request.fitted, found.estimates, strict=True)
+    if turned := [one.address for one, estimate in pairs if np.sign(one.value) * np.sign(estimate.value) < 0]:
+        message = f"the fit reverses the sign of {listing(turned)}; check that the model suits these tests"
+        zh = f"拟合使 {'、'.join(turned)} 的符号与规则集相反；请检查模型是否适用于这些试验"
+        notices.append(Notice("sign-reversed", message, translations={"zh": zh}))
     if not found.level_is_free:
         message = (
             "no fitted coefficient scales all lives, so the ruleset's own level is taken for the middle of "
@@ -117,11 +122,11 @@ def _cautions(request: _Request, found: Regression) -> list[Notice]:
             "所拟合的系数均不能整体缩放寿命，规则集原有的寿命水平被当作分布中心；"
             "若不符，估计值和裕量因子有偏，请同时拟合比例系数"
         )
-        notices.append(Notice("level_not_fitted", message, translations={"zh": zh}))
+        notices.append(Notice("level-not-fitted", message, translations={"zh": zh}))
     if request.method == "weibull" and found.width.value >= 1:
         message = f"the shape is {1 / found.width.value:.3g}: 1 or less means no wear-out, or a poor model"
         zh = f"形状参数为 {1 / found.width.value:.3g}：不大于 1 表示并非耗损失效，或模型不适用"
-        notices.append(Notice("no_wear_out", message, translations={"zh": zh}))
+        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
     return notices
 
 

@@ -51,7 +51,7 @@ def baseline_window(cycles: Floats, procedure: Procedure) -> slice:
             f"the baseline needs {procedure.baseline_samples} readings after cycle "
             f"{procedure.settling_cycles:.0f}, and the log has {len(cycles) - first}"
         )
-        raise InputError(Notice("no_baseline", message))
+        raise InputError(Notice("no-baseline", message))
     return slice(int(first), int(end))
 
 
@@ -60,7 +60,7 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
     window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
     if baseline <= 0:
-        raise InputError(Notice("no_baseline", "the early readings are zero, so there is no baseline"))
+        raise InputError(Notice("no-baseline", "the early readings are zero, so there is no baseline"))
     cycles, rise = cycles[window.start :], (readings[window.start :] / baseline - 1) * 100
     over, run = rise >= limit - 100 * _ROUNDING, procedure.confirming_samples
     failure = _first_run(over, run)
@@ -69,7 +69,7 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
             f"the readings at cycle {cycles[0]:.0f} lie {rise[0]:.3g} % above the baseline that follows: "
             "the test had not settled. Start the baseline later"
         )
-        raise InputError(Notice("no_baseline", message))
+        raise InputError(Notice("no-baseline", message))
     sound = failure - 1 if failure else int(np.flatnonzero(~over)[-1])
 
     warnings: list[tuple[float, Notice]] = []
@@ -92,13 +92,13 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
         message = (
             f"lies {-rise[drop]:.3g} % below its baseline at cycle {cycles[drop]:.0f}; check the measurement"
         )
-        warn(drop, "below_baseline", message)
+        warn(drop, "below-baseline", message)
     if failure is None and over[-1]:
         message = (
             f"is over its limit from cycle {cycles[sound + 1]:.0f}, but the log ends before {run} readings "
             "in a row confirm it, so this does not count as a failure"
         )
-        warn(sound, "unconfirmed_failure", message)
+        warn(sound, "unconfirmed-failure", message)
     if failure is not None:
         if np.median(rise[failure:]) < limit / 2:
             message = (
@@ -107,6 +107,6 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
             warn(failure, "recovered", message)
         if cycles[failure] - cycles[sound] > _COARSE * cycles[failure]:
             message = f"has no reading between cycles {cycles[sound]:.0f} and {cycles[failure]:.0f}"
-            warn(sound, "coarse_log", f"{message}; the failure may be that much earlier")
+            warn(sound, "coarse-log", f"{message}; the failure may be that much earlier")
     failed_at = None if failure is None else float(cycles[failure])
     return Verdict(baseline, failed_at, float(cycles[sound]), bool(over[-1]), tuple(warnings))

@@ -72,7 +72,7 @@ def _outcome(log: Log, device: str, verdicts: Mapping[str, Verdict]) -> tuple[di
             message = (
                 f"has no reading after cycle {found.sound_until:.0f}, so it may have met its limit unseen"
             )
-            warnings.append(_placed(log, device, name, Notice("unwatched_signal", message)))
+            warnings.append(_placed(log, device, name, Notice("unwatched-signal", message)))
     criterion = "+".join(name for name, cycle in failures.items() if cycle == life) or None
     life = int(life) if life.is_integer() else life
     return {"device": device, "life": life, "failed": bool(failures), CRITERION: criterion}, warnings

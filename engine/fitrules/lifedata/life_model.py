@@ -140,7 +140,7 @@ class Trials:
         if len(bad := np.flatnonzero(~(np.isfinite(lives) & (lives > 0)))):
             raise InputError(
                 Notice(
-                    "no_life",
+                    "no-life",
                     f"the model gives a life of {lives[row]:g} here",
                     source=self.rows.origin.locate(row),
                 )

@@ -32,7 +32,7 @@ class Log:
 
 def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
     if not rows.count:
-        raise InputError(Notice("empty_table", "the log has no rows", source=rows.origin.locate()))
+        raise InputError(Notice("empty-table", "the log has no rows", source=rows.origin.locate()))
     faults, cycle = Faults(rows.origin), rows.columns[_CYCLE.name]
     codes, names = pd.factorize(np.array(texts(rows, _DEVICE.name), dtype=object))
     for row in np.flatnonzero(codes < 0):
@@ -49,7 +49,7 @@ def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
         for step in np.flatnonzero(np.diff(cycle[own]) <= 0)[:1]:
             before, after = cycle[own[step : step + 2]]
             message = f"cycle {after:.0f} of {name} follows its cycle {before:.0f}; cycles must increase"
-            faults.add(int(own[step + 1]), _CYCLE.name, CellFault(message, "cycles_out_of_order"))
+            faults.add(int(own[step + 1]), _CYCLE.name, CellFault(message, "cycles-out-of-order"))
     faults.raise_any()
     return devices
 
@@ -72,7 +72,7 @@ def read_log(source: Any, signals: Sequence[Field], carry: Sequence[str], option
     for name in carry:
         if Vocabulary([*fields, *result_fields()]).read(name):
             raise InputError(
-                Notice("bad_option", f"{name!r} is in use, and cannot be carried as well", "carry")
+                Notice("bad-option", f"{name!r} is in use, and cannot be carried as well", "carry")
             )
         fields.append(Field(name, unit=ANY_UNIT, required=True))
     rows = read_table(source, fields, keep_others=True, **options)
@@ -93,5 +93,5 @@ def read_log(source: Any, signals: Sequence[Field], carry: Sequence[str], option
         message = (
             f"columns ignored: {some(ignored, 25)}; --carry COLUMN passes on a column's settled early value"
         )
-        warnings.append(Notice("ignored_columns", message, source=rows.origin.locate()))
+        warnings.append(Notice("ignored-columns", message, source=rows.origin.locate()))
     return Log(rows, devices, constants, tuple(warnings))

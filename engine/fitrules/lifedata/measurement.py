@@ -11,7 +11,7 @@ _ABSOLUTE_ZERO = -273.15
 
 
 def _refusal(name: str, message: str) -> InputError:
-    return InputError(Notice("bad_measurement", message, name))
+    return InputError(Notice("bad-measurement", message, name))
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

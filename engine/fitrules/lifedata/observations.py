@@ -52,7 +52,7 @@ class Observations:
     def refuse(self, faults: Sequence[Notice], sound: Sequence[str]) -> None:
         """Raise the faults of some groups, if any, and say how to have the `sound` ones without them."""
         if faults:
-            hint = Notice("other_groups", f"--only GROUP fits the rest without it: {some(sound)}")
+            hint = Notice("other-groups", f"--only GROUP fits the rest without it: {some(sound)}")
             raise InputError([*faults, hint] if sound else faults)
 
 
@@ -60,7 +60,7 @@ def percentage(name: str, value: float, least: float = 0.0) -> float:
     """An option in %, as a fraction."""
     if not least < value < 100:
         message = f"is in % and must lie between {least:g} and 100, not {value:g}"
-        raise InputError(Notice("bad_option", message, name))
+        raise InputError(Notice("bad-option", message, name))
     return value / 100
 
 
@@ -68,7 +68,7 @@ def one_of(name: str, value: str, options: Sequence[str]) -> str:
     for option in options:
         if fold(option) == fold(value):
             return option
-    raise InputError(Notice("bad_option", f"{value!r} is unknown; choose {listing(options, 'or')}", name))
+    raise InputError(Notice("bad-option", f"{value!r} is unknown; choose {listing(options, 'or')}", name))
 
 
 def require(faults: Faults, key: str, values: Any, good: Flags, rule: str) -> None:
@@ -114,7 +114,7 @@ def _failed(rows: ReadRows, faults: Faults) -> Flags:
 
 def _sample(rows: ReadRows) -> Sample:
     if not rows.count:
-        raise InputError(Notice("empty_table", "the table has no rows", source=rows.origin.locate()))
+        raise InputError(Notice("empty-table", "the table has no rows", source=rows.origin.locate()))
     faults = Faults(rows.origin)
     life, count = rows.columns["life"], rows.columns.get("count", np.ones(rows.count))
     require(faults, "life", life, (life > 0) & np.isfinite(life), "a number above zero")
@@ -159,7 +159,7 @@ def _mixed_criteria(rows: ReadRows, group: Group) -> list[Notice]:
         f"--by {CRITERION} fits each on its own"
     )
     zh = f"失效判据不同（{'、'.join(met)}），可能存在多种失效机理；可用 --by {CRITERION} 分别拟合"
-    return [Notice("mixed_mechanisms", message, translations={"zh": zh})]
+    return [Notice("mixed-mechanisms", message, translations={"zh": zh})]
 
 
 def _chosen(groups: list[Group], only: Sequence[str]) -> list[Group]:
@@ -167,7 +167,7 @@ def _chosen(groups: list[Group], only: Sequence[str]) -> list[Group]:
     for name in only:
         if name.casefold() not in map(str.casefold, names):
             raise InputError(
-                Notice("bad_option", f"there is no group {name!r}{suggestion(name, names)}", "only")
+                Notice("bad-option", f"there is no group {name!r}{suggestion(name, names)}", "only")
             )
     return [group for group in groups if not only or group.name.casefold() in map(str.casefold, only)]
 
@@ -184,7 +184,7 @@ def read_observations(
 ) -> Observations:
     """Lives in `unit`, with whichever of `more_fields` the table has."""
     if by is None and (only or competing):
-        raise InputError(Notice("bad_option", "--only and --competing need --by, which names the groups"))
+        raise InputError(Notice("bad-option", "--only and --competing need --by, which names the groups"))
     fields = result_fields(unit)
     fields += [field for field in more_fields if field.name not in {own.name for own in fields}]
     key = by
@@ -214,5 +214,5 @@ def read_observations(
     if competing:
         message = "in each group, a unit that failed in another way counts as still running at that time"
         zh = "在每一组中，以其他方式失效的样品按当时仍在运行处理"
-        warnings.append(Notice("competing_mechanisms", message, translations={"zh": zh}))
+        warnings.append(Notice("competing-mechanisms", message, translations={"zh": zh}))
     return replace(found, warnings=(*rows.notices, *warnings))

@@ -44,7 +44,7 @@ class _Draft:
                 f"{result.ruleset} has no parameter with the role margin, and no fitted coefficient scales "
                 f"all lives, so the overlay cannot give the life at {self.probability:g} % failed"
             )
-            raise InputError(Notice("no_margin", message))
+            raise InputError(Notice("no-margin", message))
 
     def _put(self, path: str, fields: Document, reason: str) -> Document:
         """Add an item, or change the one that is there."""
@@ -168,7 +168,7 @@ def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
 def write_overlays(result: Calibration, folder: Path, id: str, version: str) -> list[Path]:
     if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" == str(result.ruleset):
         message = f"{id}@{version} cannot name the overlay; give a new name of the form acme-module@1.0.0"
-        raise InputError(Notice("bad_option", message))
+        raise InputError(Notice("bad-option", message))
     slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
     drafts = [_Draft(result, group) for group in result.groups]
     changes = [draft.changes() for draft in drafts]

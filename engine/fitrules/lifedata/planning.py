@@ -85,12 +85,12 @@ def _hours(model: LifeModel, at_test: Result, life: float, cycle_time: float | N
         return float(to_hours(life)) if to_hours else None
     if to_hours:
         raise InputError(
-            Notice("bad_option", f"this life is a time already, in {model.life.unit}", "cycle_time")
+            Notice("bad-option", f"this life is a time already, in {model.life.unit}", "cycle_time")
         )
     on_time = optional_role(model.plan, "cycle_on_time")
     if on_time and cycle_time <= (heating := _number(at_test, on_time.key)):
         message = f"{cycle_time:g} s leaves no time to cool after {heating:g} s of heating"
-        raise InputError(Notice("bad_option", message, "cycle_time"))
+        raise InputError(Notice("bad-option", message, "cycle_time"))
     return life * cycle_time / _SECONDS_PER_HOUR
 
 
@@ -125,7 +125,7 @@ def plan_test(
     """
     for name, value in {"cycle_time": cycle_time, "demonstrate": demonstrate}.items():
         if value is not None and not 0 < value < math.inf:
-            raise InputError(Notice("bad_option", f"must be a number above zero, not {value:g}", name))
+            raise InputError(Notice("bad-option", f"must be a number above zero, not {value:g}", name))
     model = LifeModel(as_ruleset(ruleset))
     conditions = {"use": {**(set or {}), **use}, "test": {**(set or {}), **test}}
     results = {name: _evaluate(model, name, settings) for name, settings in conditions.items()}
@@ -143,10 +143,10 @@ def plan_test(
             n if both else _named(n, name) for n, both in zip(result.warnings, everywhere, strict=True)
         ]
     if acceleration <= 1:
-        warnings.append(Notice("no_acceleration", "by this model the test is no harder than use"))
+        warnings.append(Notice("no-acceleration", "by this model the test is no harder than use"))
     if hours is None:
         warnings.append(
-            Notice("no_duration", "give --cycle-time, in seconds, for the test's length in hours")
+            Notice("no-duration", "give --cycle-time, in seconds, for the test's length in hours")
         )
     defaults = {entry.name: entry for result in results.values() for entry in result.defaults}
     return AcceleratedTest(

@@ -35,7 +35,7 @@ def read_procedure(
         coefficient(plan, address)
     for word in chosen:
         if table.match(word) is None:
-            raise InputError(Notice("bad_option", table.unknown(word), "criteria"))
+            raise InputError(Notice("bad-option", table.unknown(word), "criteria"))
     criteria = []
     for code, row in enumerate(table.rows):
         if not chosen or code in map(table.match, chosen):

@@ -47,7 +47,7 @@ def _inseparable(names: Sequence[str], detail: str) -> InputError:
         f"the data cannot separate {listing(names)}: {detail}. Fit fewer of them, or add tests in which "
         "their conditions vary independently"
     )
-    return InputError(Notice("not_identifiable", message))
+    return InputError(Notice("not-identifiable", message))
 
 
 def _entangled(jacobian: Floats, limit: float, share: float) -> list[int]:
@@ -65,7 +65,7 @@ def _require_separable(jacobian: Floats, names: Sequence[str]) -> None:
             f"the data cannot determine {listing(idle)}: no effect on the predicted life of any failed unit. "
             "Leave out of the fit what the tests do not vary"
         )
-        raise InputError(Notice("not_identifiable", message))
+        raise InputError(Notice("not-identifiable", message))
     if tangled := _entangled(jacobian, _DEPENDENT, 1e-4):
         detail = "at the tested conditions a change in one is undone exactly by a change in the rest"
         raise _inseparable([names[index] for index in tangled], detail)
@@ -168,14 +168,14 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
         point, settled = minimise(coordinates.residuals, stage, position, free)
         if point is None:
             message = "the model gives no finite life at or next to the starting values; start from others"
-            raise InputError(Notice("bad_start", message))
+            raise InputError(Notice("bad-start", message))
         position = point.position
     assert point is not None
     values = listing(
         [f"{name} = {v:.4g}" for name, v in zip(names, coordinates.values(position), strict=True)]
     )
     astray = Notice(
-        "no_convergence",
+        "no-convergence",
         f"the fit finds no best values (it had reached {values}). Fit fewer parameters, or start from others",
     )
     try:
@@ -186,7 +186,7 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
         raise InputError(astray) from None
     if isinstance(scatter, WeibullScatter) and point.cost.width < 1e3 * EXACT:
         message = "the model passes through every failure, so the Weibull shape has no finite estimate"
-        raise InputError(Notice("no_finite_estimate", message))
+        raise InputError(Notice("no-finite-estimate", message))
     if not settled and point.cost.width > 1e3 * EXACT:
         raise InputError(astray)
     return point
@@ -201,7 +201,7 @@ def regress(
             f"fitting {listing(names)} and the scatter needs at least {len(names) + 1} failures, "
             f"and there are {sample.failures}"
         )
-        raise InputError(Notice("too_few_failures", message))
+        raise InputError(Notice("too-few-failures", message))
     weibull, tail = method == "weibull", (1 - confidence) / 2
     scatter: Scatter = WeibullScatter(sample) if weibull else LogNormalScatter(sample)
     coordinates = Coordinates(predict, start, sample.life)

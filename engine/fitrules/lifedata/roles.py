@@ -16,6 +16,8 @@ class Coefficient:
 
     address: str
     field: Field
+    value: float
+    """As the ruleset has it; NaN for a blank cell."""
     path: str
     column: str
     """An overlay changes it by setting `column` at `path`."""
@@ -37,12 +39,13 @@ def is_coefficient(target: Address | Cell) -> bool:
 
 def coefficient(plan: Plan, address: str) -> Coefficient:
     target = parse_address(plan, address)
-    if isinstance(target, Cell):
-        key = plan.tables[target.table].keys[target.code]
-        path = f"tables/{target.table}/rows/{key}"
-        return Coefficient(
-            f"{target.table}[{key}].{target.column}", field_at(plan, address), path, target.column
-        )
     if not is_coefficient(target):
         raise address_error(address, "this is neither a parameter nor a table cell")
-    return Coefficient(target.item.key, field_at(plan, address), target.item.path, "value")
+    field = field_at(plan, address)
+    if not isinstance(target, Cell):
+        return Coefficient(target.item.key, field, target.item.spec["value"], target.item.path, "value")
+    table, column = plan.tables[target.table], target.column
+    key, value = table.keys[target.code], float(table.columns[column].data[target.code])
+    return Coefficient(
+        f"{table.name}[{key}].{column}", field, value, f"tables/{table.name}/rows/{key}", column
+    )

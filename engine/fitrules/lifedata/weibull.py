@@ -102,7 +102,7 @@ def _life(fit: LikelihoodFit | RankFit, height: float, confidence: float) -> Est
         message = (
             f"the data have no finite Weibull estimate: the shape is {fit.shape:.3g}, and lives overflow"
         )
-        raise InputError(Notice("no_finite_estimate", message))
+        raise InputError(Notice("no-finite-estimate", message))
     bounds = fit.log_life_bounds(height, (1 - confidence) / 2) if fit.has_bounds else (None, None)
     return Estimate(value, *map(exp_bound, bounds))
 
@@ -139,13 +139,13 @@ def _cautions(group: WeibullGroup, least: int) -> list[Notice]:
         message = f"only {failures}; a Weibull fit needs {least} by one mechanism"
         message += "; one failure gives no bounds" * (group.failures == 1)
         zh = f"参与拟合的失效仅 {used} 个；威布尔拟合至少需要 {least} 个同一机理的失效"
-        notices.append(Notice("few_failures", message, translations={"zh": zh}))
+        notices.append(Notice("few-failures", message, translations={"zh": zh}))
     if group.shape.value <= 1:
         message = (
             f"the shape is {group.shape.value:.3g}: 1 or less means early or random failures, not wear-out"
         )
         zh = f"形状参数为 {group.shape.value:.3g}：不大于 1 表示早期或随机失效，而非耗损失效"
-        notices.append(Notice("no_wear_out", message, translations={"zh": zh}))
+        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
     return notices
 
 
@@ -158,13 +158,13 @@ def _excluded(found: Observations, lives: Sequence[float]) -> Flags:
     for row in np.flatnonzero(excluded & ~sample.failed)[:1]:
         message = "a running unit is not a point on the line; to leave it out of the ranking, delete its row"
         raise InputError(
-            Notice("bad_cell", message, EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
+            Notice("bad-cell", message, EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
         )
     for life in lives:
         matches = np.isclose(sample.life, life, rtol=1e-9, atol=0) & sample.failed
         if not matches.any():
             raise InputError(
-                Notice("bad_option", f"no unit failed at {life:g}", "exclude", rows.origin.locate())
+                Notice("bad-option", f"no unit failed at {life:g}", "exclude", rows.origin.locate())
             )
         excluded |= matches
     return np.asarray(excluded)
@@ -211,7 +211,7 @@ def weibull(
     excluded = _excluded(found, exclude)
     if method == "mle" and excluded.any():
         message = "maximum likelihood has no line to leave points out of; choose the method rank_x or rank_y"
-        raise InputError(Notice("bad_option", message, "exclude", found.rows.origin.locate()))
+        raise InputError(Notice("bad-option", message, "exclude", found.rows.origin.locate()))
 
     groups, faults, warnings = [], [], list(found.warnings)
     for group in found.groups:

@@ -35,7 +35,7 @@ def require_finite_estimate(sample: Sample) -> None:
         )
     else:
         return
-    raise InputError(Notice("no_finite_estimate", f"the data have no finite Weibull estimate: {reason}"))
+    raise InputError(Notice("no-finite-estimate", f"the data have no finite Weibull estimate: {reason}"))
 
 
 def quantiles(grid: Floats, log_density: Floats, tail: float) -> tuple[float, float]:

@@ -65,12 +65,12 @@ class RankFit:
         require_finite_estimate(sample)
         if sample.failures > MOST_RANKED_FAILURES:
             message = f"rank regression takes at most {MOST_RANKED_FAILURES} failures; use maximum likelihood"
-            raise InputError(Notice("too_many_failures", message))
+            raise InputError(Notice("too-many-failures", message))
         used = ~excluded[ranking.rows]
         log_lives, heights = np.log(sample.life[ranking.rows][used]), log_hazard(ranking.probability[used])
         if not used.any() or np.ptp(log_lives) < 1e-12:
             message = "the data have no finite Weibull estimate: a line needs failures at two different lives"
-            raise InputError(Notice("no_finite_estimate", message))
+            raise InputError(Notice("no-finite-estimate", message))
         self.shape, self.log_scale = map(float, _lines(log_lives, heights, on))
 
         tests = min(_SIMULATED_TESTS, _SIMULATED_LIVES // len(used))
