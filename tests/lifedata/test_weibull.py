@@ -82,7 +82,7 @@ def test_results_scale_with_the_data(method, factor):
 )
 def test_likelihood_bounds_cover(units, stop):
     hits, height = [], float(log_hazard(0.1))
-    for seed in range(400):
+    for seed in range(500):
         lives = np.sort(np.random.default_rng(seed).weibull(7.6, units))
         sample = Sample(np.minimum(lives, stop(lives)), lives <= stop(lives), np.ones(units))
         if sample.failures < 2:
