@@ -159,6 +159,7 @@ def test_options_apply_to_a_dataframe_in_the_case():
             [None, "ruleset", None, "igbt-failure-rate"],
             ["x", "lead_free", "-", False],
         ],
+        [["Values"], ["Value", "Input"], ["igbt-failure-rate", "ruleset"], ["no", "lead_free"]],
         [["lead_free"], ["no"]],
         [["lead_free", "quantity"], ["no", 1]],
     ],
@@ -194,6 +195,14 @@ def test_common_inputs_have_units_and_places(cli, tmp_path):
 def test_a_workbook_that_cannot_be_trusted(cli, tmp_path, sheets, message):
     run = cli("eval", case_workbook(tmp_path, **sheets))
     assert run.code == 2 and message in run.err
+
+
+def test_common_inputs_have_one_row(cli, tmp_path):
+    path = case_workbook(tmp_path, inputs=[["lead_free", "quantity"], ["no", 1], ["no", 2]])
+    assert (
+        "row 3: inputs: the common inputs have one value each"
+        in cli("eval", path, "--ruleset", "igbt-failure-rate").err
+    )
 
 
 def test_sheets_of_other_names_are_listed_or_chosen(cli, tmp_path):

@@ -71,6 +71,9 @@ def read_case_in_pieces(
             read[level] = with_digest(read_source(sources[level], request, options))
         except InputError as error:
             faults += error.problems
+    if None in read and read[None].count > 1:
+        message = "the common inputs have one value each, but here is a second row of them"
+        faults.append(Notice("bad-table", message, "inputs", read[None].origin.locate(1)))
     if faults:
         raise InputError(faults)
     content = dict(case.content)

@@ -55,37 +55,62 @@ def is_inputs_sheet(name: str) -> bool:
 
 
 def case_settings(sheet: "Sheet") -> dict[str, Any]:
-    """`ruleset`, `format_version` and `description`, each from the cell to the right of its name."""
+    """`ruleset`, `format_version` and `description`, from the column of values or beside their names."""
+    _, value_column, _ = _header(sheet)
     settings: dict[str, Any] = {}
     for row in sheet.cells.values():
-        name, *rest = (row[column] for column in sorted(row)) if row else (None,)
-        if (key := _SETTINGS.get(name_key(text_of(name)))) and rest:
-            text = text_of(rest[0])
-            settings.setdefault(key, int(text) if key == "format_version" and text.isdecimal() else text)
+        for column, cell in row.items():
+            if key := _SETTINGS.get(name_key(text_of(cell))):
+                text = text_of(row.get(column + 1 if value_column is None else value_column))
+                if text and column != value_column:
+                    settings.setdefault(
+                        key, int(text) if key == "format_version" and text.isdecimal() else text
+                    )
     return settings
+
+
+def _header(sheet: "Sheet") -> tuple[int, int | None, int | None]:
+    """The number of the header row, or 0, and the columns of values and of units that it names."""
+    rows = {
+        number: {fold(text_of(cell)): at for at, cell in row.items()} for number, row in sheet.cells.items()
+    }
+    headed = [number for number, words in rows.items() if not _VALUE_HEADERS.isdisjoint(words)]
+    if not headed:
+        return 0, None, None
+    number = max(headed, key=lambda number: len(rows[number]))
+    value, unit = (
+        next((at for word, at in rows[number].items() if word in words), None)
+        for words in (_VALUE_HEADERS, _UNIT_HEADERS)
+    )
+    return number, value, unit
 
 
 def inputs_source(sheet: "Sheet", vocabulary: Vocabulary) -> Source | None:
     """The inputs on a sheet, which has a row for each or else a column for each; None if it gives none."""
+    header, value_column, unit_column = _header(sheet)
     cells = [
-        (number, column, text_of(cell)) for number, row in sheet.cells.items() for column, cell in row.items()
+        (n, at, text_of(cell))
+        for n, row in sheet.cells.items()
+        for at, cell in row.items()
+        if at != value_column
     ]
-    named = [(n, column) for n, column, text in cells if vocabulary.read(text) or name_key(text) in _SETTINGS]
-    down = Counter(column for _, column in named)
-    across = Counter(number for number, _ in named)
-    header = next((number for number, _, text in cells if fold(text) in _VALUE_HEADERS), 0)
+    named = [
+        (number, at) for number, at, text in cells if vocabulary.read(text) or name_key(text) in _SETTINGS
+    ]
+    down, across = Counter(at for _, at in named), Counter(number for number, _ in named)
     if not header and named and _runs_across(sheet, down, across):
         return sheet
-    headers = {fold(text): column for number, column, text in reversed(cells) if number == header}
-    value_column = next((headers[word] for word in _VALUE_HEADERS if word in headers), None)
-    before = [column for column in down if value_column is None or column < value_column]
-    name_column = max(sorted(before), key=down.__getitem__, default=min((c for _, c, _ in cells), default=0))
+    name_column = max(sorted(down), key=down.__getitem__, default=min((at for _, at, _ in cells), default=0))
     value_column = name_column + 1 if value_column is None else value_column
-    unit_column = next((headers[word] for word in _UNIT_HEADERS if word in headers), None)
     names, columns, places = [], [], []
     for number, row in sorted(sheet.cells.items()):
         name, value = text_of(row.get(name_column)), row.get(value_column)
-        if number <= header or name_key(name) in _SETTINGS or is_unfilled(value):
+        if (
+            number == header
+            or (number < header and not vocabulary.read(name))
+            or name_key(name) in _SETTINGS
+            or is_unfilled(value)
+        ):
             continue
         if not name:
             raise InputError(sheet.notice("bad-cell", "the value has no name beside it", number))
