@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from fitrules.cases.rows import Origin, Rows
 from fitrules.errors import InputError, Notice
+from fitrules.formula.types import BOOLEAN, WHOLE_CASE
+from fitrules.rules.fields import Field
 from fitrules.text import fold
 
 MAX_FAULTS = 20
@@ -24,8 +26,7 @@ _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _PLACEHOLDER = re.compile(r"[-\u2010-\u2015\u2212－/／\\]+|n/a|n\.a\.|不适用", re.I)
 _ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
-_YES = ("true", "yes", "y", "on", "1", "是", "开", "有", "真")
-_NO = ("false", "no", "n", "off", "0", "否", "关", "无", "假")
+_YES_OR_NO = Field(BOOLEAN, (), WHOLE_CASE, {})
 
 
 @dataclass(frozen=True)
@@ -180,13 +181,14 @@ def booleans(
     rows: Rows, key: str, *, true: Iterable[str] = (), false: Iterable[str] = ()
 ) -> NDArray[np.float64]:
     """Yes and no as 1 and 0, with NaN for a blank. `true` and `false` are further words for each."""
-    meanings = {fold(word): 1.0 for word in (*_YES, *true)} | {fold(word): 0.0 for word in (*_NO, *false)}
+    meanings = {fold(word): 1.0 for word in true} | {fold(word): 0.0 for word in false}
     faults = Faults(rows.origin)
     flags = np.full(rows.count, np.nan)
     for row, text in enumerate(texts(rows, key)):
         if text is not None:
-            flags[row] = meanings.get(fold(text), np.nan)
-            if np.isnan(flags[row]):
+            try:
+                flags[row] = meanings[fold(text)] if fold(text) in meanings else _YES_OR_NO.convert(text, {})
+            except ValueError:
                 faults.add(row, key, CellFault(f"{quoted(text)} is neither yes nor no"))
     faults.raise_any()
     return flags
