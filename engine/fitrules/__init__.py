@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fitrules.lifedata.planning import AcceleratedTest, plan_test
     from fitrules.lifedata.sample import Estimate
     from fitrules.lifedata.weibull import WeibullResult, weibull
+    from fitrules.reports.writer import write_report
     from fitrules.results.explanation import Explanation
     from fitrules.results.result import Result
     from fitrules.ruleset import Ruleset, evaluate, list_rulesets, load
@@ -43,6 +44,7 @@ _MODULES = {
     "lifedata.planning": ["AcceleratedTest", "plan_test"],
     "lifedata.sample": ["Estimate"],
     "lifedata.weibull": ["WeibullResult", "weibull"],
+    "reports.writer": ["write_report"],
     "results.explanation": ["Explanation"],
     "results.result": ["Result"],
     "ruleset": ["Ruleset", "evaluate", "list_rulesets", "load"],
@@ -100,6 +102,7 @@ __all__ = [
     "uncertainty",
     "validate",
     "weibull",
+    "write_report",
 ]
 
 

@@ -21,7 +21,11 @@ class Notice:
 
     def text(self, lang: str = "en") -> str:
         """The place and the message, in `lang` where there is a translation."""
-        parts = (self.source, self.where, self.translations.get(lang, self.message))
+        parts = (
+            self.source,
+            self.where,
+            self.message if lang == "en" else self.translations.get(lang, self.message),
+        )
         return ": ".join(part for part in parts if part)
 
     def __str__(self) -> str:

@@ -70,6 +70,13 @@ def test_what_nothing_uses_warns_if_set_and_is_refused_if_varied(fleet, refusal,
     ]
 
 
+def test_a_check_that_fails_in_one_variant_names_it_in_every_language(fleet):
+    check = {"require": "age < 9", "severity": "warning", "message": {"en": "old", "zh": "旧"}}
+    result = fleet(checks={"lorries.old": check}).evaluate(toy.CASE, vary={"lorries[A].age": [1, 9]})
+    assert result.warnings[-1].text() == "lorries[A]: old (first at lorries[A].age = 9)"
+    assert result.warnings[-1].text("zh") == "lorries[A]: 旧（首见于 lorries[A].age = 9）"
+
+
 def test_a_fault_in_one_variant_names_it(fleet, refusal):
     (fault,) = refusal(fleet().evaluate, toy.CASE, vary={"lorries[A].age": [1.0, 31.0]})
     assert fault.endswith("(first at lorries[A].age = 31)")

@@ -1,4 +1,4 @@
-"""Addresses such as `humidity`, `devices.power`, `devices[Q1].power@on` and `packages[TO247].humidity`."""
+"""Addresses such as `humidity`, `devices.power`, `devices[Q1].power@on` and `table[key].column`."""
 
 import re
 from dataclasses import dataclass

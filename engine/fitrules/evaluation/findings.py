@@ -130,4 +130,8 @@ def _with_variant(notice: Notice, case: BoundCase, variant: int) -> Notice:
         f"{address} = {value:g}" if isinstance(value, float) else f"{address} = {value}"
         for address, value in values
     )
-    return replace(notice, message=f"{notice.message} (first at {text})")
+    endings = {
+        lang: f"（首见于 {text}）" if lang == "zh" else f" (first at {text})" for lang in notice.translations
+    }
+    translations = {lang: words + endings[lang] for lang, words in notice.translations.items()}
+    return replace(notice, message=f"{notice.message} (first at {text})", translations=translations)
