@@ -110,6 +110,8 @@ def solve(
     output, goals = _only(target, "output with a target")
     if address in (along := along or {}):
         raise address_error(address, "it is both solved for and swept along")
+    for name in {address, output, *along} & {TARGET, STATUS, UNTIL}:
+        raise address_error(name, "the table of solutions has a column of this name; write it as entity.name")
     low, high = _range(plan, address, span)
     whole = field_at(plan, address).whole
     scan = scan_points(low, high, whole)

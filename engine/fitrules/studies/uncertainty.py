@@ -228,8 +228,8 @@ def _b_life_meaning(lives: Sequence[float], probability: float | None) -> str:
     )
     return (
         f"B{percent} is the life that {percent} % of the samples fall short of. {own} Only the draws spread "
-        f"the samples, not the scatter between like units, so B{percent} is not the life to {percent} % "
-        "failed unless the draws describe that scatter too."
+        f"the samples, not the scatter between like units; unless the draws describe that too, B{percent} is "
+        f"not the life by which {percent} % of all units have failed."
     )
 
 
