@@ -45,6 +45,7 @@ class Edit:
 
 def find_edits(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Edit]:
     """The id, the version and the base are no content, and are left out."""
+    old, new = ({"sources": [], "abstract": False, **document} for document in (old, new))
     return [edit for field in _COMPARED for edit in _compare((field,), old.get(field), new.get(field))]
 
 

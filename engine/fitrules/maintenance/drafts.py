@@ -74,7 +74,9 @@ def new_ruleset(
         target = place if folder is None else Path(folder)
         overlay = write_overlay(target, base, manifest=identity | {"title": text})
         return Draft(identity_of(overlay), target, str(base), _base_warnings(registry, base))
-    if Path(ref).exists() or not source.path.resolve().is_relative_to(RULESETS):
+    if Path(ref) in (source.path, source.path / MANIFEST) or not source.path.resolve().is_relative_to(
+        RULESETS
+    ):
         place = _beside(source, identity["version"])
     manifest = source.manifest | identity | ({"title": {"en": title}} if title else {})
     warnings = _edit_warnings(source)

@@ -61,7 +61,7 @@ def joined(aliases: list[str] | None) -> str | None:
 
 def parquet_lines(path: Path) -> str:
     """A Parquet file with one line for each row, as a JSON table has."""
-    return "\n".join(one_line(_printable(filled_cells(row))) for row in read_parquet(path))
+    return "\n".join(one_line(_printable(filled_cells(row))) for row in read_parquet(path)[0])
 
 
 def _printable(value: Any) -> Any:

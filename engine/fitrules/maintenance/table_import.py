@@ -13,11 +13,12 @@ from fitrules.maintenance.storage import write_file
 from fitrules.maintenance.table_export import unknown_table
 from fitrules.maintenance.table_reading import Row, read_rows
 from fitrules.results.records import Identity
-from fitrules.rules.folder import CHANGES, Folder, check_size, read_folder
+from fitrules.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
 from fitrules.rules.hashing import filled_cells
 from fitrules.rules.registry import PathLike, Registry
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of
+from fitrules.tabular.cells import some
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import listing
 from fitrules.validation import validate
@@ -89,6 +90,10 @@ def import_table(
     spec = _own_table(folder, file) if is_own else _inherited_table(registry, folder, table, storage)
     rows, read = read_rows(source, spec, reading)
     edits = _compare(spec["rows"], rows)
+    if edits.removed and (skipped := [notice for notice in read.notices if notice.code == "unusual-rows"]):
+        message = f"{some(edits.removed)} would be removed, perhaps only because rows were passed over"
+        advice = "delete those rows from the file or, if they belong to the table, exchange it as Parquet"
+        raise InputError([*skipped, Notice("table", f"{message}; {advice}")])
     if edits and folder.sealed_hash:
         message = f"{folder.ref} is sealed; import into a new version: fitrules new {ref} --version NEXT"
         raise InputError(Notice("sealed", message, source=str(folder.path)))
@@ -198,7 +203,13 @@ def _in_source(fault: Notice, table: str, places: dict[str, int], read: Rows) ->
 
 def _store(before: Folder, after: Folder, file: str) -> tuple[Path, ...]:
     stored = after.parquet.get(file)
-    if stored and file not in before.parquet and (after.path / stored).exists():
+    is_stray = stored and file not in before.parquet and (after.path / stored).exists()
+    # One that holds these very rows is left from an import that was interrupted.
+    if (
+        stored
+        and is_stray
+        and read_parquet(after.path / stored)[0] != list(map(filled_cells, after.files[file]["rows"]))
+    ):
         message = "it exists, but the table does not use it; move it away, or name it in the table's rows"
         raise InputError(Notice("exists", message, source=str(after.path / stored)))
     write_file(after, file)

@@ -98,13 +98,16 @@ def kind_of(file: str) -> str:
 
 def read_folder(path: Path) -> Folder:
     if not (path / MANIFEST).is_file():
-        raise _fault(path, f"not a ruleset folder: it has no {MANIFEST}")
+        inner = [str(file.parent) for file in sorted(path.glob(f"*/{MANIFEST}"))]
+        hint = f"; did you mean {inner[-1]}?" if inner else ""
+        raise _fault(path, f"not a ruleset folder: it has no {MANIFEST}{hint}")
     found = [file for pattern in ("", "tables/", "examples/") for file in path.glob(f"{pattern}*.json")]
     found = sorted(file for file in found if not file.name.startswith("."))
     if len(found) > MAX_FILES:
         raise _fault(path, f"it has {len(found)} files and the limit is {MAX_FILES}")
-    if sum(_inside(path, file).stat().st_size for file in found) > MAX_FOLDER_BYTES:
-        raise _fault(path, f"its files are larger than the limit of {MAX_FOLDER_BYTES // 2**20} MiB")
+    too_large = _fault(path, f"its files are larger than the limit of {MAX_FOLDER_BYTES // 2**20} MiB")
+    if (size := sum(_inside(path, file).stat().st_size for file in found)) > MAX_FOLDER_BYTES:
+        raise too_large
     files, parquet = {}, {}
     for file in found:
         name = file.relative_to(path).as_posix()
@@ -114,7 +117,9 @@ def read_folder(path: Path) -> Folder:
             if content["rows"] != f"{file.stem}.parquet":
                 raise _fault(file, f"rows must be a list, or the name {file.stem}.parquet")
             parquet[name] = f"tables/{content['rows']}"
-            content["rows"] = read_parquet(_inside(path, path / parquet[name]))
+            content["rows"], unpacked = read_parquet(_inside(path, path / parquet[name]))
+            if (size := size + unpacked) > MAX_FOLDER_BYTES:
+                raise too_large
         files[name] = content
         if is_table:
             _check_cells(path, files)
@@ -149,7 +154,8 @@ def _inside(folder: Path, file: Path) -> Path:
     return file
 
 
-def read_parquet(file: Path) -> list[dict[str, Any]]:
+def read_parquet(file: Path) -> tuple[list[dict[str, Any]], int]:
+    """The rows, without their blank cells, and their size in bytes."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -171,13 +177,13 @@ def read_parquet(file: Path) -> list[dict[str, Any]]:
                 raise _fault(file, "two columns have the same name")
             rows, size = [], 0
             # Small batches, because one long text repeated in every row is tiny on disk.
-            for batch in reader.iter_batches(batch_size=256):
+            for batch in reader.iter_batches(batch_size=min(256, 4 * MAX_TABLE_BYTES // (unpacked + 1) + 1)):
                 if (size := size + batch.nbytes) > MAX_TABLE_BYTES:
                     raise too_large
                 rows += batch.to_pylist()
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, OverflowError, ValueError) as error:
         raise _fault(file, f"cannot read it as Parquet: {error}") from None
-    return [{column: cell for column, cell in row.items() if cell is not None} for row in rows]
+    return [{column: cell for column, cell in row.items() if cell is not None} for row in rows], size
 
 
 def _fault(file: Path, message: str) -> RulesetError:

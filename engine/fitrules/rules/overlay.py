@@ -61,7 +61,7 @@ def _require_reasons(folder: Folder) -> None:
             "overlay", "what an overlay adds needs a 'reason'", f"{section}/{name}", str(folder.path / file)
         )
         for section, name, spec, file in folder.items()
-        if section not in ("examples", "readings", "caveats") and not spec.get("reason")
+        if section not in ("examples", "readings", "caveats") and not spec.get("reason", "").strip()
     ]
     if faults:
         raise RulesetError(faults)
@@ -102,8 +102,20 @@ class _Editor:
     def _apply(self, action: str, path: str, change: dict[str, Any]) -> None:
         if (action == "remove") == ("set" in change):
             raise _ChangeError("'remove' takes no 'set'" if action == "remove" else "'set' is missing")
+        if "before" in change and action != "add":
+            raise _ChangeError("'before' goes with 'add'")
         container, field, name = self._find_container(path)
         place = _place(container, field, name)
+        row, _, column = name.rpartition("/")
+        if (
+            place is None
+            and field == "rows"
+            and _place(container, field, row) is not None
+            and action != "add"
+        ):
+            raise _ChangeError(
+                f"a cell is changed through its row: change {path.rpartition('/')[0]}, and set {column!r}"
+            )
         origin = Provenance(self.folder.ref, self.file, change["reason"])
         if action == "add":
             self._add(container, field, name, change)
@@ -141,6 +153,8 @@ class _Editor:
         by_name = isinstance(container, dict) or field in NAMING_FIELDS
         if by_name and _place(container, field, name) is not None:
             raise _ChangeError("it exists already; use 'change'")
+        if by_name and isinstance(container, list) and spec.get(NAMING_FIELDS[field], name) != name:
+            raise _ChangeError(f"its {NAMING_FIELDS[field]!r} differs from the end of the path")
         if isinstance(container, dict):
             container[name] = spec
             return
@@ -161,7 +175,7 @@ def _own(container: Any, place: Any) -> Any:
 
 def _alter(target: Any, fields: dict[str, Any], section: str) -> list[str]:
     if not isinstance(target, dict):
-        raise _ChangeError("it has no fields; change the object that holds it")
+        raise _ChangeError("it is a single value: change what holds it, and name it in 'set'")
     for field, value in fields.items():
         if value is None and field not in target:
             raise _ChangeError(f"it has no {field!r} to remove{suggestion(field, target)}")
