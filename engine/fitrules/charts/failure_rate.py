@@ -39,17 +39,17 @@ def pareto_chart(
     """Shares (0 to 1, largest first) as bars, with their running total. The last may stand for all others."""
     places, percentages = np.arange(len(shares)), 100 * np.asarray(shares)
     colours = [COLOURS[0]] * (len(shares) - 1) + [MUTED if last_is_rest else COLOURS[0]]
-    height = 0.85 + 0.235 * len(shares)
+    height = 0.85 + 0.275 * len(shares)
     with chart(5.0, height) as (figure, axes):
         # The same margins in every chart line up their scales, and their bars with a table's rows.
         figure.set_layout_engine("none")
         axes.set_position((0.36, 0.55 / height, 0.625, 1 - 0.8 / height))
-        bars = axes.barh(places, percentages, height=0.66, color=colours)
+        bars = axes.barh(places, percentages, height=0.62, color=colours)
         (line,) = axes.plot(
             percentages.cumsum(), places, color=COLOURS[1], marker="o", markersize=3.5, lw=1.2
         )
         axes.set_yticks(places, [_fitted(name, 120) for name in names])
-        axes.set(xlim=(0, 103), ylim=(len(shares) - 0.45, -0.55))
+        axes.set(xlim=(0, 1.03 * percentages.sum()), ylim=(len(shares) - 0.45, -0.55))
         axes.tick_params(labelsize=_NAME_SIZE)
         axes.tick_params("y", length=0)
         axes.grid(False, axis="y")

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from fitrules.errors import Notice
 from fitrules.formula.types import NUMBER
 from fitrules.reports.page import Block, Cell, Row, Section, Table, Text
-from fitrules.reports.values import LISTED_ROWS, percent, span, value_cell, with_unit
+from fitrules.reports.values import LISTED_ROWS, span, value_cell, with_unit
 from fitrules.reports.wording import Words
 from fitrules.results.records import Assumption, Validity
 from fitrules.results.result import Result, evaluation_of
 from fitrules.results.wording import assumed_where
 from fitrules.rules.plan import Plan
+from fitrules.text import percent
 
 
 def assumptions_section(warnings: Sequence[Notice], blocks: Sequence[Block], say: Words) -> Section:
@@ -19,13 +20,13 @@ def assumptions_section(warnings: Sequence[Notice], blocks: Sequence[Block], say
     return Section("assumptions", say("Warnings and assumptions"), [first, *blocks])
 
 
-def assumed_by(result: Result, say: Words, prefix: str = "") -> list[Table]:
+def assumed_by(result: Result, say: Words) -> list[Table]:
     plan = evaluation_of(result).plan
     return [
-        notices_table(result.errors, prefix + say("Rows left out"), say),
-        validity_table(plan, result.validity, say, prefix),
-        *default_tables(plan, result.defaults, result.caps, say, prefix),
-        readings_table(plan, result.readings(say.lang), say, prefix),
+        notices_table(result.errors, say("Rows left out"), say),
+        validity_table(plan, result.validity, say),
+        *default_tables(plan, result.defaults, result.caps, say),
+        readings_table(plan, result.readings(say.lang), say),
     ]
 
 

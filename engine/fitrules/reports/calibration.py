@@ -23,7 +23,7 @@ from fitrules.reports.life_tests import (
 )
 from fitrules.reports.page import Cell, Chart, Headline, Page, Row, Section, Source, Table, Tree
 from fitrules.reports.tree import TreeBuilder
-from fitrules.reports.values import LISTED_OF_MANY, LISTED_ROWS, headed, label_cell, shown, span
+from fitrules.reports.values import LISTED_OF_MANY, LISTED_ROWS, TYPED_DIGITS, headed, label_cell, shown, span
 from fitrules.reports.wording import Words
 from fitrules.results.explanation import Explanation
 from fitrules.results.records import Assumption
@@ -42,7 +42,7 @@ def calibration_page(result: Calibration, say: Words) -> Page:
         readings_table(plan, _readings(plan, explanations, say), say),
     ]
     fixed = [
-        (at, headed(*_about(plan, at, say), say), Cell(shown(value, say)))
+        (at, headed(*_about(plan, at, say), say), Cell(shown(value, say, TYPED_DIGITS)))
         for at, value in result.fixed.items()
     ]
     conditions = model.conditions | model.common

@@ -1,6 +1,7 @@
 """The report of what changed between two rulesets, and of what that does to a case."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from fitrules.audit.presentation import TITLES, impact_blocks, summary, value_text
@@ -9,7 +10,7 @@ from fitrules.audit.records import Change, Difference, Impact, OutputChange
 from fitrules.charts.failure_rate import effects_chart
 from fitrules.charts.figure import inline_svg
 from fitrules.reports.assumptions import assumed_by, assumptions_section, first_rows_note
-from fitrules.reports.evaluation import LISTED_SHARES, case_trees, listings_of
+from fitrules.reports.evaluation import LISTED_SHARES, case_trees, files_of, listings_of
 from fitrules.reports.inputs import input_tables
 from fitrules.reports.page import (
     Block,
@@ -31,7 +32,7 @@ from fitrules.reports.wording import Words
 from fitrules.results.result import Result, evaluation_of
 from fitrules.ruleset import identity_of, plan_of
 
-_OUTPUTS_IN_HEADLINE = 4
+_OUTPUTS_IN_HEADLINE = 3
 _MOST_TRACED_OUTPUTS = 40
 
 
@@ -39,22 +40,22 @@ def difference_page(found: Difference, say: Words) -> Page:
     impact = found.impact
     both = [(say("Old ruleset"), impact.before), (say("New ruleset"), impact.after)] if impact else []
     sides = [(name, result) for name, result in both if result]
-    assumed = [table for name, result in sides for table in assumed_by(result, say, say("{}: ", name))]
+    caveats = sides[-1][1].caveats(say.lang).values() if sides else ()
     return Page(
         kind=say("Ruleset comparison"),
         title=f"{found.old} → {found.new}",
         headlines=[Headline([*_metrics(found, say)])],
-        notes=[summary(found, say.lang)],
+        notes=[summary(found, say.lang), *caveats],
         alerts=[say("{}: ", name) + say("the case is refused.") for name, result in both if result is None],
         sections=[
             Section("impact", say("Effect on the case"), [*_impact(found, impact, say)] if impact else []),
             Section("changes", say("Changes"), [*_change_tables(found.changes, say)]),
             Section("inputs", say("Inputs"), _inputs(sides[-1][1], say) if sides else []),
-            assumptions_section(found.warnings, assumed, say),
+            assumptions_section(found.warnings, [*_assumed(sides, say)], say),
             _calculation(found, sides, say),
         ],
         rulesets=[Source(identity_of(ruleset), plan_of(ruleset)) for ruleset in found.rulesets],
-        files=impact.files if impact else {},
+        files=files_of(sides[-1][1]) if sides else {},
         warnings=found.warnings,
         lists_changes=True,
     )
@@ -67,9 +68,9 @@ def _totals(impact: Impact | None) -> list[OutputChange]:
 def _metrics(found: Difference, say: Words) -> Iterator[Metric]:
     for output in _totals(found.impact)[:_OUTPUTS_IN_HEADLINE]:
         before = with_unit(with_power(shown(output.before, say)), output.unit, say) or "–"
-        note = say("Before: {}", before) + (
-            "" if output.ratio is None else f" ({100 * (output.ratio - 1):+.4g} %)"
-        )
+        note = say("Before: {}", before)
+        if output.ratio is not None:
+            note += say("; ") + say("change {:+.4g} %", 100 * (output.ratio - 1))
         label = output.label(say.lang) + (f" ({output.address})" if "[" in output.address else "")
         if output.after is None:
             yield Metric(output.address, label, None, "–", note=note)
@@ -122,6 +123,7 @@ def _bar_name(path: str, label: str) -> str:
 def _change_tables(changes: Sequence[Change], say: Words) -> Iterator[Table]:
     """Changes that share their reason and their reach stand together, under both."""
     headers = [say("Item"), say("Old"), say("New"), say("Unit")]
+    has_reasons = any(change.reason for change in changes)
     for kind, heading in TITLES.items():
         of_kind = [change for change in changes if change.kind == kind]
         title, cut = audit_words(heading, say.lang), first_rows_note(LISTED_ROWS, len(of_kind), say)
@@ -140,9 +142,20 @@ def _change_tables(changes: Sequence[Change], say: Words) -> Iterator[Table]:
                 if kind == "numbers"
                 else ""
             )
-            note = "\n".join(filter(None, [cut, reason and say("Reason: {}", reason), reach]))
+            why = say("Reason: {}", reason) if reason else say("No reason is recorded.") * has_reasons
+            note = "\n".join(filter(None, [cut, why, reach]))
             yield Table(headers, rows, "tvvw", title, note)
             title = cut = ""
+
+
+def _assumed(sides: Sequence[tuple[str, Result]], say: Words) -> Iterator[Table]:
+    """A table that is the same under both rulesets stands once."""
+    for tables in zip(*(assumed_by(result, say) for _, result in sides), strict=True):
+        if tables[1:] == tables[:1]:
+            yield tables[0]
+        else:
+            for (name, _), table in zip(sides, tables, strict=True):
+                yield replace(table, title=say("{}: ", name) + table.title)
 
 
 def _inputs(result: Result, say: Words) -> list[Table]:

@@ -22,16 +22,18 @@ from fitrules.reports.rows import (
     row_weights,
 )
 from fitrules.reports.tree import TreeBuilder
-from fitrules.reports.values import label_cell, metric, percent, shown, value_cell, with_power
+from fitrules.reports.values import label_cell, metric, shown, value_cell, with_power
 from fitrules.reports.wording import Words
 from fitrules.results import columns
 from fitrules.results.breakdown import Breakdown
 from fitrules.results.evaluation import Evaluation
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.rules.plan import Item
-from fitrules.text import translated
+from fitrules.text import percent, translated
 
 LISTED_SHARES = 12
+_LARGEST_DRAWN_REST = 0.5
+"""A longer bar for all the other shares would leave the named ones too short to see."""
 _MOST_BARS_BY_ROW = 60
 _MOST_SEPARATE_TREES = 50
 
@@ -65,9 +67,14 @@ def evaluation_page(result: Result, say: Words) -> Page:
             trees.section(*case_trees(result, trees, say)),
         ],
         rulesets=[Source(result.ruleset, plan)],
-        files=result.files,
+        files=files_of(result),
         warnings=result.warnings,
     )
+
+
+def files_of(result: Result) -> dict[str, str]:
+    tables = evaluation_of(result).case.tables.values()
+    return result.files | ({"": ""} if any(t.listed and not t.origin.sha256 for t in tables) else {})
 
 
 def listings_of(result: Result, say: Words) -> dict[str, Listing]:
@@ -146,7 +153,10 @@ def _pareto(title: str, whole: Item, names: Sequence[str], values: np.ndarray, s
     if len(amounts) == 1 or values.min() < 0 or not np.isfinite(total):
         return Table(headers, rows, "tnn", title, note, footer)
     shares = [amount / total for amount in amounts]
-    chart = pareto_chart(names, shares, last_is_rest=bool(note), lang=say.lang)
+    if note and shares[-1] > _LARGEST_DRAWN_REST:
+        chart = pareto_chart(names[:-1], shares[:-1], lang=say.lang)
+    else:
+        chart = pareto_chart(names, shares, last_is_rest=bool(note), lang=say.lang)
     return Chart(inline_svg(chart), title, title, note, Table(headers, rows, "tnn", footer=footer))
 
 
@@ -194,7 +204,11 @@ def case_trees(result: Result, trees: TreeBuilder, say: Words) -> list[Tree]:
     leading, listings = _leading_items(evaluation), listings_of(result, say)
     # An output that rests on another comes after it, and so only refers to it.
     ordered = [item for item in evaluation.plan.items.values() if item in leading]
-    roots = [trees.add(result.explain(item.key, lang=say.lang)) for item in ordered]
+    roots = []
+    for item in ordered:
+        uses = [evaluation.plan.items[key] for key in item.uses]
+        is_one_step = all(used.section == "parameters" or trees.has_shown(used.key) for used in uses)
+        roots.append(trees.add(result.explain(item.key, depth=1 if is_one_step else None, lang=say.lang)))
     others, pending = [], [*_unexplained(result, listings, trees)]
     for address in pending[:_MOST_SEPARATE_TREES]:
         if trees.has_room:

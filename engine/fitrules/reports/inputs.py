@@ -11,7 +11,7 @@ from fitrules.formula.types import NUMBER, Space
 from fitrules.reports.assumptions import settings_table
 from fitrules.reports.page import Cell, Row, Table
 from fitrules.reports.rows import Column, Listing, fitted_tables
-from fitrules.reports.values import headed, label_cell, shown, value_cell
+from fitrules.reports.values import TYPED_DIGITS, headed, label_cell, shown, value_cell
 from fitrules.reports.wording import Words
 from fitrules.results.evaluation import Evaluation
 from fitrules.rules.plan import Item, Plan
@@ -43,7 +43,9 @@ def set_values(evaluation: Evaluation, say: Words, prefix: str = "") -> Table:
     for key, stack in case.layers.items():
         item = plan.items[key]
         for layer in filter(lambda layer: layer.setting, stack):
-            value = value_cell(plan, item.type, decode(plan, case, item.type, np.ravel(layer.data)[0]), say)
+            value = value_cell(
+                plan, item.type, decode(plan, case, item.type, np.ravel(layer.data)[0]), say, TYPED_DIGITS
+            )
             settings.append((layer.setting, label_cell(item, say).text, value))
     numbers = [(label_cell(plan.items[key], say).text, override) for key, override in case.parameters.items()]
     for (table, column), overrides in case.cells.items():
@@ -51,7 +53,8 @@ def set_values(evaluation: Evaluation, say: Words, prefix: str = "") -> Table:
         label = headed(translated(about["label"], say.lang), about.get("unit", ""), say)
         numbers += [(label, override) for override in overrides]
     settings += [
-        (one.address, label, Cell(shown(float(np.ravel(one.data)[0]), say))) for label, one in numbers
+        (one.address, label, Cell(shown(float(np.ravel(one.data)[0]), say, TYPED_DIGITS)))
+        for label, one in numbers
     ]
     return settings_table(settings, say, prefix)
 

@@ -28,12 +28,12 @@ from fitrules.reports.page import (
     Tree,
 )
 from fitrules.reports.tree import TreeBuilder
-from fitrules.reports.values import LISTED_ROWS, metric, percent, shown, span, with_unit
+from fitrules.reports.values import LISTED_ROWS, metric, shown, span, with_unit
 from fitrules.reports.wording import Words
 from fitrules.results.explanation import Explanation
 from fitrules.results.result import evaluation_of
 from fitrules.ruleset import identity_of, plan_of
-from fitrules.text import translated
+from fitrules.text import percent, translated
 from fitrules.wearout.life_result import Lifetime, ModelLife, Profile, worst_result_of
 
 _DIGITS = 4
@@ -80,7 +80,7 @@ def lifetime_page(result: Lifetime, say: Words) -> Page:
             trees.section(*[_tree(model, profile, prefix, trees, say) for model, prefix in named]),
         ],
         rulesets=[Source(identity_of(model.ruleset), plan_of(model.ruleset)) for model in result.models],
-        files={profile.file: profile.sha256} if profile.file else {},
+        files={profile.file: profile.sha256},
         warnings=result.warnings,
     )
 
@@ -195,7 +195,7 @@ def _profile_tables(profile: Profile, say: Words) -> Iterator[Table]:
     residues = {"repeat": say("closed as the profile repeats"), "half": say("counted as half cycles")}
     rows = [
         [say("Duration"), f"{shown(profile.duration, say, 12)} s"],
-        [say("Samples"), str(profile.samples)],
+        [say("Samples"), shown(profile.samples, say, 12)],
         [say("Junction temperature"), span(profile.min_temp, profile.max_temp, "°C", say)],
         [say("Rainflow cycles"), shown(profile.cycles, say, 12)],
         [say("Cycles that stay open"), residues[profile.residue]],

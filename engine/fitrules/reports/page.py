@@ -139,7 +139,7 @@ class Page:
     sections: Sequence[Section]
     rulesets: Sequence[Source]
     files: Mapping[str, str] = field(default_factory=dict)
-    """The SHA-256 of each input, by its path."""
+    """The SHA-256 of each input, by its path. Data in memory have no path, and may have no hash."""
     warnings: Sequence[Notice] = ()
     subject: str = ""
     notes: Sequence[str] = ()

@@ -53,7 +53,7 @@ def provenance_section(page: Page, command: Sequence[str], say: Words) -> Sectio
             base = layer.manifest["extends"]
             rows.append([say("Base ruleset"), f"{base['id']}@{base['version']}", base["hash"]])
     rows += [
-        [say("Input"), path or say("a table in memory"), f"sha256:{digest}"]
+        [say("Input"), path or say("data in memory"), f"sha256:{digest}" if digest else say("no hash")]
         for path, digest in page.files.items()
     ]
     publications = {

@@ -17,7 +17,7 @@ from fitrules.reports.page import Page
 from fitrules.reports.wording import Words
 
 LONGEST_TEXT = 4000
-_LONG_WORD = re.compile(r"[!-~]{16}")
+_LONG_WORD = re.compile(r"[!-~]{21}")
 # Control codes, halves of a character, and the marks that reverse the order of the text after them.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

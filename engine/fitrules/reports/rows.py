@@ -6,6 +6,7 @@ from math import ceil
 from typing import TypeVar
 
 import numpy as np
+from rich.cells import cell_len
 
 from fitrules.cases.bound import BoundCase, Index
 from fitrules.formula.types import NUMBER
@@ -21,6 +22,7 @@ from fitrules.text import translated
 MOST_COLUMNS = 100
 _COLUMNS_ACROSS = 7
 _ROWS_ACROSS = 5
+_WIDEST_LABEL = 16
 _Part = TypeVar("_Part")
 
 
@@ -117,6 +119,10 @@ def _on_its_side(names: Sequence[str], found: Sequence[Column], rows: Sequence[i
     return Table(["", *(names[row] for row in rows)], lines, "t" * (1 + len(rows)))
 
 
+def _narrow(cell: Cell) -> Cell:
+    return Cell(cell.code) if cell.code and cell_len(cell.text) > _WIDEST_LABEL else cell
+
+
 def _upright(names: Sequence[str], found: Sequence[Column], corner: str, say: Words) -> list[Table]:
     tables = []
     if len(found) > _COLUMNS_ACROSS:
@@ -131,7 +137,7 @@ def _upright(names: Sequence[str], found: Sequence[Column], corner: str, say: Wo
         found = [found[at] for at in sorted(range(len(found)), key=lambda at: filled.index(filled[at]))]
     for part in _even_parts(found, _COLUMNS_ACROSS):
         lines: list[Row] = [
-            [name, *(column.cells[row] for column in part)]
+            [name, *(_narrow(column.cells[row]) for column in part)]
             for row, name in enumerate(names)
             if any(column.cells[row].text for column in part)
         ]

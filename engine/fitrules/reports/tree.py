@@ -20,7 +20,8 @@ class TreeBuilder:
         self.say, self._most_steps, self._name = say, most_steps, name
         self.was_cut = False
         self._steps = 0
-        self._anchors: dict[str, str] = {}
+        self._anchors: dict[str, dict[str, str]] = {}
+        """By address and then label: a value of one operating point may have the address of the case's."""
 
     @property
     def has_room(self) -> bool:
@@ -52,14 +53,14 @@ class TreeBuilder:
     def _node(self, tree: Explanation, layered: bool) -> Node:
         say, head = self.say, self._head(tree)
         self._steps += 1
-        if anchor := self._anchors.get(tree.address):
+        if anchor := self._anchors.get(tree.address, {}).get(tree.label):
             return replace(head, same_as=anchor)
         if tree.repeated or (tree.children and not self.has_room):
             self.was_cut = True
             return replace(head, origin="cut", how=say("working not shown"))
         anchor = f"{self._name}-{self._steps}" if tree.children else ""
         if anchor:
-            self._anchors[tree.address] = anchor
+            self._anchors.setdefault(tree.address, {})[tree.label] = anchor
         formulas = [
             tree.when and say("when {}", tree.when),
             tree.formula and f"= {tree.formula}",

@@ -10,14 +10,14 @@ from fitrules.formula.types import Type
 from fitrules.reports.page import Cell, Metric
 from fitrules.reports.wording import Words
 from fitrules.rules.plan import Item, Plan
-from fitrules.text import figure, fold, percent
-
-__all__ = ["percent"]
+from fitrules.text import figure, fold
 
 LISTED_ROWS = 500
 """No table of a report has more rows than this."""
 LISTED_OF_MANY = 50
 """Of a longer table whose rows can be ranked, this many are listed."""
+TYPED_DIGITS = 15
+"""A value that was set is in no file, so the report keeps all of it."""
 _LONGEST_CHOICE_LABELS = {"choice": 60, "list": 300}
 _LONG_WHOLE_PART = re.compile(r"(?<![0-9.])[0-9]{5,}")
 _EXPONENT = re.compile(r"(?<=[0-9])e([-+][0-9]+)")
@@ -61,10 +61,10 @@ def label_cell(item: Item, say: Words, suffix: str = "") -> Cell:
     )
 
 
-def value_cell(plan: Plan, of_type: Type, value: Any, say: Words) -> Cell:
+def value_cell(plan: Plan, of_type: Type, value: Any, say: Words, digits: int = 7) -> Cell:
     """A choice goes by its label, if that is short, and by its key."""
     if of_type.kind not in ("choice", "list") or not value:
-        return Cell(shown(value, say))
+        return Cell(shown(value, say, digits))
     table, keys = plan.tables[of_type.domain], value if isinstance(value, list) else [value]
     labels = []
     for key in keys:

@@ -61,7 +61,7 @@ def weibull_page(result: WeibullResult, say: Words) -> Page:
             ),
         ],
         rulesets=[Source(identity_of(result.ruleset), plan_of(result.ruleset))],
-        files={result.file: result.sha256} if result.sha256 else {},
+        files={result.file: result.sha256},
         warnings=result.warnings,
     )
 

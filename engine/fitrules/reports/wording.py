@@ -11,7 +11,7 @@ from fitrules.results import wording
 LANGUAGES = ("en", "zh")
 _CHINESE_UNITS = {"years": "年", "cycles": "次"}
 _CHINESE_CLAUSES = {"Eq.": "式", "Table": "表", "Figure": "图", "Appendix": "附录", "note": "注"}
-_CLAUSE_WORD = re.compile(rf"\b({'|'.join(map(re.escape, _CHINESE_CLAUSES))})(?= [A-Z0-9]|$)")
+_CLAUSE_WORD = re.compile(rf"\b({'|'.join(map(re.escape, _CHINESE_CLAUSES))})(?= [A-Z0-9]|[,;]|$)")
 
 
 @cache

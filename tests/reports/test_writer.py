@@ -1,0 +1,104 @@
+"""Writing a report, its words and its font."""
+
+import ast
+import base64
+import io
+import json
+import re
+from pathlib import Path
+from string import Formatter
+
+import pytest
+from fontTools.ttLib import TTFont
+
+import fitrules.reports
+from fitrules.reports.provenance import short_names
+from fitrules.reports.values import shown, with_power
+from fitrules.reports.wording import Words, chinese
+from fitrules.reports.writer import write_report
+from tests import toy
+from tests.docs.runner import run_page
+
+FOLDER = Path(fitrules.reports.__file__).parent
+
+
+def said():
+    """Every text that the modules and templates pass to `say`."""
+    texts = set()
+    for file in FOLDER.glob("*.py"):
+        calls = (node for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.Call))
+        texts.update(call.args[0].value for call in calls if getattr(call.func, "id", "") == "say")
+    for file in FOLDER.glob("templates/*.html"):
+        texts.update(re.findall(r'say\("([^"]*)"', file.read_text(encoding="utf-8")))
+    return texts
+
+
+def test_every_text_has_a_translation_that_keeps_its_values():
+    assert set(chinese()) <= said()
+    for text in said():
+        values = [1000.0 + n for n, part in enumerate(Formatter().parse(text)) if part[1] is not None]
+        english, translation = (Words(lang)(text, *values) for lang in ("en", "zh"))
+        assert translation != english
+        assert sorted(re.findall(r"100\d", translation)) == sorted(re.findall(r"100\d", english))
+
+
+def test_the_font_has_every_chinese_character_and_comes_only_when_needed(fleet, report):
+    assert "@font-face" not in report(fleet().evaluate(toy.CASE)).source
+    found = report(fleet().evaluate(toy.case(name="龘鑫號")), lang="zh")
+    font = TTFont(io.BytesIO(base64.b64decode(re.search("font/woff;base64,([^)]*)", found.source)[1])))
+    used = set(re.findall("[\u3000-\u9fff\uff00-\uffef]", found.source))
+    assert used > set("龘鑫號警告")
+    assert used <= set(map(chr, font.getBestCmap()))
+    assert "Open Font License" in font["name"].getDebugName(13)
+
+
+def test_clauses_are_cited_as_the_chinese_guide_numbers_them():
+    assert (
+        Words("zh").clause("Eq. 4-1, Table C-6, note; Table of parts") == "式 4-1, 表 C-6, 注; Table of parts"
+    )
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "text"),
+    [
+        (1234.5678, 7, "1234.568"),
+        (-2518186.4, 7, "-2 518 186"),
+        (226223.4, 4, "226 200"),
+        (0.000123456789, 7, "0.0001234568"),
+        (7.6605e-7, 3, "7.66×10⁻⁷"),
+        (2.28861e16, 5, "2.2886×10¹⁶"),
+    ],
+)
+def test_numbers(value, digits, text):
+    assert with_power(shown(value, Words("en"), digits)) == text.replace(" ", "\u202f")
+
+
+def test_paths_keep_only_what_tells_them_apart(tmp_path):
+    paths = [str(tmp_path / end) for end in ("a/parts.csv", "b/parts.csv", "case.json", "acme/1.0.0")]
+    names = short_names([*paths, "typed/as.json"])
+    assert names == dict(zip(paths, ["a/parts.csv", "b/parts.csv", "case.json", "acme/1.0.0"], strict=True))
+
+
+def test_what_cannot_be_reported_is_refused_and_nothing_is_lost(fleet, tmp_path):
+    rules, path, case = fleet(), tmp_path / "report.html", tmp_path / "case.html"
+    path.write_text("earlier")
+    case.write_text(json.dumps(toy.CASE))
+    result = rules.evaluate(case)
+    attempts = [
+        (result.outputs, path, "en", "not a dict"),
+        (rules.evaluate(toy.CASE, vary={"flat_rent": [1, 2]}), path, "en", "one variant"),
+        (result, path, "de", "must be en or zh"),
+        (result, tmp_path / "report.pdf", "en", "must end in .html"),
+        (result, tmp_path / "absent" / "report.html", "en", "does not exist"),
+        (result, case, "en", "never written over"),
+    ]
+    for given, target, lang, message in attempts:
+        with pytest.raises(fitrules.InputError, match=message):
+            write_report(given, target, lang=lang)
+    assert path.read_text() == "earlier"
+    assert json.loads(case.read_text()) == toy.CASE
+
+
+def test_the_manual_runs(tmp_path):
+    assert run_page("docs/reports.md", tmp_path) >= 2
+    assert len(list(tmp_path.glob("*.html"))) >= 2
