@@ -49,6 +49,12 @@ def diff(
     changes += _edited_reasons(plans[0].definition, plans[1].definition, changes)
     changes.sort(key=lambda change: KINDS.index(change.kind))
     warnings, impact = [notice for side in (before, after) for notice in _seal_warnings(side)], None
+    if str(before) == str(after) and before.hash != after.hash and not (before.draft or after.draft):
+        texts = {
+            "en": f"both are sealed as {before}, with different content",
+            "zh": f"两者均以 {before} 封存，但内容不同",
+        }
+        warnings.append(Notice("conflict", texts["en"], translations=texts))
     if case is not None or tables or set:
         request = Request(case, tables or {}, set or {}, reading)
         impact, notices = measure_impact(before, after, kinds, reaches, request)
@@ -62,14 +68,21 @@ def _change(edit: Edit, kind: Kind, reaches: tuple[Reach, Reach]) -> Change:
     reached = reaches[0].outputs(edit) | reaches[1].outputs(edit) if kind == "numbers" else set()
     outputs = dict.fromkeys(output.key for output in (*new.outputs, *old.outputs) if output.key in reached)
     specs = _described_by(edit, new) or _described_by(edit, old)
-    is_amount = edit.steps[-1] in ("value", "default", "min", "max", "above", "below") or len(edit.steps) == 2
-    unit = specs[-1].get("unit", "") if specs and (len(specs) > 1 if edit.row else is_amount) else ""
+    units = dict.fromkeys(unit for plan in (old, new) if (unit := _unit(edit, plan)) is not None)
+    unit = " → ".join(unit or "1" for unit in units) if len(units) > 1 else "".join(units)
     origin = _origin(edit, new.definition)
     reason, layer = (origin.reason, origin.layer) if origin and origin.reason else ("", "")
     labels = tuple(spec["label"] for spec in specs if "label" in spec)
     return Change(
         edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, labels
     )
+
+
+def _unit(edit: Edit, plan: Plan) -> str | None:
+    """None if the edit is not of an amount that this ruleset has."""
+    specs = _described_by(edit, plan)
+    is_amount = edit.steps[-1] in ("value", "default", "min", "max", "above", "below") or len(edit.steps) == 2
+    return specs[-1].get("unit", "") if specs and (len(specs) > 1 if edit.row else is_amount) else None
 
 
 def _described_by(edit: Edit, plan: Plan) -> list[Mapping[str, Any]]:

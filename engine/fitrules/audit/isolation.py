@@ -1,6 +1,7 @@
 """Applies the edits between two rulesets one at a time, to see what each does to a case."""
 
 import functools
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from fitrules.audit.records import Effect, difference_of
 from fitrules.audit.trials import Document, Request, item_names, output_values, variant, widened
 from fitrules.errors import FitrulesError, InputError
 from fitrules.results.result import Result, evaluation_of
-from fitrules.rules.plan import split_key
+from fitrules.rules.plan import Plan, split_key
 from fitrules.rules.tables import is_number
 from fitrules.ruleset import Ruleset, plan_of
 
@@ -46,7 +47,7 @@ class Isolation:
         for edit in edits:
             if name := _name_added(edit):
                 self.additions[name].append(edit)
-        self.used = _rows_used(before, after, reaches)
+        self.used = _rows_used(before, after, (plan_of(old), plan_of(new)))
         self.other = plan_of(new)
         self.document = dict(plan_of(old).document)
         self.names = item_names(self.document)
@@ -158,11 +159,10 @@ def _names_in(value: Any) -> Iterator[str]:
             yield from _names_in(part)
 
 
-def _rows_used(before: Result, after: Result | None, reaches: tuple[Reach, Reach]) -> dict[str, set[str]]:
+def _rows_used(before: Result, after: Result | None, plans: tuple[Plan, Plan]) -> dict[str, set[str]]:
     """For each long table whose rows only inputs choose, the keys that the case comes to."""
-    plans = [reach.plan for reach in reaches]
-    used = {
-        name: set().union(*(reach.named_rows[name] for reach in reaches))
+    used: dict[str, set[str]] = {
+        name: set()
         for name, table in plans[0].tables.items()
         if len(table.keys) > LONG_TABLE and not table.is_bands
     }
@@ -175,6 +175,12 @@ def _rows_used(before: Result, after: Result | None, reaches: tuple[Reach, Reach
             for of_type in table.column_types.values():
                 used.pop(of_type.domain, None)
     for result, plan in zip((before, after), plans, strict=True):
+        # Formulas and defaults may name rows too.
+        sections = (plan.document[section].values() for section in ("inputs", "rules", "checks"))
+        words = set(_names_in([*itertools.chain(*sections), *plan.document["outputs"]])) if used else set()
+        for name in used.keys() & plan.tables.keys():
+            table = plan.tables[name]
+            used[name] |= {table.keys[code] for code in map(table.match, words) if code is not None}
         for item in plan.items.values():
             if item.type.kind == "choice" and item.type.domain in used:
                 if result is None and item.key not in plans[0].items:

@@ -24,6 +24,10 @@ def kind_of_edit(edit: Edit, old: Plan, new: Plan) -> Kind:
         return "examples"
     if section in _WORD_SECTIONS or (edit.action == "reordered" and edit.steps[-1] != "first_of"):
         return "labels"
+    if section == "roles":
+        targets = ((edit.old, old), (edit.new, new))
+        is_remark = all(target is None or target in plan.document["caveats"] for target, plan in targets)
+        return "labels" if is_remark else "numbers"
     if edit.row or edit.steps[2:3] == ("choices",):
         return _kind_in_row(edit, old, new)
     # Sections and lists alternate with names, which may be any word; only fields say what a value is.

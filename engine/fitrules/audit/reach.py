@@ -15,7 +15,7 @@ _ROWS = ""
 class Reach:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.named_rows: dict[str, set[str]] = defaultdict(set)
+        self._named_rows: dict[str, set[str]] = defaultdict(set)
         """By table, the keys that a formula looks up directly."""
         self._readers: dict[tuple[str, str, str | None], set[str]] = defaultdict(set)
         """By table, column and key (None for any), the outputs that read it."""
@@ -50,7 +50,7 @@ class Reach:
         if not isinstance(node, nodes.Lookup) or not isinstance(node.row, nodes.Literal):
             return None
         key = self.plan.tables[node.table].keys[int(node.row.data)]
-        self.named_rows[node.table].add(key)
+        self._named_rows[node.table].add(key)
         return key
 
     def outputs(self, edit: Edit) -> set[str]:
@@ -71,5 +71,5 @@ class Reach:
         columns: Iterable[str] = [_ROWS, *declared]
         if column is not None:
             columns = [column if column in declared or not edit.row else _ROWS]
-        keys = [None, key] if key else [None, *self.named_rows[name]]
+        keys = [None, key] if key else [None, *self._named_rows[name]]
         return set().union(*(self._readers.get((name, one, row), ()) for one in columns for row in keys))
