@@ -147,6 +147,11 @@ def test_a_change_is_named_sorted_and_traced(tmp_path, one, path, action, kind, 
     assert (found.reason, found.layer) == ("Because.", "ours@1.0.0")
 
 
+def test_a_value_whose_unit_changes_too_shows_both(tmp_path):
+    value, unit = changes_of(tmp_path, change("parameters/offset", value=0.001, unit="1/Mh"))
+    assert (value.unit, unit.kind) == ("FIT → 1/Mh", "labels")
+
+
 def test_formulas_are_compared_as_parsed(tmp_path):
     respelt = (
         change("rules/total", formula="(sum(parts,rate))+offset"),

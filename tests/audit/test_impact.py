@@ -149,6 +149,25 @@ def test_the_two_editions_on_one_case():
     ]
 
 
+def test_rows_of_a_long_table_count_if_a_formula_or_a_default_names_them(tmp_path):
+    rows = [{"key": f"k{number}", "rate": number, "mass": 1} for number in range(300)]
+    shared = (
+        change("tables/kinds", rows=rows),
+        change("inputs/parts.kind", default="K-1"),
+        change(
+            "rules/total", formula="sum(parts, kinds[kind].rate) + kinds['k7' if offset > 0 else 'k8'].rate"
+        ),
+    )
+    edits = (
+        change("inputs/parts.kind", default="K-2"),
+        *(change(f"tables/kinds/rows/k{number}", rate=100) for number in (1, 7, 9)),
+    )
+    old, new = overlay(tmp_path / "old", *shared), overlay(tmp_path / "new", *shared, *edits)
+    found = diff(old, new, case={"parts": [{"name": "A"}]}, search_path=TOY)
+    assert list(effects(found).values()) == [2 - 1, 100 - 1, 100 - 7, 0]
+    assert found.impact.remainder["total"] == -99
+
+
 def test_a_catalogue_of_100_000_rows(tmp_path):
     old, new = toy_copy(tmp_path / "old", sealed=False), tmp_path / "new"
     rows = pd.DataFrame(

@@ -25,6 +25,7 @@ def test_other_content_is_sealed_under_a_sealed_version_only_when_told(tmp_path,
     run = cli("release", copy, "--replace-sealed-version")
     assert (run.code, "was sealed with other content" in run.err) == (0, True)
     assert read(copy / "seal.json")["hash"] == fitrules.load(copy).hash != fitrules.load(TOY).hash
+    assert "both are sealed as toy@1.0.0, with different content" in cli("diff", TOY, copy).err
 
 
 def test_a_copy_without_its_seal_cannot_take_a_version_that_is_sealed_elsewhere(tmp_path):
