@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from fitrules.reports.writer import write_report
 from tests import toy
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -211,3 +212,11 @@ def test_the_text_of_users_and_rulesets_stays_text(cli, opened, tmp_path):
     assert set(names) <= set(page.locator("#shares td").all_text_contents())
     assert any("$x^2$" in text or "{0}" in text for text in page.locator("svg text").all_text_contents())
     assert overflow_in_print(page) == 0
+
+
+def test_a_table_with_long_item_names_fits_the_page(fleet, opened, tmp_path):
+    names = [f"hours_of_{n}_driving_in_town" for n in range(7)]
+    rules = fleet(inputs={f"lorries.{name}": {"label": {"en": "Hours"}} for name in names})
+    lorries = [{"age": 1} | dict.fromkeys(names, n) for n in range(11)]
+    write_report(rules.evaluate(toy.CASE | {"lorries": lorries}), tmp_path / "report.html")
+    assert overflow_in_print(opened(tmp_path / "report.html")) == 0

@@ -135,7 +135,8 @@ def _upright(names: Sequence[str], found: Sequence[Column], corner: str, say: Wo
         # Columns that the same rows fill go together, so that each table can leave out the other rows.
         filled = [tuple(bool(cell.text) for cell in column.cells) for column in found]
         found = [found[at] for at in sorted(range(len(found)), key=lambda at: filled.index(filled[at]))]
-    for part in _even_parts(found, _COLUMNS_ACROSS):
+    has_words = not all(column.is_number for column in found)
+    for part in _even_parts(found, _COLUMNS_ACROSS - has_words):
         lines: list[Row] = [
             [name, *(_narrow(column.cells[row]) for column in part)]
             for row, name in enumerate(names)
