@@ -10,6 +10,8 @@ from fitrules.errors import FitrulesError, InputError, Notice, RulesetError
 from fitrules.version import __version__
 
 if TYPE_CHECKING:
+    from fitrules.audit.difference import diff
+    from fitrules.audit.records import Difference
     from fitrules.batch.run import Batch, evaluate_batch
     from fitrules.charts.lifedata import prediction_plot, probability_plot
     from fitrules.lifedata.calibration import calibrate
@@ -19,6 +21,11 @@ if TYPE_CHECKING:
     from fitrules.lifedata.planning import AcceleratedTest, plan_test
     from fitrules.lifedata.sample import Estimate
     from fitrules.lifedata.weibull import WeibullResult, weibull
+    from fitrules.maintenance.drafts import Draft, new_ruleset
+    from fitrules.maintenance.formatting import Formatting, format_ruleset
+    from fitrules.maintenance.sealing import Release, release
+    from fitrules.maintenance.table_export import export_table
+    from fitrules.maintenance.table_import import TableImport, import_table
     from fitrules.reports.writer import write_report
     from fitrules.results.explanation import Explanation
     from fitrules.results.result import Result
@@ -35,6 +42,8 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a program pays only for the libraries that it needs.
 _MODULES = {
+    "audit.difference": ["diff"],
+    "audit.records": ["Difference"],
     "batch.run": ["Batch", "evaluate_batch"],
     "charts.lifedata": ["prediction_plot", "probability_plot"],
     "lifedata.calibration": ["calibrate"],
@@ -44,6 +53,11 @@ _MODULES = {
     "lifedata.planning": ["AcceleratedTest", "plan_test"],
     "lifedata.sample": ["Estimate"],
     "lifedata.weibull": ["WeibullResult", "weibull"],
+    "maintenance.drafts": ["Draft", "new_ruleset"],
+    "maintenance.formatting": ["Formatting", "format_ruleset"],
+    "maintenance.sealing": ["Release", "release"],
+    "maintenance.table_export": ["export_table"],
+    "maintenance.table_import": ["TableImport", "import_table"],
     "reports.writer": ["write_report"],
     "results.explanation": ["Explanation"],
     "results.result": ["Result"],
@@ -64,37 +78,48 @@ __all__ = [
     "Batch",
     "Calibration",
     "CycleCount",
+    "Difference",
+    "Draft",
     "EndOfLife",
     "Estimate",
     "Explanation",
     "FitrulesError",
+    "Formatting",
     "FosterNetwork",
     "InputError",
     "Lifetime",
     "ModelLife",
     "Notice",
     "Profile",
+    "Release",
     "Result",
     "Ruleset",
     "RulesetError",
     "Solution",
     "Sweep",
+    "TableImport",
     "Uncertainty",
     "Validation",
     "WeibullResult",
     "__version__",
     "calibrate",
     "count_cycles",
+    "diff",
     "end_of_life",
     "evaluate",
     "evaluate_batch",
+    "export_table",
+    "format_ruleset",
+    "import_table",
     "junction_temperature",
     "lifetime",
     "list_rulesets",
     "load",
+    "new_ruleset",
     "plan_test",
     "prediction_plot",
     "probability_plot",
+    "release",
     "solve",
     "sweep",
     "switch_off_temperature",

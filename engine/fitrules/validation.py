@@ -21,12 +21,15 @@ DEFAULT_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Validation:
-    """`ruleset` is None if it did not load. `withdrawn` lists the examples that overlays removed."""
+    """`ruleset` is None if it did not load. Overlays remove or change the examples that are
+    `withdrawn` or `restated`, each with a reason.
+    """
 
     ruleset: Identity | None
     faults: tuple[Notice, ...]
     passed: tuple[str, ...] = ()
     withdrawn: tuple[Notice, ...] = ()
+    restated: tuple[Notice, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -40,6 +43,7 @@ class Validation:
             "faults": [fault.to_dict() for fault in self.faults],
             "passed": list(self.passed),
             "withdrawn": [notice.to_dict() for notice in self.withdrawn],
+            "restated": [notice.to_dict() for notice in self.restated],
         }
 
 
@@ -74,7 +78,12 @@ def validate(ruleset: Ruleset | PathLike, *, search_path: SearchPath = ()) -> Va
         for path, origin in definition.history("examples").items()
         if path.split("/")[1] not in definition.document["examples"]
     )
-    return Validation(identity_of(loaded), tuple(faults), tuple(passed), withdrawn)
+    restated = {
+        Notice("restated", origin.reason, "/".join(path.split("/")[:2]), origin.file): None
+        for path, origin in definition.history("examples").items()
+        if path.count("/") > 1
+    }
+    return Validation(identity_of(loaded), tuple(faults), tuple(passed), withdrawn, tuple(restated))
 
 
 def _example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:

@@ -47,7 +47,7 @@ def test_formula(fleet, formula, expected):
         ("age.__class__", "is a number, and has no '__class__'"),
         ("__import__('os')", "unknown function '__import__'"),
         ("rand()", "unknown function 'rand'"),
-        ("[x for x in extras]", "ListComp is not part of the formula language"),
+        ("[x for x in extras]", "'[x for x in extras]' is not part of the formula language"),
         ("agee", "unknown name 'agee'; did you mean 'age'?"),
         ("age + fuel", "'fuel' is a choice from fuels, where a number is needed"),
         ("1 if fuel == 'petrol' else 0", "fuels has no choice 'petrol'"),

@@ -49,6 +49,12 @@ def test_a_long_sum_lists_its_largest_terms_and_adds_up_the_rest(fleet):
     assert not any(child.children for child in tree.children)
 
 
+def test_an_implied_row_is_told_from_the_case():
+    result = fitrules.load("lesit").evaluate(set={"swing": 50, "mean_temp": 80})
+    (child,) = result.explain("damage").children
+    assert (child.address, child.value) == ("cycles.damage", pytest.approx(1 / 535_610, rel=1e-6))
+
+
 def test_an_address_without_a_phase_explains_each(fleet):
     tree = fleet().evaluate(toy.CASE).explain("lorries[B].fuel_cost")
     assert [child.value for child in tree.children] == [250, 250]

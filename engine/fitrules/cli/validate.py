@@ -31,7 +31,9 @@ def command(
 
 def validation_screen(ref: str, found: Validation) -> str:
     lines = [f"fault: {fault}" for fault in found.faults]
-    lines += [f"withdrawn: {notice.where}: {notice.message}" for notice in found.withdrawn]
+    lines += [
+        f"{notice.code}: {notice.where}: {notice.message}" for notice in found.withdrawn + found.restated
+    ]
     passed = f"{len(found.passed)} example{' passes' if len(found.passed) == 1 else 's pass'}"
     if found.ruleset is None or not found.ok:
         summary = f"{found.ruleset or ref} has {len(found.faults)} fault{'s' * (len(found.faults) > 1)}"

@@ -79,7 +79,7 @@ def parse(text: str) -> ast.expr:
             raise _too_deep() from None
         hint = "; test equality with ==" if re.search(r"(?<![<>=!])=(?!=)", text) else ""
         raise FormulaError(f"cannot read the formula {text!r}{hint}") from None
-    _check(tree, 1)
+    _check(tree, 1, text)
     return tree
 
 
@@ -87,17 +87,22 @@ def _too_deep() -> FormulaError:
     return FormulaError(f"the formula nests more than {MAX_NESTING} levels deep; split it into rules")
 
 
-def _check(node: ast.AST, depth: int) -> None:
+def _check(node: ast.AST, depth: int, text: str) -> None:
     if isinstance(node, ast.expr) and depth > MAX_NESTING:
         raise _too_deep()
     if isinstance(node, ast.Tuple):
         raise FormulaError("a comma stands outside a function; write decimals as 0.5 and lists as ['a', 'b']")
+    operators = getattr(node, "ops", [node.op] if hasattr(node, "op") else [])
+    if any(type(part) not in SYMBOLS for part in operators):
+        raise FormulaError(
+            f"the operator in {ast.get_source_segment(text, node)!r} is not part of the formula language"
+        )
     if not isinstance(node, _EXPRESSIONS) and type(node) not in SYMBOLS:
-        raise FormulaError(f"{type(node).__name__} is not part of the formula language")
+        raise FormulaError(f"{ast.get_source_segment(text, node)!r} is not part of the formula language")
     if isinstance(node, ast.Constant):
         _check_constant(node.value)
     for child in ast.iter_child_nodes(node):
-        _check(child, depth + 1)
+        _check(child, depth + 1, text)
 
 
 def _check_constant(value: object) -> None:

@@ -130,7 +130,12 @@ class _Explainer:
             if item.key not in self._by_row:
                 self._by_row[item.key] = self.plan.varies_by_row([item.key], self.case.layers)
             point = point if self._by_row[item.key] else Point(0, point.axis)
-        return self.case.address(point, item.name)
+        # An implied row has no step in an address, so its item may need one to differ from the level above.
+        table = self.case.tables[point.entity] if point.entity and point.entity == item.entity else None
+        is_implied = table is not None and table.positions[point.row] >= table.listed
+        parent = self.plan.entities.parent(point.entity) if point.entity else None
+        clashes = is_implied and (f"{parent}.{item.name}" if parent else item.name) in self.plan.items
+        return self.case.address(point, item.key if clashes else item.name)
 
     def item(self, item: Item, point: Point, depth: int) -> Explanation:
         point = self.case.narrow(point, item.space)

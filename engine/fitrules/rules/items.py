@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -155,6 +156,9 @@ class ItemBinder:
 
     def _field(self, key: str, spec: Spec, given: Spec, of_type: Type) -> Field:
         levels = self._levels(key)
+        low = max(given.get("min", -math.inf), math.nextafter(given.get("above", -math.inf), math.inf))
+        if low > min(given.get("max", math.inf), math.nextafter(given.get("below", math.inf), -math.inf)):
+            raise FormulaError("its range allows no value")
         space = self.entities.join(self.entities.space(split_key(key)[0]), *(level.space for level in levels))
         return Field(of_type, levels, space, given, given.get("type") == "integer", spec.get("unit", ""))
 

@@ -19,7 +19,7 @@ from fitrules.text import fold, suggestion
 
 RESERVED_ENTITIES = frozenset(
     {"format_version", "description", "ruleset", "inputs", "case", "engine", "files", "variants", "outputs"}
-    | {"breakdowns", "defaults", "caps", "validity", "caveats", "readings", "warnings", "errors"}
+    | {"breakdowns", "defaults", "caps", "validity", "caveats", "readings", "warnings", "errors", "batch"}
 )
 RESERVED_NAMES = frozenset({"name", "true", "false", "case", "variant", "error", "shares", *keyword.kwlist})
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -101,6 +101,8 @@ def _name_faults(document: Spec, entities: Entities) -> Iterator[_Fault]:
                 yield "name", path, f"the name {name!r} is reserved, or names an entity"
             if section != "parameters" and name in document["parameters"]:
                 yield "name", path, f"a parameter is named {name!r} too"
+            if key in document["tables"] and isinstance(document[section][key].get("choices"), list):
+                yield "name", path, "a table has this name too"
             if section == "rules" and key in document["inputs"]:
                 yield "name", path, "an input has this name too"
     for name in document["tables"]:
@@ -121,8 +123,6 @@ def _tables(document: Spec) -> tuple[dict[str, Table], dict[str, str]]:
     for section in ("inputs", "rules"):
         for key, spec in document[section].items():
             if isinstance(spec.get("choices"), list):
-                if key in tables:
-                    raise RulesetError(Notice("name", "a table has this name too", f"{section}/{key}"))
                 tables[key] = Table(key, {"label": spec["label"], "rows": spec["choices"]})
                 paths[key] = f"{section}/{key}"
     return tables, paths
