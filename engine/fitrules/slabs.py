@@ -34,18 +34,24 @@ class Slabs(np.lib.mixins.NDArrayOperatorsMixin):
 def slab(array: Any, row: int) -> Any:
     if isinstance(array, Slabs):
         return array.parts[row]
-    if not isinstance(array, np.ndarray) or array.ndim == 0 or array.shape[1] == 1:
+    if not isinstance(array, np.ndarray) or array.ndim == 0:
+        return array
+    if array.shape[1] == 1:  # every slab shares it, so none may write over it
+        array.flags.writeable = False
         return array
     return array[0, row, 0] if array.size == array.shape[1] else array[:, row : row + 1]
 
 
 def by_slab(function: Callable[..., Any], count: int, *operands: Any) -> Any:
     parts = [function(*(slab(operand, row) for operand in operands)) for row in range(count)]
-    if parts[0].dtype == np.bool_:
-        parts = [
-            part if 0 < (hits := np.count_nonzero(part)) < part.size else np.bool_(hits) for part in parts
-        ]
-    return join(parts)
+    return join([_uniform_as_scalar(part) for part in parts] if parts[0].dtype == np.bool_ else parts)
+
+
+def _uniform_as_scalar(flags: Any) -> Any:
+    if flags.size == 1:
+        return flags
+    hits = np.count_nonzero(flags)
+    return flags if 0 < hits < flags.size else np.bool_(hits)
 
 
 def join(parts: Sequence[Any]) -> Any:
@@ -55,7 +61,9 @@ def join(parts: Sequence[Any]) -> Any:
 
 
 def stack(parts: Sequence[Any]) -> Any:
-    variants, _, rows = np.broadcast_shapes((1, 1, 1), *(part.shape for part in parts))
+    if not (shapes := {part.shape for part in parts if part.ndim}):
+        return np.array(parts).reshape(1, -1, 1)
+    variants, _, rows = np.broadcast_shapes(*shapes)
     stacked = np.empty((variants, len(parts), rows), parts[0].dtype)
     for row, part in enumerate(parts):
         stacked[:, row : row + 1] = part

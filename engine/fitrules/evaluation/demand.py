@@ -239,7 +239,7 @@ class Demand:
         for key, item in self.plan.items.items():
             if key not in self.need or item.section == "parameters" or key in self._provisional:
                 continue
-            value, bad = self.evaluator.values[key], False
+            value, bad = self.evaluator.value(key), False
             if item.type == NUMBER and value.missing is not True:
                 known = both(self.need[key], negate(value.missing))
                 wrong = settle(~np.isfinite(value.data))

@@ -32,7 +32,7 @@ from fitrules.arrays import (
 )
 from fitrules.cases.bound import BoundCase
 from fitrules.evaluation.layers import absence, merge
-from fitrules.evaluation.operators import OPERATORS
+from fitrules.evaluation.operators import OPERATORS, apply_to_spare, keep
 from fitrules.formula import nodes
 from fitrules.formula.types import Space
 from fitrules.rules.plan import Item, Plan
@@ -51,6 +51,8 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         self.totals = totals or {}
         """Sums over a long table, worked out in chunks beforehand."""
         self.values: dict[str, Value] = {}
+        self.used_once: set[str] = set()
+        """Rules whose value need not be kept, so that their one user may write over it."""
         self.taken: dict[ast.expr, list[Mask]] = {}
         """For each node that branches, where each of its branches was taken."""
         self.reduced: dict[nodes.Reduce, Value] = {}
@@ -74,7 +76,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if (found := self.values.get(key)) is None:
             item = self.plan.items[key]
             empty = item.space.rows is not None and self.case.is_empty(item.space)
-            found = self.values[key] = MISSING if empty else self._eval(item.body)
+            found = self.values[key] = MISSING if empty else keep(self._eval(item.body))
         return found
 
     def given(self, key: str) -> tuple[Value, Mask]:
@@ -128,6 +130,10 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         return Value(node.data)
 
     def _ref(self, node: nodes.Ref) -> Value:
+        if node.key in self.used_once and node.key not in self.values:
+            self.used_once.remove(node.key)
+            item = self.plan.items[node.key]
+            return MISSING if self.case.is_empty(item.space) else self._eval(item.body)
         return self.values.get(node.key) or self.value(node.key)
 
     def _parameter(self, node: nodes.Parameter) -> Value:
@@ -252,7 +258,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
 
     def _reduce(self, node: nodes.Reduce) -> Value:
         if (found := self.totals.get(node) or self.reduced.get(node)) is None:
-            found = self.reduced[node] = self._combine_rows(node)
+            found = self.reduced[node] = keep(self._combine_rows(node))
         return found
 
     def _combine_rows(self, node: nodes.Reduce) -> Value:
@@ -329,7 +335,10 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         return Value((bits * data[:, :, np.newaxis]).sum(axis=3), rows.missing)
 
     def _apply(self, node: nodes.Apply) -> Value:
-        return self._call(node.function, [self._eval(operand) for operand in node.operands])
+        operands = [self._eval(operand) for operand in node.operands]
+        if len(operands) == 1 and isinstance(node.function, np.ufunc):
+            return self._call(functools.partial(apply_to_spare, node.function), operands)
+        return self._call(node.function, operands)
 
     def _call(self, function: Callable[..., Any], operands: list[Value]) -> Value:
         missing = False

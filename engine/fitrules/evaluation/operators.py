@@ -1,4 +1,8 @@
-"""The arithmetic that replaces simpleeval's own, on values that may be missing."""
+"""The arithmetic that replaces simpleeval's own, on values that may be missing.
+
+Whatever the evaluator keeps is read-only (`keep`). A long array that is still writeable is therefore an
+intermediate result with no other use, and an operation may write its own result over it.
+"""
 
 import ast
 import operator
@@ -7,24 +11,33 @@ from typing import Any
 
 import numpy as np
 
+from fitrules import slabs
 from fitrules.arrays import MISSING, Value, either
 from fitrules.slabs import Slabs, by_slab
 
 _Function = Callable[[Any, Any], Any]
 
-# A general power costs ten multiplications.
-_SHORT_POWERS: dict[float, Callable[[Any], Any]] = {
-    1.5: lambda base: np.sqrt(base) * base,
-    2.0: np.square,
-    3.0: lambda base: np.square(base) * base,
-    4.0: lambda base: np.square(np.square(base)),
-}
+
+def keep(value: Value) -> Value:
+    for part in value.data.parts if type(value.data) is Slabs else (value.data,):
+        if type(part) is np.ndarray:
+            part.flags.writeable = False
+    return value
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    if type(exponent) is np.float64 and (short := _SHORT_POWERS.get(exponent)):
-        return short(base)
-    return base**exponent
+def _is_spare(array: Any) -> bool:
+    return type(array) is np.ndarray and array.size >= slabs.MIN_ROWS and array.flags.writeable
+
+
+def _reusing(plain: _Function, ufunc: Any) -> _Function:
+    def apply(left: Any, right: Any) -> Any:
+        if _is_spare(left) and right.shape in ((), left.shape):
+            return ufunc(left, right, out=left)
+        if _is_spare(right) and left.shape in ((), right.shape):
+            return ufunc(left, right, out=right)
+        return plain(left, right)
+
+    return apply
 
 
 def _sparing(function: _Function, neutral: float) -> _Function:
@@ -36,6 +49,29 @@ def _sparing(function: _Function, neutral: float) -> _Function:
         return right if type(left) is np.float64 and left == neutral else function(left, right)
 
     return apply
+
+
+_multiply = _reusing(operator.mul, np.multiply)
+_general_power = _reusing(operator.pow, np.power)
+
+
+def _square(base: Any) -> Any:
+    return _multiply(base, base)
+
+
+# A general power costs ten multiplications.
+_SHORT_POWERS: dict[float, Callable[[Any], Any]] = {
+    1.5: lambda base: _multiply(np.sqrt(base), base),
+    2.0: _square,
+    3.0: lambda base: _multiply(np.square(base), base),
+    4.0: lambda base: _square(_square(base)),
+}
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if type(exponent) is np.float64 and (short := _SHORT_POWERS.get(exponent)):
+        return short(base)
+    return _general_power(base, exponent)
 
 
 def _binary(function: _Function) -> Callable[[Value, Value], Value]:
@@ -52,15 +88,22 @@ def _binary(function: _Function) -> Callable[[Value, Value], Value]:
     return apply
 
 
+def apply_to_spare(function: Any, operand: Any) -> Any:
+    """A NumPy function of one number."""
+    if type(operand) is Slabs:
+        return Slabs([apply_to_spare(function, part) for part in operand.parts])
+    return function(operand, out=operand) if _is_spare(operand) else function(operand)
+
+
 def _unary(function: Callable[[Any], Any]) -> Callable[[Value], Value]:
     return lambda value: MISSING if value.missing is True else Value(function(value.data), value.missing)
 
 
 OPERATORS = {
-    ast.Add: _binary(_sparing(operator.add, 0)),
-    ast.Sub: _binary(operator.sub),
-    ast.Mult: _binary(_sparing(operator.mul, 1)),
-    ast.Div: _binary(operator.truediv),
+    ast.Add: _binary(_sparing(_reusing(operator.add, np.add), 0)),
+    ast.Sub: _binary(_reusing(operator.sub, np.subtract)),
+    ast.Mult: _binary(_sparing(_multiply, 1)),
+    ast.Div: _binary(_reusing(operator.truediv, np.divide)),
     ast.Pow: _binary(_power),
     ast.USub: _unary(operator.neg),
     ast.UAdd: _unary(operator.pos),

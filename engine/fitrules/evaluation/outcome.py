@@ -1,5 +1,6 @@
 """One pass of the evaluator over a case or a part of it, and the sum of such passes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,8 +61,11 @@ class Outcome:
         """An output over variants, axis rows and the user's rows, and where it has no value."""
         rows = case.tables[item.space.rows].size if item.space.rows else 1
         shape = (len(case.variants), case.axis_count if item.space.by_axis else 1, rows)
-        data, blank = np.full(shape, item.type.blank), np.ones(shape, bool)
-        for piece in self.pieces.get(item.key, ()):
+        pieces = self.pieces.get(item.key, ())
+        covered = sum(len(piece.variants) * len(piece.positions) for piece in pieces) == shape[0] * rows
+        data = np.empty(shape, item.type.blank.dtype) if covered else np.full(shape, item.type.blank)
+        blank = np.ones(shape, bool)
+        for piece in pieces:
             positions = piece.positions
             columns = slice(positions.start, positions.stop) if isinstance(positions, range) else positions
             at = (slice(piece.variants.start, piece.variants.stop), slice(None), columns)
@@ -84,6 +88,7 @@ def evaluate_once(
     """With `split`, `case` is one chunk of the long table; with `totals` too, it has none of its rows."""
     evaluator = Evaluator(plan, case, totals)
     evaluator.troubled = totals is not None
+    evaluator.used_once |= _used_once(plan, tuple(output.key for output in outputs))
     outcome = Outcome(findings or Findings())
     chunk = split if totals is None else None
     demand = Demand(evaluator, outcome.findings, split, in_chunk=chunk is not None)
@@ -108,6 +113,23 @@ def evaluate_once(
     outcome.needed, outcome.tables_used = set(demand.need), demand.tables_used
     outcome.used_settings, outcome.wanted = demand.used_settings, demand.wanted
     return outcome
+
+
+def _used_once(plan: Plan, outputs: tuple[str, ...]) -> frozenset[str]:
+    """The rules that just one formula mentions, of all that these outputs and the checks rest on."""
+    found = plan.cache.get((_used_once, outputs))
+    if not isinstance(found, frozenset):
+        mentions = [*outputs, *(key for check in plan.checks for key in nodes.references(check.condition))]
+        mentions += [
+            key for user in plan.closure(mentions) for key in nodes.references(plan.items[user].body)
+        ]
+        once = (
+            key for key, count in Counter(mentions).items() if count == 1 and plan.items[key].field is None
+        )
+        found = plan.cache[_used_once, outputs] = frozenset(
+            key for key in once if key in plan.document["rules"]
+        )
+    return found
 
 
 def _totals(plan: Plan, split: Split, outputs: Sequence[Output]) -> list[nodes.Reduce]:

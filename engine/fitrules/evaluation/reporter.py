@@ -152,13 +152,9 @@ class Reporter:
                 within = used.section != "parameters" and self.plan.entities.covers(
                     used.space.rows, point.entity
                 )
-                if (
-                    within
-                    and key in self.evaluator.values
-                    and (point.axis is not None or not used.space.by_axis)
-                ):
+                if within and (point.axis is not None or not used.space.by_axis):
                     here = self.case.narrow(point, used.space)
-                    found = element(self.plan, self.case, used.type, self.evaluator.values[key], here)
+                    found = element(self.plan, self.case, used.type, self.evaluator.value(key), here)
                     values += [] if found is None else [f"{used.name} = {as_text(found)}"]
             message = "its formula has no finite result" + (f", with {listing(values)}" if values else "")
             return self.case.notice("not-finite", message, point, item.name)

@@ -11,6 +11,7 @@ from fitrules.arrays import Mask, Point, Value, either
 from fitrules.cases.bound import BoundCase
 from fitrules.errors import InputError, Notice
 from fitrules.evaluation.findings import Findings
+from fitrules.evaluation.operators import keep
 from fitrules.evaluation.outcome import Outcome, evaluate_once
 from fitrules.evaluation.split import Split, split_along
 from fitrules.formula import nodes
@@ -18,8 +19,8 @@ from fitrules.formula.types import Space
 from fitrules.parallel import map_in_threads
 from fitrules.rules.plan import Output, Plan
 
-CHUNK_ELEMENTS = 2**18
-"""Elements in a chunk's largest array: small enough for the cache, large enough to hide Python's overhead."""
+CHUNK_ELEMENTS = 2**19
+"""Elements in a chunk's largest array. Smaller chunks fit the cache better, but measure slower."""
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ class ChunkedRun:
                     value = Value(
                         node.function(before.data, value.data), either(before.missing, value.missing)
                     )
-            self._totals[node] = value
+            self._totals[node] = keep(value)
         if not any(_same_masks(chunk.wanted, seen) for seen in self._wanted):
             self._wanted.append(chunk.wanted)
 
