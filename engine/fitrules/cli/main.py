@@ -1,7 +1,6 @@
 """The `fitrules` program. Only the module of the command that runs is imported."""
 
 import importlib
-import importlib.util
 import os
 import sys
 from collections.abc import Sequence
@@ -47,8 +46,9 @@ def build_app(only: str | None = None) -> typer.Typer:
     names = [name for group in COMMANDS.values() for name in group]
     for name in [only] if only in names else names:
         module = f"fitrules.cli.{name.replace('-', '_')}"
-        if importlib.util.find_spec(module):
-            app.command(name)(importlib.import_module(module).command)
+        command = importlib.import_module(module).command
+        # Given whole, the first sentence is wrapped in the list of commands instead of being cut short.
+        app.command(name, short_help=command.__doc__.partition("\n")[0].partition(". ")[0])(command)
     return app
 
 

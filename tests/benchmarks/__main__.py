@@ -1,0 +1,11 @@
+"""Every benchmark, or those named: `python -m tests.benchmarks [NAME ...]`."""
+
+import sys
+
+from tests.benchmarks import batch, catalogue, failure_rate, wearout
+
+BENCHMARKS = {"failure_rate": failure_rate, "batch": batch, "wearout": wearout, "catalogue": catalogue}
+
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"== {name}", flush=True)
+    BENCHMARKS[name].main()
