@@ -11,16 +11,16 @@ from fitrules.version import __version__
 
 if TYPE_CHECKING:
     from fitrules.audit.difference import diff
-    from fitrules.audit.records import Difference
+    from fitrules.audit.records import Change, Difference, Effect, Impact, OutputChange
     from fitrules.batch.run import Batch, evaluate_batch
-    from fitrules.charts.lifedata import prediction_plot, probability_plot
+    from fitrules.estimate import Estimate
     from fitrules.lifedata.calibration import calibrate
-    from fitrules.lifedata.calibration_result import Calibration
+    from fitrules.lifedata.calibration_result import Calibration, CalibrationGroup
     from fitrules.lifedata.end_of_life import EndOfLife, end_of_life
     from fitrules.lifedata.measurement import switch_off_temperature, temperature_from_vce
     from fitrules.lifedata.planning import AcceleratedTest, plan_test
-    from fitrules.lifedata.sample import Estimate
-    from fitrules.lifedata.weibull import WeibullResult, weibull
+    from fitrules.lifedata.weibull import weibull
+    from fitrules.lifedata.weibull_result import Weibull, WeibullGroup
     from fitrules.maintenance.drafts import Draft, new_ruleset
     from fitrules.maintenance.formatting import Formatting, format_ruleset
     from fitrules.maintenance.sealing import Release, release
@@ -28,11 +28,14 @@ if TYPE_CHECKING:
     from fitrules.maintenance.table_import import TableImport, import_table
     from fitrules.reports.writer import write_report
     from fitrules.results.explanation import Explanation
+    from fitrules.results.records import Assumption, Identity, Validity
     from fitrules.results.result import Result
+    from fitrules.rules.registry import RulesetEntry
     from fitrules.ruleset import Ruleset, evaluate, list_rulesets, load
+    from fitrules.studies.records import Basis, Quantity
     from fitrules.studies.solve import Solution, solve
     from fitrules.studies.sweep import Sweep, sweep
-    from fitrules.studies.uncertainty import Uncertainty, uncertainty
+    from fitrules.studies.uncertainty import Spread, Uncertainty, uncertainty
     from fitrules.validation import Validation, validate
     from fitrules.wearout.cycles import CycleCount, count_cycles
     from fitrules.wearout.foster import FosterNetwork
@@ -43,16 +46,16 @@ if TYPE_CHECKING:
 # Imported on first use, so that a program pays only for the libraries that it needs.
 _MODULES = {
     "audit.difference": ["diff"],
-    "audit.records": ["Difference"],
+    "audit.records": ["Change", "Difference", "Effect", "Impact", "OutputChange"],
     "batch.run": ["Batch", "evaluate_batch"],
-    "charts.lifedata": ["prediction_plot", "probability_plot"],
+    "estimate": ["Estimate"],
     "lifedata.calibration": ["calibrate"],
-    "lifedata.calibration_result": ["Calibration"],
+    "lifedata.calibration_result": ["Calibration", "CalibrationGroup"],
     "lifedata.end_of_life": ["EndOfLife", "end_of_life"],
     "lifedata.measurement": ["switch_off_temperature", "temperature_from_vce"],
     "lifedata.planning": ["AcceleratedTest", "plan_test"],
-    "lifedata.sample": ["Estimate"],
-    "lifedata.weibull": ["WeibullResult", "weibull"],
+    "lifedata.weibull": ["weibull"],
+    "lifedata.weibull_result": ["Weibull", "WeibullGroup"],
     "maintenance.drafts": ["Draft", "new_ruleset"],
     "maintenance.formatting": ["Formatting", "format_ruleset"],
     "maintenance.sealing": ["Release", "release"],
@@ -60,11 +63,14 @@ _MODULES = {
     "maintenance.table_import": ["TableImport", "import_table"],
     "reports.writer": ["write_report"],
     "results.explanation": ["Explanation"],
+    "results.records": ["Assumption", "Identity", "Validity"],
     "results.result": ["Result"],
+    "rules.registry": ["RulesetEntry"],
     "ruleset": ["Ruleset", "evaluate", "list_rulesets", "load"],
+    "studies.records": ["Basis", "Quantity"],
     "studies.solve": ["Solution", "solve"],
     "studies.sweep": ["Sweep", "sweep"],
-    "studies.uncertainty": ["Uncertainty", "uncertainty"],
+    "studies.uncertainty": ["Spread", "Uncertainty", "uncertainty"],
     "validation": ["Validation", "validate"],
     "wearout.cycles": ["CycleCount", "count_cycles"],
     "wearout.foster": ["FosterNetwork"],
@@ -75,32 +81,45 @@ _MODULES = {
 
 __all__ = [
     "AcceleratedTest",
+    "Assumption",
+    "Basis",
     "Batch",
     "Calibration",
+    "CalibrationGroup",
+    "Change",
     "CycleCount",
     "Difference",
     "Draft",
+    "Effect",
     "EndOfLife",
     "Estimate",
     "Explanation",
     "FitrulesError",
     "Formatting",
     "FosterNetwork",
+    "Identity",
+    "Impact",
     "InputError",
     "Lifetime",
     "ModelLife",
     "Notice",
+    "OutputChange",
     "Profile",
+    "Quantity",
     "Release",
     "Result",
     "Ruleset",
+    "RulesetEntry",
     "RulesetError",
     "Solution",
+    "Spread",
     "Sweep",
     "TableImport",
     "Uncertainty",
     "Validation",
-    "WeibullResult",
+    "Validity",
+    "Weibull",
+    "WeibullGroup",
     "__version__",
     "calibrate",
     "count_cycles",
@@ -117,8 +136,6 @@ __all__ = [
     "load",
     "new_ruleset",
     "plan_test",
-    "prediction_plot",
-    "probability_plot",
     "release",
     "solve",
     "sweep",

@@ -13,7 +13,7 @@ from fitrules.results.records import Identity
 from fitrules.results.request import chosen_outputs, evaluate_case
 from fitrules.results.result import Result
 from fitrules.rules.plan import Plan
-from fitrules.rules.registry import Entry, Loaded, PathLike, Registry
+from fitrules.rules.registry import Loaded, PathLike, Registry, RulesetEntry
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import translated
 
@@ -95,7 +95,7 @@ def load(ref: PathLike, *, search_path: SearchPath = ()) -> Ruleset:
     return Ruleset(Registry(search_path).load(ref))
 
 
-def list_rulesets(*, search_path: SearchPath = ()) -> list[Entry]:
+def list_rulesets(*, search_path: SearchPath = ()) -> list[RulesetEntry]:
     """The rulesets that `load` can find by name, by id and then version."""
     return Registry(search_path).entries()
 

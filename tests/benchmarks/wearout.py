@@ -62,7 +62,7 @@ def timed(function, repeats=3, clock=time.process_time):
 
 def count(values, **timing):
     times = np.arange(len(values), dtype=float)
-    return timed(lambda: count_cycles(values, time=times).cycles, **timing)
+    return timed(lambda: count_cycles(values, time=times).table(), **timing)
 
 
 def check_same(ours, theirs):

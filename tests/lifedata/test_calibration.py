@@ -97,8 +97,8 @@ def test_each_mechanism_has_its_own_fit_and_residuals(model, results):
         direct = optimize.least_squares(residuals, [33, -5, -1], ftol=1e-14)
         assert group.name == name
         assert values(group) == pytest.approx([np.exp(direct.x[0]), *direct.x[1:]], rel=1e-4)
-        assert group.residuals["residual"].tolist() == pytest.approx(direct.fun, abs=1e-5)
-        assert group.residuals["row"].tolist() == (rows.index + 2).tolist()
+        assert group.residuals()["residual"].tolist() == pytest.approx(direct.fun, abs=1e-5)
+        assert group.residuals()["row"].tolist() == (rows.index + 2).tolist()
         assert result.explain(name).value == pytest.approx(life[0] / np.exp(direct.fun[0]), rel=1e-5)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from fitrules.charts.figure import chart, inline_svg, log_axis, save
-from fitrules.charts.lifedata import prediction_plot, probability_plot
 from fitrules.errors import InputError
 from fitrules.lifedata.calibration import calibrate
 from fitrules.lifedata.weibull import weibull
@@ -49,7 +48,7 @@ def test_a_character_without_a_glyph_is_reported_and_an_unknown_suffix_refused(t
 
 def test_the_probability_plot_puts_failures_on_weibull_paper():
     result = weibull({"life": [3, 1, 2], "lot": [AWKWARD] * 3}, by="lot", ranks="mean")
-    figure = probability_plot(result, lang="zh")
+    figure = result.plot(lang="zh")
     (dots,) = (line for line in figure.axes[0].lines if line.get_linestyle() == "None")
     assert dots.get_xydata() == pytest.approx(np.c_[[1, 2, 3], np.log(-np.log([0.75, 0.5, 0.25]))])
     shown = texts(figure)
@@ -59,7 +58,7 @@ def test_the_probability_plot_puts_failures_on_weibull_paper():
 
 def test_the_prediction_plot_shows_failed_and_running_units_apart():
     table = {"life": [2e4, 3e4, 3.5e4, 4e4], "failed": [1, 1, 1, 0]}
-    figure = prediction_plot(calibrate(table, "sintered-copper", fit=["scale_factor"], set={"swing": 170}))
+    figure = calibrate(table, "sintered-copper", fit=["scale_factor"], set={"swing": 170}).plot()
     dots = [list(line.get_ydata()) for line in figure.axes[0].lines if line.get_linestyle() == "None"]
     assert dots == [[4e4], [2e4, 3e4, 3.5e4]]
     assert {"Still running", "With margin, 10 % failed"} <= set(texts(figure))

@@ -20,7 +20,7 @@ def test_a_made_up_log_gives_what_was_built_into_it():
     assert outcomes(result) == BUILT_IN
     assert result.table()["failed"].tolist() == [criterion is not None for _, criterion in BUILT_IN.values()]
     assert result.warnings == ()
-    assert result.signals["baseline"].tolist() == pytest.approx([1.8, 0.25] * len(BUILT_IN), rel=1e-4)
+    assert result.signals()["baseline"].tolist() == pytest.approx([1.8, 0.25] * len(BUILT_IN), rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -62,7 +62,7 @@ def test_a_log_that_stops_at_the_first_reading_over_the_limit_is_in_doubt():
     ("log", "code"),
     [
         (device("a", 0.08 * ((CYCLES >= 9000) & (CYCLES < 9500))), "recovered"),
-        (device("a", 0.04 * (CYCLES >= 400)), "unsettled_baseline"),
+        (device("a", 0.04 * (CYCLES >= 400)), "unsettled-baseline"),
         (device("a", -0.3 * (CYCLES >= 9000)), "below-baseline"),
         (device("a", 0.08 * (CYCLES >= 9000)).query("cycle < 5000 or cycle > 9000"), "coarse-log"),
         (device("a", rth=np.where(CYCLES > 9000, np.nan, 0)), "unwatched-signal"),

@@ -12,7 +12,7 @@ def test_thermal_overload_takes_a_day():
     assert plan.acceleration == pytest.approx((170 / 90) ** 5.9)
     assert (round(plan.acceleration, 1), round(plan.test_hours, 1)) == (42.6, 18.5)
     assert plan.failure_probability is None
-    assert "same mechanism" in plan.caveats[0]
+    assert "same mechanism" in plan.caveats()["same_mechanism"]
     assert plan.warnings == ()
 
 

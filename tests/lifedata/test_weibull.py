@@ -119,7 +119,7 @@ def test_rank_regression_is_the_straight_line_on_weibull_paper(ranks, fractions)
 def test_running_units_adjust_the_ranks_after_them():
     # Johnson's increments for F S F S F: 6/6, then (6 - 1)/4, then (6 - 2.25)/2.
     group = fit({"life": [10, 10, 30, 40, 50], "failed": ["S", "F", "F", "S", "F"]}, ranks="mean")
-    assert group.points["probability"].tolist() == pytest.approx(100 * np.array([1, 2.25, 4.125]) / 6)
+    assert group.points()["probability"].tolist() == pytest.approx(100 * np.array([1, 2.25, 4.125]) / 6)
 
 
 @pytest.mark.parametrize("method", ["mle", "rank_y"])
@@ -131,7 +131,7 @@ def test_a_count_is_the_row_repeated(method):
 
 def test_a_fleet_of_millions_is_fitted_but_not_ranked_one_by_one():
     fleet = {"life": [1, 2, 3], "failed": [1, 1, 0], "count": [1e6, 3e6, 4e6]}
-    assert fit(fleet, ranks="mean").points["probability"].tolist() == pytest.approx([12.5, 50])
+    assert fit(fleet, ranks="mean").points()["probability"].tolist() == pytest.approx([12.5, 50])
     with pytest.raises(InputError, match="use maximum likelihood"):
         weibull(fleet, method="rank_x")
 

@@ -12,7 +12,7 @@ from fitrules.tabular.case import read_case_in_pieces
 from fitrules.tabular.cells import texts
 from fitrules.tabular.entities import fields_of
 from fitrules.tabular.fields import Field
-from fitrules.tabular.names import Vocabulary
+from fitrules.tabular.names import HeaderNames
 from fitrules.tabular.reader import read_table
 from fitrules.tabular.units import conversion
 from tests.tabular.samples import text_file
@@ -234,7 +234,7 @@ def test_every_name_alias_and_label_of_every_input_finds_it():
         plan = plan_of(fitrules.load(f"{entry.id}@{entry.version}"))
         for level in (None, *plan.entities.names):
             fields = fields_of(plan, level)
-            vocabulary = Vocabulary(fields)
+            vocabulary = HeaderNames(fields)
             for field in fields:
                 for name in (field.name, *field.aliases, *field.labels.values()):
                     for header in (name, f"{name} ({field.unit})"):

@@ -50,7 +50,7 @@ def test_lifetime_as_json_and_as_a_workbook(cli, train, tmp_path):
     run = cli("lifetime", train, "--ruleset", "skim63", "--format", "json", "-o", tmp_path / "life.xlsx")
     damage = pytest.approx(20 / skim63(110, 115, 1))
     assert run.json["models"][0]["outputs"]["damage"] == damage
-    assert run.json["profile"]["sha256"].endswith(hashlib.sha256(train.read_bytes()).hexdigest())
+    assert run.json["files"] == {str(train): hashlib.sha256(train.read_bytes()).hexdigest()}
     sheets = pd.read_excel(tmp_path / "life.xlsx", sheet_name=None)
     assert sheets["life"]["damage"][0] == damage
     assert sheets["worst_cycles"]["share"].tolist() == pytest.approx([0.05] * 10)

@@ -83,10 +83,10 @@ def test_a_profile_against_a_separate_calculation(monkeypatch, residue, block):
     assert model.life_years == pytest.approx(duration / damage.sum() / 3600 / 500, rel=1e-11)
     assert (result.profile.cycles, result.profile.largest_swing) == (count.sum(), np.ptp(temp))
     worst = np.argsort(-damage)[:4]
-    assert model.worst_cycles["start"].tolist() == start[worst].tolist()
-    assert model.worst_cycles["share"].tolist() == pytest.approx(damage[worst] / damage.sum())
+    assert model.worst_cycles()["start"].tolist() == start[worst].tolist()
+    assert model.worst_cycles()["share"].tolist() == pytest.approx(damage[worst] / damage.sum())
     assert model.explain().value == pytest.approx(damage.max())
-    assert model.matrix[["count", "damage"]].sum().tolist() == pytest.approx([count.sum(), damage.sum()])
+    assert model.matrix()[["count", "damage"]].sum().tolist() == pytest.approx([count.sum(), damage.sum()])
     outside = {"cycles.swing": (swing < 64) | (swing > 113), "cycles.on_time": on_time > 63}
     shares = {entry.name: entry.damage_share for entry in model.validity}
     for name, rows in outside.items():
@@ -113,7 +113,7 @@ def test_the_heating_time_and_the_duration_can_be_set():
     time, temp = pulses(80, 90, 2, 2, 5)
     result = lifetime(temp, load("skim63"), time=time, set={"on_time": 0.5, "profile_duration": 86_400})
     assert result.life_years == pytest.approx(skim63(80, 90, 0.5) / 5 / 365)
-    assert set(result.models[0].worst_cycles["on_time"]) == {0.5}
+    assert set(result.models[0].worst_cycles()["on_time"]) == {0.5}
 
 
 def test_a_constant_temperature_does_no_damage_and_says_why():

@@ -31,7 +31,7 @@ def piece_size(request, monkeypatch):
 
 
 def counted(*args, **options):
-    return count_cycles(*args, **options).cycles.to_numpy().tolist()
+    return count_cycles(*args, **options).table().to_numpy().tolist()
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_files_of_every_kind(tmp_path):
 
 def test_a_time_step_stands_in_for_the_times():
     result = count_cycles([20, 50, 80, 20, 20, 20], time_step=0.25, residue="repeat")
-    assert result.cycles.to_numpy().tolist() == [[60, 50, 0.5, 1, 0]]
+    assert result.table().to_numpy().tolist() == [[60, 50, 0.5, 1, 0]]
     assert (result.samples, result.duration) == (6, 1.5)
 
 
@@ -105,7 +105,7 @@ def test_a_bad_row_is_named(tmp_path, row, message):
 def test_a_level_below_absolute_zero_is_counted_with_a_warning_but_gives_no_life():
     values = [50, 60, -999, 55, 50, 60, -999]
     result = count_cycles(values, time_step=1)
-    assert result.cycles["swing"].max() == 1059
+    assert result.table()["swing"].max() == 1059
     (warning,) = result.warnings
     assert warning.source.startswith("row 3")
     with pytest.raises(InputError, match=r"row 3.*-999 is below -273\.15"):

@@ -16,7 +16,7 @@ from fitrules.rules.folder import SECTIONS
 from fitrules.rules.plan import Plan
 from fitrules.rules.registry import PathLike, Registry
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 
 
 def diff(
@@ -36,6 +36,7 @@ def diff(
     case, tables, set, reading: as for `Ruleset.evaluate`. With any of them, the result has an `impact`:
         each output before and after, in its unit, and the effect of each change applied alone.
     """
+    check_options(reading)
     registry = Registry(search_path)
     before, after = (
         ref if isinstance(ref, Ruleset) else Ruleset(registry.load(ref, allow_edited=True))

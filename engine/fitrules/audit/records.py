@@ -38,13 +38,13 @@ class Change:
     reaches: tuple[str, ...]
     reason: str
     layer: str
-    labels: tuple[Mapping[str, str], ...] = field(default=(), repr=False)
+    _labels: tuple[Mapping[str, str], ...] = field(default=(), repr=False)
 
     def label(self, lang: str = "en") -> str:
-        return ": ".join(translated(label, lang) for label in self.labels)
+        return ": ".join(translated(label, lang) for label in self._labels)
 
     def to_dict(self) -> dict[str, Any]:
-        fields = {name: value for name, value in vars(self).items() if name != "labels"}
+        fields = {name: value for name, value in vars(self).items() if name != "_labels"}
         return fields | {"reaches": list(self.reaches), "label": self.label()}
 
 
@@ -60,10 +60,10 @@ class OutputChange:
     before: Any
     after: Any
     headline: bool
-    labels: Mapping[str, str] = field(repr=False)
+    _labels: Mapping[str, str] = field(repr=False)
 
     def label(self, lang: str = "en") -> str:
-        return translated(self.labels, lang)
+        return translated(self._labels, lang)
 
     @property
     def difference(self) -> float | None:
@@ -115,14 +115,8 @@ class Impact:
     refused_before: tuple[Notice, ...] = ()
     refused_after: tuple[Notice, ...] = ()
 
-    @property
-    def files(self) -> dict[str, str]:
-        """The SHA-256 of each file that was read for the case."""
-        return next((result.files for result in (self.before, self.after) if result), {})
-
     def to_dict(self) -> dict[str, Any]:
         return {
-            "files": self.files,
             "outputs": [output.to_dict() for output in self.outputs],
             "effects": [effect.to_dict() for effect in self.effects],
             "remainder": dict(self.remainder),
@@ -140,12 +134,18 @@ class Difference:
     changes: tuple[Change, ...]
     impact: Impact | None
     warnings: tuple[Notice, ...]
-    rulesets: tuple[Ruleset, Ruleset] = field(repr=False)
+    _rulesets: tuple[Ruleset, Ruleset] = field(repr=False)
 
     @property
     def identical(self) -> bool:
         """Whether their content is the same. Their ids, versions and layers may still differ."""
         return not self.changes
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of each file that was read for the case."""
+        results = (self.impact.before, self.impact.after) if self.impact else ()
+        return next((result.files for result in results if result), {})
 
     def table(self) -> pd.DataFrame:
         """A row for each change. A value with parts is JSON text."""
@@ -158,7 +158,13 @@ class Difference:
             "format_version": FORMAT_VERSION,
             "old": self.old.to_dict(),
             "new": self.new.to_dict(),
+            "files": self.files,
             "changes": [change.to_dict() for change in self.changes],
             "impact": self.impact.to_dict() if self.impact else None,
             "warnings": [notice.to_dict() for notice in self.warnings],
         }
+
+
+def rulesets_of(found: Difference) -> tuple[Ruleset, Ruleset]:
+    """For the package's own presenters; not part of the public API."""
+    return found._rulesets

@@ -23,7 +23,7 @@ from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.stream import Stream
 from fitrules.tabular.case import read_case_in_pieces
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 from fitrules.tabular.writer import write_pieces
 from fitrules.text import listing, suggestion
 
@@ -99,6 +99,7 @@ def evaluate_batch(
     progress: called after each piece with the share done, from 0 to 1.
     The other arguments are those of `load` and `Ruleset.evaluate`.
     """
+    check_options(reading)
     rules = as_ruleset(ruleset, search_path)
     plan = plan_of(rules)
     entity = _long_entity(plan, tables)

@@ -17,7 +17,7 @@ from fitrules.text import translated
 
 if TYPE_CHECKING:
     from fitrules.lifedata.calibration_result import Calibration
-    from fitrules.lifedata.weibull import WeibullGroup, WeibullResult
+    from fitrules.lifedata.weibull_result import Weibull, WeibullGroup
 
 _WORDS = {
     "life": {"en": "Life", "zh": "寿命"},
@@ -85,9 +85,9 @@ def _span(values: Sequence[Any], room: float) -> tuple[float, float]:
     return float(low / factor), float(high * factor)
 
 
-def probability_plot(result: "WeibullResult", *, lang: str = "en") -> Figure:
+def probability_plot(result: "Weibull", *, lang: str = "en") -> Figure:
     """Each group's failures on Weibull paper, with its line and confidence bounds."""
-    ranked = np.concatenate([group.points["probability"] for group in result.groups]) / 100
+    ranked = np.concatenate([group.points()["probability"] for group in result.groups]) / 100
     lowest = min(0.01, ranked.min(), min(result.groups[0].b_lives, default=1) / 100)
     heights = np.linspace(log_hazard(lowest) - 0.15, log_hazard(max(0.99, ranked.max())) + 0.1, 30)
     groups: Legend = []
@@ -97,11 +97,11 @@ def probability_plot(result: "WeibullResult", *, lang: str = "en") -> Figure:
         for group, colour, marker in zip(result.groups, cycle(COLOURS), cycle(MARKERS), strict=False):
             line = group.scale.value * np.exp(heights / group.shape.value)
             axes.plot(line, heights, color=colour)
-            for excluded, points in group.points.groupby("excluded"):
+            for excluded, points in group.points().groupby("excluded"):
                 height, face = log_hazard(points["probability"] / 100), "white" if excluded else colour
                 _dots(axes, points["life"], height, color=colour, marker=marker, markerfacecolor=face)
             banded |= len(result.groups) <= _MOST_BANDS and _band(axes, group, heights, colour)
-            shown += [line, group.points["life"]]
+            shown += [line, group.points()["life"]]
             label = _say(
                 "fit", lang, f"{group.shape.value:.3g}", short_number(float(f"{group.scale.value:.4g}"))
             )
@@ -118,7 +118,7 @@ def probability_plot(result: "WeibullResult", *, lang: str = "en") -> Figure:
         axes.set(xlim=_span(shown, 0.12), ylim=(heights[0], heights[-1]), title=_say(result.method, lang))
         axes.set(xlabel=_with_unit(_say("life", lang), result.unit, lang), ylabel=_say("failed", lang))
         keys: Legend = [(Patch(color=MUTED, alpha=0.25), _say("bounds", lang, result.confidence))] * banded
-        if any(group.points["excluded"].any() for group in result.groups):
+        if any(group.points()["excluded"].any() for group in result.groups):
             hollow = Line2D([], [], color=MUTED, marker="o", markerfacecolor="white", linestyle="")
             keys.append((hollow, _say("excluded", lang)))
         _legend(figure, groups, keys, lang, 2 if max(len(label) for _, label in groups) < 45 else 1)
@@ -127,7 +127,7 @@ def probability_plot(result: "WeibullResult", *, lang: str = "en") -> Figure:
 
 def prediction_plot(result: "Calibration", *, lang: str = "en") -> Figure:
     """Observed against fitted life, with the line below which the chosen share of units fails."""
-    lives = [group.residuals[column] for group in result.groups for column in ("life", "predicted")]
+    lives = [group.residuals()[column] for group in result.groups for column in ("life", "predicted")]
     limits = np.array(_span(lives, 0.08))
     groups: Legend = []
     with chart(6.0, 5.0) as (figure, axes):
@@ -139,7 +139,7 @@ def prediction_plot(result: "Calibration", *, lang: str = "en") -> Figure:
         )
         for group, colour, marker in zip(result.groups, cycle(COLOURS), cycle(MARKERS), strict=False):
             axes.plot(limits, limits * group.margin.value, color=colour, linestyle="--", linewidth=1)
-            for failed, rows in group.residuals.groupby("failed"):
+            for failed, rows in group.residuals().groupby("failed"):
                 style = (
                     {"marker": marker, "alpha": 0.85}
                     if failed

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fitrules.charts.figure import COLOURS, INK, MARKERS, MUTED, chart, log_axis, short_number, shortened
 from fitrules.errors import InputError, Notice
-from fitrules.studies.records import OUTSIDE, Basis, Quantity
+from fitrules.studies.records import OUTSIDE, Basis, Quantity, amount, with_unit
 from fitrules.studies.solve import STATUS, TARGET, Solution
 from fitrules.studies.sweep import Sweep
 from fitrules.studies.uncertainty import Spread, Uncertainty
@@ -44,7 +44,7 @@ def _refusal(message: str) -> InputError:
 
 
 def _heading(quantity: Quantity, lang: str) -> str:
-    return quantity.with_unit(shortened(quantity.label(lang), 60))
+    return with_unit(quantity, shortened(quantity.label(lang), 60))
 
 
 def _ruleset_name(name: str, basis: Basis, lang: str) -> str:
@@ -86,7 +86,7 @@ def _x_axis(axes: Axes, quantity: Quantity, values: Any, lang: str) -> Any:
         return values
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if len(places) > 6 else {}
-    axes.set_xticks(range(len(places)), [shortened(quantity.shown(value), 24) for value in places], **slant)
+    axes.set_xticks(range(len(places)), [shortened(amount(quantity, value), 24) for value in places], **slant)
     axes.set_xlim(-0.5, len(places) - 0.5)
     return np.array([places[value] for value in values], float)
 
@@ -124,7 +124,7 @@ def _outside_entry(outside: Any, lang: str, *, joined: bool = True) -> list[tupl
 
 
 def _conditions(quantities: Iterable[Quantity], row: Any) -> list[str]:
-    return [f"{quantity.address} = {quantity.shown(row[quantity.address], 4)}" for quantity in quantities]
+    return [f"{quantity.address} = {amount(quantity, row[quantity.address], 4)}" for quantity in quantities]
 
 
 def _check_curves(count: int, advice: str = "") -> None:
@@ -176,7 +176,7 @@ def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
 
 
 def _amount(quantity: Quantity, value: float) -> str:
-    return quantity.shown(float(value)).replace(number_text(value), short_number(value), 1)
+    return amount(quantity, float(value)).replace(number_text(value), short_number(value), 1)
 
 
 def _round_levels(values: Any) -> list[float]:
@@ -201,7 +201,7 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
     levels = sorted(set(_round_levels(surfaces) if contours is None else contours))
     missed = [level for level in levels if not low < level < high]
     if len(missed) == len(levels) or (missed and contours is not None):
-        span = f"{output.address} runs from {number_text(low)} to {output.shown(float(high))} on this grid"
+        span = f"{output.address} runs from {number_text(low)} to {amount(output, float(high))} on this grid"
         raise _refusal(f"{span}, so there is no line" + (f" at {number_text(missed[0])}" if contours else ""))
     levels = [level for level in levels if level not in missed]
     # Lines are interpolated between the points, which a steep model needs done on the logarithm.
@@ -246,7 +246,9 @@ def solution_plot(result: Solution, lang: str) -> Figure:
             if flat.any():
                 axes.vlines(x[flat], y[flat], curve["until"].to_numpy()[flat], color=handle.get_color())
             row = curve.iloc[0]
-            entries.append((handle, ", ".join([result.output.shown(row[TARGET]), *_conditions(others, row)])))
+            entries.append(
+                (handle, ", ".join([amount(result.output, row[TARGET]), *_conditions(others, row)]))
+            )
         axes.set(ylabel=_heading(result.variable, lang), title=_title(result.basis, lang))
         _scale(axes, "y", log=_spans_decades(table[address].to_numpy()))
         _legend(figure, entries + _outside_entry(table[OUTSIDE] != "", lang), result.output.label(lang))

@@ -35,10 +35,10 @@ _DAMAGE_COLOURS = LinearSegmentedColormap.from_list("damage", ["#FBE5D2", COLOUR
 
 def series_plot(profile: "Profile", *, lang: str = "en") -> Figure:
     """Junction temperature against the time since the first sample."""
-    time = profile.trace["time"].to_numpy() - profile.trace["time"].iloc[0]
+    time = profile.trace()["time"].to_numpy() - profile.trace()["time"].iloc[0]
     unit = next((unit for unit, seconds in _SECONDS.items() if time[-1] >= 5 * seconds), "s")
     with chart(7.2, 2.7) as (figure, axes):
-        axes.plot(time / _SECONDS.get(unit, 1), profile.trace["junction_temp"], linewidth=0.8)
+        axes.plot(time / _SECONDS.get(unit, 1), profile.trace()["junction_temp"], linewidth=0.8)
         axes.margins(x=0.01)
         axes.set_xlabel(f"{translated(_WORDS['time'], lang)} ({translated(_WORDS.get(unit), lang) or unit})")
         axes.set_ylabel(translated(_WORDS["junction"], lang))
@@ -65,7 +65,7 @@ def _cells(
 
 def matrix_plot(model: "ModelLife", *, lang: str = "en") -> Figure:
     """The cycles by swing and mean: how many there are, and what damage they do. It needs one cycle."""
-    matrix = model.matrix
+    matrix = model.matrix()
     counts, shares = matrix["count"], 100 * matrix["damage"] / (matrix["damage"].sum() or 1)
     count_scale = LogNorm(min(counts.min(), 1), max(counts.max(), 10))
     with chart(7.2, 3.1) as (figure, _):

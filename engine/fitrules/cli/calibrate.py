@@ -10,12 +10,10 @@ from fitrules.cli.result_screen import LISTED, assumption_sections, paragraphs, 
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError, Notice
 from fitrules.rules.bundled import RULESETS
-from fitrules.ruleset import identity_of, load, plan_of
+from fitrules.ruleset import identity_of, plan_of
 from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from fitrules.lifedata.calibration_result import Calibration, CalibrationGroup
 
 FitOption = Annotated[
@@ -59,7 +57,7 @@ def _estimates(result: "Calibration", group: "CalibrationGroup") -> str:
 
 
 def _residuals(group: "CalibrationGroup") -> tuple[str, str]:
-    table = group.residuals
+    table = group.residuals()
     # A unit that still runs is a surprise only if it has outlasted its prediction.
     surprise = table["residual"].abs().where(table["failed"], table["residual"].clip(lower=0))
     largest = table.loc[surprise.nlargest(LISTED).index].sort_index()
@@ -94,7 +92,7 @@ def _screen(result: "Calibration", overlays: Sequence[Path]) -> str:
         f"Calibration by {METHOD_TEXTS[result.method]['en']}",
         *blocks,
         *assumption_sections(plan, list(result.defaults), list(result.caps)),
-        ("Notes", paragraphs([meaning])),
+        ("Notes", paragraphs([meaning, *result.caveats().values()])),
         ("Draft overlays written", grid([[str(folder)] for folder in overlays])),
         ruleset_line(identity_of(result.ruleset)),
     )
@@ -140,7 +138,7 @@ def command(
         raise InputError("--id and --version name the overlay of --write-overlay")
     result = calibrate(
         results,
-        load(ruleset, search_path=search_path or ()),
+        ruleset,
         fit=shared.names(fit),
         method=method,
         set=common.pairs("--set", settings),
@@ -149,15 +147,11 @@ def command(
         by=by,
         only=only or (),
         competing=competing,
+        search_path=search_path or (),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
 
-    def draw() -> "Figure":
-        from fitrules.charts.lifedata import prediction_plot
-
-        return prediction_plot(result, lang=lang)
-
-    warnings = [*result.warnings, *plotting.save_plot(plot, draw, [results])]
+    warnings = [*result.warnings, *plotting.save_plot(plot, lambda: result.plot(lang=lang), [results])]
     overlays = result.write_overlay(write_overlay, id=overlay_id, version=version) if write_overlay else []
     common.emit(
         format,

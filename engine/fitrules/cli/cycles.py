@@ -48,14 +48,14 @@ def command(
         output,
         screen=lambda: _screen(result),
         data=result.to_dict,
-        tables=lambda: {"cycles": result.cycles},
+        tables=lambda: {"cycles": result.table()},
         warnings=result.warnings,
         inputs=[series],
     )
 
 
 def _screen(result: CycleCount) -> str:
-    cycles = result.cycles
+    cycles = result.table()
     headline = [
         ["Cycles", figure(cycles["count"].sum(), 12), f"(residue: {result.residue})"],
         ["Largest swing", figure(cycles["swing"].max() if len(cycles) else 0), "K"],

@@ -10,7 +10,7 @@ import typer
 from fitrules.audit import presentation
 from fitrules.audit.difference import diff
 from fitrules.audit.presentation import more_note, reach_text, say, value_text
-from fitrules.audit.records import Change, Difference
+from fitrules.audit.records import Change, Difference, rulesets_of
 from fitrules.cli import common
 from fitrules.cli.screen import grid, sections
 from fitrules.maintenance.table_export import stored_files
@@ -67,7 +67,7 @@ def command(
         inputs=[
             *tables.values(),
             *filter(None, [case]),
-            *itertools.chain(*map(stored_files, found.rulesets)),
+            *itertools.chain(*map(stored_files, rulesets_of(found))),
         ],
         report=found,
         lang=lang,

@@ -7,7 +7,7 @@ from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.result_screen import paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import identity_of, load
+from fitrules.ruleset import identity_of
 from fitrules.text import figure, listing
 
 if TYPE_CHECKING:
@@ -39,9 +39,10 @@ def _screen(result: "EndOfLife") -> str:
     procedure = result.procedure
     limits = listing([f"{name} +{limit:g} %" for name, limit in result.limits.items()], "or")
     notes = [
-        f"A life ends at {limits}, held for {procedure.confirming_samples} in a row of the logged readings.",
-        f"The baseline is the median reading after cycle {procedure.settling_cycles}, up to cycle "
-        f"{procedure.baseline_end} or for {procedure.baseline_samples} readings, whichever is longer.",
+        f"A life ends at {limits}, held for {procedure['confirming_samples']} in a row of the logged "
+        "readings.",
+        f"The baseline is the median reading after cycle {procedure['settling_cycles']}, up to cycle "
+        f"{procedure['baseline_end']} or for {procedure['baseline_samples']} readings, whichever is longer.",
     ]
     return sections(
         grid(list(rows.values()), "<><" + ">" * len(headers), headers=headers, indent=0),
@@ -71,7 +72,8 @@ def command(
 
     result = end_of_life(
         log,
-        ruleset=load(ruleset or DEFAULT_PROCEDURE, search_path=search_path or ()),
+        ruleset=ruleset or DEFAULT_PROCEDURE,
+        search_path=search_path or (),
         set=common.pairs("--set", settings),
         criteria=criterion or (),
         carry=carry or (),
@@ -82,7 +84,7 @@ def command(
         output,
         screen=lambda: _screen(result),
         data=result.to_dict,
-        tables=lambda: {"results": result.table(), "signals": result.signals},
+        tables=lambda: {"results": result.table(), "signals": result.signals()},
         warnings=result.warnings,
         inputs=[log],
     )

@@ -52,5 +52,5 @@ def command(
         if names
     ]
     lines = lines or [f"No cell of {table} changed, so the hash is the same"]
-    write("\n".join([*lines, *(f"Wrote {path}" for path in found.files)]))
+    write("\n".join([*lines, *(f"Wrote {path}" for path in found.written_files)]))
     complain("warning", found.warnings)

@@ -10,7 +10,7 @@ import typer
 from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from fitrules.lifedata.sample import Estimate
+    from fitrules.estimate import Estimate
 
 ResultsArgument = Annotated[
     Path, typer.Argument(metavar="RESULTS", help="A table of life and, optionally, failed and count.")

@@ -1,6 +1,7 @@
 """What `lifetime` prints and saves: the lives first, then what does the damage and what was assumed."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -87,7 +88,7 @@ def _model(model: ModelLife, lang: str, *, named: bool) -> str:
     plan = plan_of(model.ruleset)
     worst = [
         [figure(start, 12), *(figure(value, 5) for value in values), figure(life, 4), percent(share)]
-        for start, *values, life, _, share in model.worst_cycles.itertuples(index=False)
+        for start, *values, life, _, share in model.worst_cycles().itertuples(index=False)
     ]
     validity = [
         [
@@ -124,16 +125,17 @@ def lifetime_sheets(result: Lifetime, lang: str = "en") -> dict[str, pd.DataFram
         entries = (getattr(model, name) for model in result.models)
         return by_model(pd.DataFrame([one.to_dict() for one in each], columns=columns) for each in entries)
 
-    profile = result.profile.to_dict()
+    file, digest = next(iter(result.files.items()))
+    profile: dict[str, Any] = {"file": file, "sha256": digest} | result.profile.to_dict()
     profile |= {name: ", ".join(map(repr, terms)) for name, terms in (profile.pop("foster") or {}).items()}
     profile |= {f"set {address}": value for address, value in result.set.items()}
     notes = [f"{one.ruleset}: {text}" for one in result.models for text in one.caveats(lang).values()]
     return {
         "life": result.table().assign(hash=[model.ruleset.hash for model in result.models]),
         "profile": pd.DataFrame({"item": list(profile), "value": list(profile.values())}),
-        "worst_cycles": by_model(model.worst_cycles for model in result.models),
+        "worst_cycles": by_model(model.worst_cycles() for model in result.models),
         "validity": records("validity", ["name", "unit", "min", "max", "lowest", "highest", "damage_share"]),
-        "matrix": by_model(model.matrix for model in result.models),
+        "matrix": by_model(model.matrix() for model in result.models),
         "defaults": records("defaults", ["name", "value", "unit", "source"]),
         "warnings": pd.DataFrame({"message": [*(notice.text(lang) for notice in result.warnings), *notes]}),
     }

@@ -6,7 +6,7 @@ from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import identity_of, load, plan_of
+from fitrules.ruleset import identity_of, plan_of
 from fitrules.text import figure
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def _screen(result: "AcceleratedTest") -> str:
         rows.append(["The test takes", figure(hours, 4) if hours < 1e4 else f"{hours:.0f}", "h", days])
     rows.append(["Life in use", figure(result.use_life), result.unit, shown(dict(result.use))])
     rows.append(["Life on test", figure(result.test_life), result.unit, shown(dict(result.test))])
-    notes = list(result.caveats)
+    notes = list(result.caveats().values())
     if (share := result.failure_probability) is not None:
         notes.insert(1, f"By then {share:g} % have failed; testing every unit to failure takes longer.")
     return sections(
@@ -61,12 +61,13 @@ def command(
     from fitrules.lifedata.planning import plan_test
 
     result = plan_test(
-        load(ruleset, search_path=search_path or ()),
+        ruleset,
         use=common.pairs("--use", use),
         test=common.pairs("--test", test),
         set=common.pairs("--set", settings),
         cycle_time=cycle_time,
         demonstrate=demonstrate,
+        search_path=search_path or (),
     )
     common.emit(
         format,

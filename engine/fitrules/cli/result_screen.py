@@ -14,6 +14,7 @@ from fitrules.results.evaluation import Evaluation
 from fitrules.results.records import Assumption, Identity
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.results.wording import assumed_value, assumed_where, say
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Plan
 from fitrules.text import figure, percent, translated
 
@@ -101,7 +102,7 @@ def _rows(evaluation: Evaluation, entity: str, lang: str) -> tuple[str, str]:
         headers.append(
             item.label(lang) + name.removeprefix(item.name) + (f" ({item.unit})" if item.unit else "")
         )
-    order, weight = np.arange(table.count), plan.items.get(plan.document["roles"].get("row_damage", ""))
+    order, weight = np.arange(table.count), item_with_role(plan, "row_damage")
     if table.count > LISTED and weight and weight.entity == entity and weight.name in values:
         order = np.argsort(-values[weight.name][0][table.position_array()], kind="stable")
     rows = []

@@ -8,7 +8,7 @@ from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError
 from fitrules.ruleset import Ruleset
-from fitrules.studies.records import OUTSIDE
+from fitrules.studies.records import OUTSIDE, amount, with_unit
 from fitrules.text import figure
 
 if TYPE_CHECKING:
@@ -40,13 +40,13 @@ def _answer(row: Any, address: str) -> str:
 
 def _screen(result: "Solution", rules: Ruleset, lang: str) -> str:
     table, variable, output = result.table(), result.variable, result.output
-    searched = f"{figure(result.between[0])} to {variable.shown(result.between[1])}"
+    searched = f"{figure(result.between[0])} to {amount(variable, result.between[1])}"
     if len(table) == 1 and not result.along:
         row = table.iloc[0]
         answer = (
             f"{variable.label(lang)} ({variable.address}) = {_answer(row, variable.address)} {variable.unit}"
         )
-        goal = f"{output.address} = {output.shown(row['target'])}"
+        goal = f"{output.address} = {amount(output, row['target'])}"
         text = f"{answer.rstrip()}\n  gives {goal}; searched {searched}"
     else:
         conditions = [*(quantity.address for quantity in result.along), "target"]
@@ -54,7 +54,7 @@ def _screen(result: "Solution", rules: Ruleset, lang: str) -> str:
             [*(shared.cell(row[name]) for name in conditions), _answer(row, variable.address), row[OUTSIDE]]
             for row in table.head(shared.LISTED).to_dict("records")
         ]
-        headers = [quantity.with_unit(quantity.address) for quantity in (*result.along, output, variable)]
+        headers = [with_unit(quantity, quantity.address) for quantity in (*result.along, output, variable)]
         align = ">" * len(headers)
         headers.append("outside validity" if any(row[-1] for row in rows) else "")
         text = f"{variable.label(lang)}, searched {searched}\n{grid(rows, align, headers=headers)}"
@@ -108,7 +108,7 @@ def command(
         data=result.to_dict,
         tables=lambda: {
             "solutions": result.table(),
-            "basis": shared.basis_table([result.basis], result.warnings),
+            "basis": shared.basis_table([result.basis], result.files, result.warnings),
         },
         warnings=[*result.warnings, *drawn],
         inputs=inputs,

@@ -12,7 +12,7 @@ from fitrules.errors import Notice
 from fitrules.results.wording import say
 from fitrules.ruleset import Ruleset, plan_of
 from fitrules.studies.records import Basis
-from fitrules.text import figure, translated
+from fitrules.text import figure
 
 LISTED = 200
 
@@ -43,7 +43,7 @@ def more_rows(count: int) -> str:
 def basis_screen(rules: Ruleset, basis: Basis, lang: str, notes: Sequence[str] = ()) -> str:
     """The defaults, caps and notes of one ruleset, and then its name."""
     plan = plan_of(rules)
-    notes = [*notes, *(translated(spec["text"], lang) for spec in plan.document["caveats"].values())]
+    notes = [*notes, *basis.caveats(lang).values()]
     if basis.failure_probability is not None:
         label = plan.items[plan.document["roles"]["failure_probability"]].label(lang)
         notes.insert(0, f"{label}: {figure(basis.failure_probability)} %")
@@ -54,7 +54,9 @@ def basis_screen(rules: Ruleset, basis: Basis, lang: str, notes: Sequence[str] =
     )
 
 
-def basis_table(bases: Sequence[Basis], warnings: Sequence[Notice], notes: Sequence[str] = ()) -> Any:
+def basis_table(
+    bases: Sequence[Basis], files: Mapping[str, str], warnings: Sequence[Notice], notes: Sequence[str] = ()
+) -> Any:
     """The sheet that lets a saved workbook stand alone."""
     import pandas as pd
 
@@ -62,13 +64,13 @@ def basis_table(bases: Sequence[Basis], warnings: Sequence[Notice], notes: Seque
     for basis in bases:
         about: list[tuple[str, Any]] = [("hash", basis.ruleset.hash)]
         about += [("draft", True)] * basis.ruleset.draft
-        about += [(file, f"sha256:{digest}") for file, digest in basis.files.items()]
+        about += [(file, f"sha256:{digest}") for file, digest in files.items()]
         about += [("failure probability (%)", basis.failure_probability)] * (
             basis.failure_probability is not None
         )
         about += [(f"default {entry.name}", entry.value) for entry in basis.defaults]
         about += [(f"cap in {entry.name}", entry.value) for entry in basis.caps]
-        about += [("note", text) for text in basis.caveats.values()]
+        about += [("note", text) for text in basis.caveats().values()]
         rows += [(str(basis.ruleset), *pair) for pair in about]
     rows += [("", "note", text) for text in notes]
     rows += [("", "warning", notice.text()) for notice in warnings]

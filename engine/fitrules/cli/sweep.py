@@ -9,7 +9,7 @@ from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError
 from fitrules.ruleset import Ruleset, load
-from fitrules.studies.records import OUTSIDE
+from fitrules.studies.records import OUTSIDE, with_unit
 from fitrules.text import plain_number
 
 if TYPE_CHECKING:
@@ -40,18 +40,18 @@ def _screen(result: "Sweep", rulesets: Sequence[Ruleset], lang: str) -> str:
     count = len(table) // len(names)
     parts = [table.iloc[at * count : (at + 1) * count].head(shared.LISTED) for at in range(len(names))]
     columns = [
-        (q.with_unit(q.address), list(map(shared.cell, parts[0][q.address]))) for q in result.variables
+        (with_unit(q, q.address), list(map(shared.cell, parts[0][q.address]))) for q in result.variables
     ]
     for quantity in result.outputs:
         for name, part in zip(names, parts, strict=True):
-            heading = quantity.with_unit(quantity.address)
+            heading = with_unit(quantity, quantity.address)
             if len(names) > 1:
                 heading = name if len(result.outputs) == 1 else f"{name}: {heading}"
             marks = ("* " if names_outside else "" for names_outside in part[OUTSIDE])
             cells = map(shared.cell, part[quantity.address])
             columns.append((heading, [mark + cell for mark, cell in zip(marks, cells, strict=True)]))
     rows = list(zip(*(cells for _, cells in columns), strict=True))
-    title = ", ".join(quantity.with_unit(quantity.label(lang)) for quantity in result.outputs)
+    title = ", ".join(with_unit(quantity, quantity.label(lang)) for quantity in result.outputs)
     text = grid(rows, ">" * len(columns), headers=[heading for heading, _ in columns]) + shared.more_rows(
         count
     )
@@ -117,7 +117,7 @@ def command(
         data=result.to_dict,
         tables=lambda: {
             "sweep": result.table(),
-            "basis": shared.basis_table(list(result.bases.values()), result.warnings),
+            "basis": shared.basis_table(list(result.bases.values()), result.files, result.warnings),
         },
         warnings=[*result.warnings, *drawn],
         inputs=inputs,

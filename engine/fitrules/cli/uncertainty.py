@@ -54,13 +54,15 @@ DrawsOption = Annotated[
 
 
 def _spread(spread: "Spread", result: "Uncertainty", lang: str) -> str:
+    from fitrules.studies.uncertainty import named_percentiles
+
     def shown(value: float | None) -> str:
         return "?" if value is None else figure(float(f"{value:.{_DIGITS}g}"))
 
     output = spread.output
     rows = [
         [name, shown(found.value), f"{shown(found.lower)} to {shown(found.upper)}"]
-        for name, found in spread.statistics().items()
+        for name, found in named_percentiles(spread).items()
     ]
     rows += [["mean", shown(spread.mean), ""], ["sd", shown(spread.sd), ""]]
     ranking = [[name, result.distributions[name], f"{value:+.3f}"] for name, value in spread.ranking.items()]
@@ -145,7 +147,7 @@ def command(
         tables=lambda: {
             "statistics": result.table(),
             "ranking": result.ranking(),
-            "basis": shared.basis_table([result.basis], result.warnings, notes),
+            "basis": shared.basis_table([result.basis], result.files, result.warnings, notes),
         },
         warnings=[*result.warnings, *drawn],
         inputs=inputs,

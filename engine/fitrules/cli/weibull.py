@@ -5,12 +5,9 @@ import typer
 from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import load
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from fitrules.lifedata.weibull import WeibullResult
+    from fitrules.lifedata.weibull_result import Weibull
 
 MethodOption = Annotated[
     str,
@@ -31,7 +28,7 @@ ExcludeOption = Annotated[
 ]
 
 
-def _screen(result: "WeibullResult") -> str:
+def _screen(result: "Weibull") -> str:
     method = f"rank regression on {result.method[-1].upper()} with {result.ranks} ranks"
     blocks = []
     for group in result.groups:
@@ -39,7 +36,7 @@ def _screen(result: "WeibullResult") -> str:
         rows = [["shape", *shared.estimate_cells(group.shape), ""]]
         rows += [[name, *shared.estimate_cells(life), result.unit] for name, life in lives.items()]
         heading = shared.group_heading(group.name, group.units, group.failures)
-        if left_out := group.points["excluded"].sum():
+        if left_out := group.points()["excluded"].sum():
             heading += f"; {left_out} left out of the line"
         blocks.append(
             (heading, grid(rows, "<>>>", headers=["", *shared.bound_headers(result.confidence), ""]))
@@ -86,22 +83,18 @@ def command(
         by=by,
         only=only or (),
         competing=competing,
-        ruleset=load(ruleset or DEFAULT_PROCEDURE, search_path=search_path or ()),
+        ruleset=ruleset or DEFAULT_PROCEDURE,
+        search_path=search_path or (),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-
-    def draw() -> "Figure":
-        from fitrules.charts.lifedata import probability_plot
-
-        return probability_plot(result, lang=lang)
 
     common.emit(
         format,
         output,
         screen=lambda: _screen(result),
         data=result.to_dict,
-        tables=lambda: {"weibull": result.table(), "data": result.data},
-        warnings=[*result.warnings, *plotting.save_plot(plot, draw, [results])],
+        tables=lambda: {"weibull": result.table(), "data": result.data()},
+        warnings=[*result.warnings, *plotting.save_plot(plot, lambda: result.plot(lang=lang), [results])],
         inputs=[results],
         report=result,
         lang=lang,

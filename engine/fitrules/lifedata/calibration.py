@@ -1,6 +1,5 @@
 """Fitting the coefficients of any life ruleset to test results."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.settings import field_at
 from fitrules.errors import InputError, Notice, RulesetError
+from fitrules.estimate import Estimate
 from fitrules.formula.types import NUMBER
 from fitrules.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
 from fitrules.lifedata.life_model import LifeModel, Trials, take_rows
@@ -23,13 +23,14 @@ from fitrules.lifedata.observations import (
     read_observations,
     result_fields,
 )
+from fitrules.lifedata.records import files_of
 from fitrules.lifedata.regression import Regression, regress
 from fitrules.lifedata.roles import Coefficient, coefficient, is_coefficient
-from fitrules.lifedata.sample import Estimate, Floats
+from fitrules.lifedata.sample import Floats
 from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, as_ruleset
+from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.tabular.cells import booleans
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 from fitrules.text import listing
 
 _B10 = 10.0
@@ -161,7 +162,7 @@ def _fit_group(
         ranges={
             key: (float(values.min()), float(values.max())) for key, values in tested.items() if len(values)
         },
-        residuals=residuals.reset_index(drop=True),
+        _residuals=residuals.reset_index(drop=True),
         _multiplier=next((name for name, flag in zip(names, fit.proportional, strict=True) if flag), None),
     )
     return result, _cautions(request, fit)
@@ -196,7 +197,8 @@ def calibrate(
     by: str | None = None,
     only: Sequence[str] = (),
     competing: bool = False,
-    **options: Unpack[ReadOptions],
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
 ) -> Calibration:
     """Fit parameters or table cells of a life ruleset to observed lives. Its own margin takes no part.
 
@@ -214,9 +216,11 @@ def calibrate(
         only: The groups to fit; by default, all.
         competing: The groups are failure mechanisms of one population, so in each the other rows count as
             running units. Implied by `by="criterion"`.
-        options: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+        search_path: More folders to look in for the ruleset.
+        reading: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
     """
-    model = LifeModel(as_ruleset(ruleset))
+    check_options(reading)
+    model = LifeModel(as_ruleset(ruleset, search_path))
     given = _by_address(model, set or {})
     fitted = _fitted(model, [fit] if isinstance(fit, str) else fit, given)
     stated = model.stated_probability.spec["value"] if model.stated_probability else 0
@@ -224,7 +228,7 @@ def calibrate(
     fractions = percentage("confidence", confidence, 1), percentage("failure_probability", probability)
     fields = [*model.fields(), EXCLUDED]
     found = read_observations(
-        results, options, by=by, only=only, competing=competing, more_fields=fields, unit=model.life.unit
+        results, reading, by=by, only=only, competing=competing, more_fields=fields, unit=model.life.unit
     )
     no_margin = model.without_margin()
     request = _Request(model, fitted, given | no_margin, _method(method, found), *fractions)
@@ -258,10 +262,8 @@ def calibrate(
         fixed={address: value for address, value in given.items() if address not in groups[0].estimates},
         defaults=tuple(whole.defaults),
         caps=tuple(whole.caps),
-        data=found.data,
-        file=found.rows.origin.file,
-        sha256=found.rows.origin.sha256
-        or hashlib.sha256(found.data.to_csv(index=False, lineterminator="\n").encode()).hexdigest(),
+        _data=found.data,
+        files=files_of(found.rows.origin),
         warnings=tuple(warnings),
         _margin_wanted=bool(model.margin or stated or failure_probability is not None),
     )

@@ -1,22 +1,29 @@
 """What a calibration finds."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from fitrules.errors import InputError, Notice
+from fitrules.estimate import Estimate
 from fitrules.files import FilePath
 from fitrules.lifedata.life_model import LifeModel
 from fitrules.lifedata.records import header, records
-from fitrules.lifedata.sample import Estimate
 from fitrules.results.explanation import Explanation
 from fitrules.results.records import Assumption
-from fitrules.ruleset import Ruleset
+from fitrules.rules.lookup import caveats_of
+from fitrules.ruleset import Ruleset, plan_of
 from fitrules.text import suggestion
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OWN_NAME = "calibration"
+"""The name of the caveat and of the example that a calibrated overlay has."""
 METHOD_TEXTS = {
     "least_squares": {"en": "least squares on log life", "zh": "对数寿命最小二乘法"},
     "weibull": {"en": "Weibull likelihood", "zh": "威布尔极大似然法"},
@@ -25,6 +32,8 @@ METHOD_TEXTS = {
 
 @dataclass(frozen=True, eq=False)
 class CalibrationGroup:
+    """The fit to one group's tests: `failures` among so many `units`."""
+
     name: str
     units: int
     failures: int
@@ -37,10 +46,13 @@ class CalibrationGroup:
     """From the fitted life to the life at the chosen failure probability. Its bounds are the scatter's."""
     ranges: Mapping[str, tuple[float, float]]
     """The least and the greatest tested value of each of the model's variables."""
-    residuals: pd.DataFrame = field(repr=False)
-    """The group's rows, with `predicted` (no margin) and `residual`, which is ln(life / predicted)."""
+    _residuals: pd.DataFrame = field(repr=False)
     _multiplier: str | None = field(repr=False)
     """A fitted coefficient to which every life is proportional."""
+
+    def residuals(self) -> pd.DataFrame:
+        """The group's rows, with `predicted` (no margin) and `residual`, which is ln(life / predicted)."""
+        return self._residuals.copy()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -54,12 +66,14 @@ class CalibrationGroup:
             "scatter": self.scatter.to_dict(),
             "margin": self.margin.to_dict(),
             "ranges": {name: {"min": low, "max": high} for name, (low, high) in self.ranges.items()},
-            "residuals": records(self.residuals),
+            "residuals": records(self._residuals),
         }
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """What `calibrate` returns."""
+
     ruleset: Ruleset
     groups: tuple[CalibrationGroup, ...]
     method: str
@@ -76,11 +90,10 @@ class Calibration:
     """What was set and not fitted, by address."""
     defaults: tuple[Assumption, ...]
     caps: tuple[Assumption, ...]
-    data: pd.DataFrame = field(repr=False)
-    file: str
-    sha256: str
-    """Of the file, or for a table in memory of `data` written as CSV."""
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
+    _data: pd.DataFrame = field(repr=False)
     _margin_wanted: bool = field(repr=False)
 
     def table(self) -> pd.DataFrame:
@@ -100,10 +113,26 @@ class Calibration:
 
     def residuals(self) -> pd.DataFrame:
         """The residuals of all groups, with the name of each in `group`."""
-        frames = [group.residuals for group in self.groups]
+        frames = [group.residuals() for group in self.groups]
         if self.by is not None:
-            frames = [group.residuals.assign(group=group.name) for group in self.groups]
+            frames = [group.residuals().assign(group=group.name) for group in self.groups]
         return pd.concat(frames, ignore_index=True)
+
+    def data(self) -> pd.DataFrame:
+        """The test results as they were read, with the number of each in `row`."""
+        return self._data.copy()
+
+    def caveats(self, lang: str = "en") -> dict[str, str]:
+        """What the ruleset wants said beside every result, by name, less what this calibration supersedes."""
+        plan = plan_of(self.ruleset)
+        superseded = (plan.document["roles"].get("no_probability"), OWN_NAME)
+        return {name: text for name, text in caveats_of(plan, lang).items() if name not in superseded}
+
+    def plot(self, *, lang: str = "en") -> "Figure":
+        """Observed against fitted life, with the line below which the chosen share of units fails."""
+        from fitrules.charts.lifedata import prediction_plot
+
+        return prediction_plot(self, lang=lang)
 
     def explain(self, group: str | None = None, *, depth: int | None = None, lang: str = "en") -> Explanation:
         """The tree behind the fitted life, without margin, at the first test of a group (or of the first)."""
@@ -111,7 +140,7 @@ class Calibration:
         if group is not None and group not in groups:
             raise InputError(f"there is no group {group!r}{suggestion(group, groups)}")
         chosen, model = self.groups[0] if group is None else groups[group], LifeModel(self.ruleset)
-        case, address = model.one_test(chosen.residuals.iloc[0].dropna().to_dict())
+        case, address = model.one_test(chosen.residuals().iloc[0].dropna().to_dict())
         fitted = {name: estimate.value for name, estimate in chosen.estimates.items()}
         settings = {**self.fixed, **fitted, **model.without_margin()}
         result = self.ruleset.evaluate(case, set=settings, outputs=[model.life.key])
@@ -130,7 +159,7 @@ class Calibration:
         return write_overlays(self, Path(folder), id or f"{self.ruleset.id}-calibrated", version)
 
     def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.file, self.sha256) | {
+        return header(self.ruleset, self.files) | {
             "method": self.method,
             "confidence": self.confidence,
             "fitted_probability": self.fitted_probability,
@@ -142,5 +171,13 @@ class Calibration:
             "groups": [group.to_dict() for group in self.groups],
             "defaults": [entry.to_dict() for entry in self.defaults],
             "caps": [entry.to_dict() for entry in self.caps],
+            "caveats": self.caveats(),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
+
+
+def data_source(result: Calibration) -> tuple[str, str]:
+    """The file and its SHA-256; for a table in memory, no file and the SHA-256 of `data()` as CSV."""
+    if result.files:
+        return next(iter(result.files.items()))
+    return "", hashlib.sha256(result.data().to_csv(index=False, lineterminator="\n").encode()).hexdigest()

@@ -85,7 +85,7 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
         span = f"cycles {cycles[0]:.0f} to {cycles[len(early) - 1]:.0f}"
         warn(
             0,
-            "unsettled_baseline",
+            "unsettled-baseline",
             f"moves by {drift:+.2g} % within the baseline ({span}), so it had not settled",
         )
     if (drop := _first_run(rise[: sound + 1] <= -limit, run)) is not None:

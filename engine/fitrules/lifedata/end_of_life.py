@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fitrules.errors import InputError, Notice
-from fitrules.lifedata.degradation import Procedure, Verdict, baseline_window, judge
+from fitrules.lifedata.degradation import Verdict, baseline_window, judge
 from fitrules.lifedata.log import Log, read_log
 from fitrules.lifedata.observations import CRITERION
 from fitrules.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
-from fitrules.lifedata.records import header, records
+from fitrules.lifedata.records import files_of, header, records
 from fitrules.lifedata.sample import Floats
 from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, as_ruleset
-from fitrules.tabular.fields import ReadOptions
+from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
+from fitrules.tabular.fields import ReadOptions, check_options
 
 # For a warning only: a signal whose readings stop before this share of a device's life was not watched.
 _WATCHED = 0.9
@@ -24,28 +24,34 @@ _WATCHED = 0.9
 
 @dataclass(frozen=True, eq=False)
 class EndOfLife:
+    """What `end_of_life` returns."""
+
     ruleset: Ruleset
     limits: Mapping[str, float]
     """The rise over its baseline (%) at which each signal ends a life."""
-    procedure: Procedure
-    signals: pd.DataFrame = field(repr=False)
-    """For each device and signal: `baseline`, `unit`, and `rise` (%) when the life ended or the log did."""
-    file: str
-    sha256: str
+    procedure: Mapping[str, int]
+    """`settling_cycles` and `baseline_end` (cycles), `baseline_samples` and `confirming_samples`."""
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
     _devices: pd.DataFrame = field(repr=False)
+    _signals: pd.DataFrame = field(repr=False)
 
     def table(self) -> pd.DataFrame:
         """One row a device, as `weibull` and `calibrate` take it: `device`, `life` (cycles), `failed`,
         `criterion`, and the conditions that the log gives."""
         return self._devices.copy()
 
+    def signals(self) -> pd.DataFrame:
+        """For each device and signal: `baseline`, `unit`, and `rise` (%) when the life or the log ended."""
+        return self._signals.copy()
+
     def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.file, self.sha256) | {
+        return header(self.ruleset, self.files) | {
             "limits": dict(self.limits),
-            "procedure": asdict(self.procedure),
+            "procedure": dict(self.procedure),
             "devices": records(self._devices),
-            "signals": records(self.signals),
+            "signals": records(self._signals),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
@@ -85,7 +91,8 @@ def end_of_life(
     set: Mapping[str, Any] | None = None,
     criteria: Sequence[str] = (),
     carry: Sequence[str] = (),
-    **options: Unpack[ReadOptions],
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
 ) -> EndOfLife:
     """Find when each device of a power-cycling test failed and by which criterion, or that it still runs.
 
@@ -97,11 +104,13 @@ def end_of_life(
         criteria: The signals to judge by; by default, all of the ruleset's.
         carry: Columns that change during the test, such as a measured temperature swing. Their median over
             the baseline window joins the result. Columns that are constant for each device always do.
-        options: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+        search_path: More folders to look in for the ruleset.
+        reading: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
     """
-    rules = as_ruleset(ruleset)
+    check_options(reading)
+    rules = as_ruleset(ruleset, search_path)
     procedure, signals = read_procedure(rules, set or {}, criteria)
-    read = read_log(log, [signal.field for signal in signals], carry, options)
+    read = read_log(log, [signal.field for signal in signals], carry, reading)
     devices, details, faults, warnings = [], [], [], list(read.warnings)
     for index, device in enumerate(read.devices):
         verdicts, name = {}, ""
@@ -140,10 +149,9 @@ def end_of_life(
     return EndOfLife(
         ruleset=rules,
         limits={signal.field.name: signal.limit for signal in signals},
-        procedure=procedure,
-        signals=pd.DataFrame(details),
-        file=read.rows.origin.file,
-        sha256=read.rows.origin.sha256,
+        procedure=asdict(procedure),
+        _signals=pd.DataFrame(details),
+        files=files_of(read.rows.origin),
         warnings=tuple(warnings),
         _devices=pd.DataFrame(devices),
     )

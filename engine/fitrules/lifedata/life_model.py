@@ -12,10 +12,11 @@ from fitrules.cases.rows import Rows
 from fitrules.errors import InputError, Notice, RulesetError
 from fitrules.formula.types import NUMBER
 from fitrules.lifedata.observations import result_fields
-from fitrules.lifedata.roles import Coefficient, coefficient, optional_role, role
+from fitrules.lifedata.roles import Coefficient, coefficient, role
 from fitrules.lifedata.sample import Floats, Indices
 from fitrules.results.result import Result
 from fitrules.results.serial import plain
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item
 from fitrules.ruleset import Ruleset, plan_of
 from fitrules.tabular.cells import values_of
@@ -66,7 +67,7 @@ class LifeModel:
         """The inputs of the life that a table's rows cannot give."""
 
     def _parameter(self, name: str) -> Item | None:
-        item = optional_role(self.plan, name)
+        item = item_with_role(self.plan, name)
         return item if item and item.section == "parameters" else None
 
     def fields(self) -> list[Field]:

@@ -13,7 +13,7 @@ from fitrules.lifedata.observations import EXCLUDED, require, result_fields
 from fitrules.lifedata.sample import Indices
 from fitrules.tabular.cells import CellFault, Faults, some, texts
 from fitrules.tabular.fields import ANY_UNIT, Field, ReadOptions
-from fitrules.tabular.names import Vocabulary
+from fitrules.tabular.names import HeaderNames
 from fitrules.tabular.reader import ReadRows, read_table
 
 _DEVICE = Field("device", "text", aliases=("DUT", "specimen", "器件", "样品"), required=True)
@@ -56,7 +56,7 @@ def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
 
 def _constants(rows: ReadRows, devices: Mapping[str, Indices]) -> dict[str, list[Any]]:
     # A header that the next command would take for a result cannot be passed on.
-    reserved = Vocabulary([*result_fields(), EXCLUDED])
+    reserved = HeaderNames([*result_fields(), EXCLUDED])
     constants = {}
     for header in rows.others:
         cells = np.array(texts(rows, header), dtype=object)
@@ -70,7 +70,7 @@ def read_log(source: Any, signals: Sequence[Field], carry: Sequence[str], option
     """A log with the given signals, and the columns of `carry` as numbers."""
     fields = [_DEVICE, _CYCLE, *signals]
     for name in carry:
-        if Vocabulary([*fields, *result_fields()]).read(name):
+        if HeaderNames([*fields, *result_fields()]).read(name):
             raise InputError(
                 Notice("bad-option", f"{name!r} is in use, and cannot be carried as well", "carry")
             )

@@ -11,7 +11,7 @@ from fitrules.errors import InputError, Notice
 from fitrules.lifedata.sample import Flags, Indices, Sample
 from fitrules.tabular.cells import CellFault, Faults, booleans, some, texts
 from fitrules.tabular.fields import ANY_UNIT, Field, ReadOptions
-from fitrules.tabular.names import Vocabulary, name_key
+from fitrules.tabular.names import HeaderNames, name_key
 from fitrules.tabular.reader import ReadRows, read_table
 from fitrules.text import fold, listing, suggestion
 
@@ -190,7 +190,7 @@ def read_observations(
     key = by
     if by is not None:
         mapped = {name_key(str(header)): name for name, header in (options.get("columns") or {}).items()}
-        heading = Vocabulary(fields).read(mapped.get(name_key(by), by))
+        heading = HeaderNames(fields).read(mapped.get(name_key(by), by))
         key = heading.field.name if heading else by
         fields = [replace(field, required=True) if field.name == key else field for field in fields]
         fields += [] if heading else [Field(by, "text", required=True)]

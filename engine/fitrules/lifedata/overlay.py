@@ -7,12 +7,18 @@ from typing import Any
 
 from fitrules.cases.address import parse_address
 from fitrules.errors import InputError, Notice, RulesetError
+from fitrules.estimate import Estimate
 from fitrules.files import reading
 from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
+from fitrules.lifedata.calibration_result import (
+    METHOD_TEXTS,
+    OWN_NAME,
+    Calibration,
+    CalibrationGroup,
+    data_source,
+)
 from fitrules.lifedata.life_model import LifeModel
 from fitrules.lifedata.roles import Coefficient, coefficient, is_coefficient
-from fitrules.lifedata.sample import Estimate
 from fitrules.maintenance.drafts import write_overlay
 from fitrules.rules.folder import CHANGES, MANIFEST, Folder
 from fitrules.rules.overlay import define
@@ -25,17 +31,13 @@ from fitrules.version import __version__
 
 Document = dict[str, Any]
 
-_OWN = "calibration"
-"""The name of the caveat and of the example that a calibrated overlay has."""
-
 
 class _Draft:
     def __init__(self, result: Calibration, group: CalibrationGroup) -> None:
         self.result, self.group, self.model = result, group, LifeModel(result.ruleset)
         self.base = self.model.plan.document
-        self.data_name = (Path(result.file).name or "a table in memory") + f", group {group.name}" * bool(
-            group.name
-        )
+        file, self.digest = data_source(result)
+        self.data_name = (Path(file).name or "a table in memory") + f", group {group.name}" * bool(group.name)
         self.source = f"Calibration to {self.data_name}"
         self.factor = group.margin.value if result._margin_wanted else 1.0
         self.probability = result.failure_probability if result._margin_wanted else result.fitted_probability
@@ -107,11 +109,11 @@ class _Draft:
             "en": f"The life at {share} failed, calibrated to {count} failures ({self.data_name}).",
             "zh": f"按 {count} 个失效数据标定（{self.data_name}）。该寿命对应的失效概率为 {share}。",
         }
-        return self._put(f"caveats/{_OWN}", {"text": text}, "Says what the life rests on.")
+        return self._put(f"caveats/{OWN_NAME}", {"text": text}, "Says what the life rests on.")
 
     def _example(self) -> Document:
         model, fixed = self.model, self.result.fixed.items()
-        case, address = model.one_test(self.group.residuals.iloc[0].dropna().to_dict())
+        case, address = model.one_test(self.group.residuals().iloc[0].dropna().to_dict())
         example = {
             "title": "At the first tested condition, the life is the fitted life times one margin",
             "source": self.source,
@@ -119,15 +121,15 @@ class _Draft:
             "set": {
                 name: value for name, value in fixed if not is_coefficient(parse_address(model.plan, name))
             },
-            "expect": {address: float(self.group.residuals["predicted"].iloc[0]) * self.factor},
+            "expect": {address: float(self.group.residuals()["predicted"].iloc[0]) * self.factor},
         }
-        return self._put(f"examples/{_OWN}", example, "Ties the overlay to the fit.")
+        return self._put(f"examples/{OWN_NAME}", example, "Ties the overlay to the fit.")
 
     def manifest(self, id: str, version: str) -> Document:
         result, group = self.result, self.group
         held = ", ".join(f"{name} = {value}" for name, value in result.fixed.items())
         note = (
-            f"Data sha256:{result.sha256}. Fitted by {METHOD_TEXTS[result.method]['en']} to {group.failures} "
+            f"Data sha256:{self.digest}. Fitted by {METHOD_TEXTS[result.method]['en']} to {group.failures} "
             f"failures among {group.units} units, with fitrules {__version__}."
             + f" Held: {held}."
             * bool(held)
@@ -145,12 +147,15 @@ class _Draft:
     def changes(self) -> list[Document]:
         """Tried on the base, to learn which of its examples they make untrue."""
         changes = [*self._coefficients(), *self._margin(), *self._validity(), self._caveat(), self._example()]
-        files = {MANIFEST: self.manifest(_OWN, "1.0.0"), CHANGES: {"changes": changes}}
+        files = {MANIFEST: self.manifest(OWN_NAME, "1.0.0"), CHANGES: {"changes": changes}}
         trial = Folder(
-            Path(_OWN), {name: {"format_version": FORMAT_VERSION, **files[name]} for name in files}, {}, None
+            Path(OWN_NAME),
+            {name: {"format_version": FORMAT_VERSION, **files[name]} for name in files},
+            {},
+            None,
         )
         checked = validate(Ruleset(Loaded(build_plan(define(trial, self.model.plan.definition)), "", False)))
-        if _OWN not in checked.passed:
+        if OWN_NAME not in checked.passed:
             raise RulesetError(checked.faults)
         if untrue := [f"examples/{name}" for name in self.base["examples"] if name not in checked.passed]:
             changes.append(

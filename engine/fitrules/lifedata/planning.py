@@ -12,23 +12,28 @@ from fitrules.cases.rows import Rows
 from fitrules.errors import InputError, Notice
 from fitrules.lifedata.life_model import LifeModel, Trials
 from fitrules.lifedata.records import header
-from fitrules.lifedata.roles import optional_role
 from fitrules.results.records import Assumption
 from fitrules.results.result import Result
+from fitrules.rules.lookup import caveats_of, item_with_role
 from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, as_ruleset
+from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.tabular.fields import Field
 from fitrules.tabular.units import conversion
+from fitrules.text import translated
 
 _SECONDS_PER_HOUR = 3600
-_SAME_MECHANISM = (
-    "The acceleration factor holds only if the test fails the device by the same mechanism as use does. "
-    "Confirm that by failure analysis; where the mechanism changes, the factor means nothing."
-)
+_SAME_MECHANISM = {
+    "en": "The acceleration factor holds only if the test fails the device by the same mechanism as use "
+    "does. Confirm that by failure analysis; where the mechanism changes, the factor means nothing.",
+    "zh": "仅当试验与实际使用的失效机理相同时，加速因子才成立。"
+    "请通过失效分析确认；机理改变时，该因子没有意义。",
+}
 
 
 @dataclass(frozen=True)
 class AcceleratedTest:
+    """What `plan_test` returns. The lives are in `unit`."""
+
     ruleset: Ruleset
     use: Mapping[str, Any]
     test: Mapping[str, Any]
@@ -43,23 +48,26 @@ class AcceleratedTest:
     failure_probability: float | None
     """The share failed (%) by these lives, where they are the ruleset's and it states one."""
     defaults: tuple[Assumption, ...]
-    caveats: tuple[str, ...]
     warnings: tuple[Notice, ...]
+
+    def caveats(self, lang: str = "en") -> dict[str, str]:
+        """What the factor takes for granted, and what the ruleset wants said beside every result, by name."""
+        return {"same_mechanism": translated(_SAME_MECHANISM, lang)} | caveats_of(plan_of(self.ruleset), lang)
 
     def _figures(self) -> dict[str, Any]:
         names = ("acceleration", "use_life", "test_life", "unit", "test_hours", "failure_probability")
         return {name: getattr(self, name) for name in names}
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame([self._figures() | {"caveat": _SAME_MECHANISM}])
+        return pd.DataFrame([self._figures() | {"caveat": _SAME_MECHANISM["en"]}])
 
     def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset) | {
+        return header(self.ruleset, {}) | {
             "use": dict(self.use),
             "test": dict(self.test),
             **self._figures(),
             "defaults": [entry.to_dict() for entry in self.defaults],
-            "caveats": list(self.caveats),
+            "caveats": self.caveats(),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
@@ -87,7 +95,7 @@ def _hours(model: LifeModel, at_test: Result, life: float, cycle_time: float | N
         raise InputError(
             Notice("bad-option", f"this life is a time already, in {model.life.unit}", "cycle_time")
         )
-    on_time = optional_role(model.plan, "cycle_on_time")
+    on_time = item_with_role(model.plan, "cycle_on_time")
     if on_time and cycle_time <= (heating := _number(at_test, on_time.key)):
         message = f"{cycle_time:g} s leaves no time to cool after {heating:g} s of heating"
         raise InputError(Notice("bad-option", message, "cycle_time"))
@@ -95,7 +103,7 @@ def _hours(model: LifeModel, at_test: Result, life: float, cycle_time: float | N
 
 
 def _failure_probability(model: LifeModel, result: Result) -> float | None:
-    item = optional_role(model.plan, "failure_probability") or model.stated_probability
+    item = item_with_role(model.plan, "failure_probability") or model.stated_probability
     margins = {_number(result, margin.key) for margin in (model.margin, model.stated_margin) if margin}
     if len(margins) > 1:
         return None
@@ -111,6 +119,7 @@ def plan_test(
     set: Mapping[str, Any] | None = None,
     cycle_time: float | None = None,
     demonstrate: float | None = None,
+    search_path: SearchPath = (),
 ) -> AcceleratedTest:
     """The acceleration factor from use to test, and how long the test takes.
 
@@ -122,11 +131,12 @@ def plan_test(
         cycle_time: Heating plus cooling in one cycle of the test (s), for a life in cycles.
         demonstrate: A life in use, in the unit of the ruleset's life, that the test is to equal. By default
             the test runs for the life that the ruleset predicts.
+        search_path: More folders to look in for the ruleset.
     """
     for name, value in {"cycle_time": cycle_time, "demonstrate": demonstrate}.items():
         if value is not None and not 0 < value < math.inf:
             raise InputError(Notice("bad-option", f"must be a number above zero, not {value:g}", name))
-    model = LifeModel(as_ruleset(ruleset))
+    model = LifeModel(as_ruleset(ruleset, search_path))
     conditions = {"use": {**(set or {}), **use}, "test": {**(set or {}), **test}}
     results = {name: _evaluate(model, name, settings) for name, settings in conditions.items()}
     in_use, on_test = (_number(result, model.life.key) for result in results.values())
@@ -160,6 +170,5 @@ def plan_test(
         test_hours=hours,
         failure_probability=_failure_probability(model, results["test"]) if demonstrate is None else None,
         defaults=tuple(defaults.values()),
-        caveats=(_SAME_MECHANISM, *results["test"].caveats().values()),
         warnings=tuple(dict.fromkeys(warnings)),
     )

@@ -1,20 +1,26 @@
 """What the JSON forms of all life-data results share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from fitrules.cases.rows import Origin
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.ruleset import Ruleset, identity_of
 from fitrules.version import __version__
 
 
-def header(ruleset: Ruleset, file: str = "", sha256: str = "") -> dict[str, Any]:
+def files_of(origin: Origin) -> dict[str, str]:
+    return {origin.file: origin.sha256} if origin.file else {}
+
+
+def header(ruleset: Ruleset, files: Mapping[str, str]) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "engine": __version__,
         "ruleset": identity_of(ruleset).to_dict(),
-        "files": {file: sha256} if file else {},
+        "files": dict(files),
     }
 
 

@@ -8,7 +8,8 @@ from scipy.interpolate import CubicSpline
 from scipy.special import chdtri, stdtrit
 
 from fitrules.errors import InputError, Notice
-from fitrules.lifedata.sample import Estimate, Floats, Sample
+from fitrules.estimate import Estimate
+from fitrules.lifedata.sample import Floats, Sample
 from fitrules.lifedata.scatter import EXACT, LogNormalScatter, Scatter, WeibullScatter
 from fitrules.lifedata.search import Coordinates, Point, Predict, minimise
 from fitrules.lifedata.weibull_likelihood import quantiles, span_of

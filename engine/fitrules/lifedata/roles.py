@@ -6,6 +6,7 @@ from fitrules.cases.address import Address, Cell, address_error, parse_address
 from fitrules.cases.settings import field_at
 from fitrules.errors import Notice, RulesetError
 from fitrules.rules.fields import Field
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item, Plan
 from fitrules.ruleset import Ruleset, plan_of
 
@@ -23,12 +24,8 @@ class Coefficient:
     """An overlay changes it by setting `column` at `path`."""
 
 
-def optional_role(plan: Plan, name: str) -> Item | None:
-    return plan.items.get(plan.document["roles"].get(name, ""))
-
-
 def role(rules: Ruleset, name: str, kind: str) -> Item:
-    if (item := optional_role(plan_of(rules), name)) is None:
+    if (item := item_with_role(plan_of(rules), name)) is None:
         raise RulesetError(Notice("role", f"{rules} is not {kind}: no item of it has the role {name!r}"))
     return item
 

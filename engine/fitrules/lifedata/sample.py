@@ -30,22 +30,6 @@ class Sample:
         return Sample(self.life[rows], self.failed[rows], self.count[rows])
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A value with its two-sided confidence bounds. A bound is None where the data set none."""
-
-    value: float
-    lower: float | None
-    upper: float | None
-
-    def to_dict(self) -> dict[str, float | None]:
-        return {"value": self.value, "lower": self.lower, "upper": self.upper}
-
-    def columns(self, name: str) -> dict[str, float | None]:
-        """The value and its bounds as three cells of a table's row."""
-        return {name: self.value, f"{name}_lower": self.lower, f"{name}_upper": self.upper}
-
-
 def exp_bound(log_bound: float | None) -> float | None:
     """A bound from its logarithm, or None if it is too far out for a float."""
     return float(np.exp(log_bound)) if log_bound is not None and abs(log_bound) < 700 else None

@@ -1,13 +1,13 @@
 """Weibull analysis of a table of lives."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from fitrules.errors import InputError, Notice
+from fitrules.estimate import Estimate
 from fitrules.lifedata.observations import (
     EXCLUDED,
     Group,
@@ -17,94 +17,18 @@ from fitrules.lifedata.observations import (
     read_observations,
 )
 from fitrules.lifedata.procedure import DEFAULT_PROCEDURE, least_failures
-from fitrules.lifedata.records import header, records
-from fitrules.lifedata.sample import Estimate, Flags, exp_bound
+from fitrules.lifedata.records import files_of
+from fitrules.lifedata.sample import Flags, exp_bound
 from fitrules.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.lifedata.weibull_ranks import RankFit, rank
+from fitrules.lifedata.weibull_result import Weibull, WeibullGroup, life_at
 from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, as_ruleset
+from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.tabular.cells import booleans
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 
 METHODS = ("mle", "rank_x", "rank_y")
 B_LIVES = (1, 5, 10, 50)
-
-
-@dataclass(frozen=True, eq=False)
-class WeibullGroup:
-    """The distribution of one group's lives. `scale` is the life by which 63.2 % have failed."""
-
-    name: str
-    units: int
-    failures: int
-    shape: Estimate
-    scale: Estimate
-    b_lives: Mapping[float, Estimate]
-    """The life by which each percentage has failed."""
-    points: pd.DataFrame = field(repr=False)
-    """The failures as plotted: `life`, `probability` (%) and `excluded`."""
-    _fit: LikelihoodFit | RankFit = field(repr=False)
-    _confidence: float = field(repr=False)
-
-    def b_life(self, probability: float) -> Estimate:
-        """The life by which `probability` (%) of units have failed, in the unit of the data."""
-        return _life(self._fit, float(log_hazard(percentage("b_life", probability))), self._confidence)
-
-    def _figures(self) -> dict[str, Any]:
-        estimates = {"shape": self.shape, "scale": self.scale}
-        estimates |= {f"b{probability:g}": life for probability, life in self.b_lives.items()}
-        figures: dict[str, Any] = {"group": self.name, "units": self.units, "failures": self.failures}
-        for name, estimate in estimates.items():
-            figures |= estimate.columns(name)
-        return figures
-
-    def to_dict(self) -> dict[str, Any]:
-        return self._figures() | {"points": records(self.points)}
-
-
-@dataclass(frozen=True, eq=False)
-class WeibullResult:
-    groups: tuple[WeibullGroup, ...]
-    ruleset: Ruleset
-    method: str
-    ranks: str
-    confidence: float
-    """Of the two-sided bounds (%)."""
-    by: str | None
-    competing: bool
-    unit: str
-    """Of the lives, where their header states one."""
-    data: pd.DataFrame = field(repr=False)
-    file: str
-    sha256: str
-    warnings: tuple[Notice, ...]
-
-    def table(self) -> pd.DataFrame:
-        """One row for each group."""
-        return pd.DataFrame([group._figures() for group in self.groups])
-
-    def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.file, self.sha256) | {
-            "method": self.method,
-            "ranks": self.ranks,
-            "confidence": self.confidence,
-            "by": self.by,
-            "competing": self.competing,
-            "unit": self.unit,
-            "groups": [group.to_dict() for group in self.groups],
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
-
-
-def _life(fit: LikelihoodFit | RankFit, height: float, confidence: float) -> Estimate:
-    value = exp_bound(fit.log_scale + height / fit.shape)
-    if value is None:
-        message = (
-            f"the data have no finite Weibull estimate: the shape is {fit.shape:.3g}, and lives overflow"
-        )
-        raise InputError(Notice("no-finite-estimate", message))
-    bounds = fit.log_life_bounds(height, (1 - confidence) / 2) if fit.has_bounds else (None, None)
-    return Estimate(value, *map(exp_bound, bounds))
 
 
 def _fit_group(
@@ -123,9 +47,9 @@ def _fit_group(
         units=sample.units,
         failures=sample.failures,
         shape=Estimate(fit.shape, *map(exp_bound, bounds)),
-        scale=_life(fit, 0.0, confidence),
-        b_lives={float(p): _life(fit, float(log_hazard(p / 100)), confidence) for p in sorted(b_lives)},
-        points=pd.DataFrame(points),
+        scale=life_at(fit, 0.0, confidence),
+        b_lives={float(p): life_at(fit, float(log_hazard(p / 100)), confidence) for p in sorted(b_lives)},
+        _points=pd.DataFrame(points),
         _fit=fit,
         _confidence=confidence,
     )
@@ -133,7 +57,7 @@ def _fit_group(
 
 def _cautions(group: WeibullGroup, least: int) -> list[Notice]:
     notices = []
-    left_out = int(group.points["excluded"].sum())
+    left_out = int(group.points()["excluded"].sum())
     if (used := group.failures - left_out) < least:
         failures = f"{used} failure{'s' * (used != 1)}{' in the line' * bool(left_out)}"
         message = f"only {failures}; a Weibull fit needs {least} by one mechanism"
@@ -182,8 +106,9 @@ def weibull(
     only: Sequence[str] = (),
     competing: bool = False,
     ruleset: Ruleset | PathLike = DEFAULT_PROCEDURE,
-    **options: Unpack[ReadOptions],
-) -> WeibullResult:
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
+) -> Weibull:
     """Fit a two-parameter Weibull distribution to test results.
 
     Args:
@@ -199,15 +124,17 @@ def weibull(
         competing: The groups are failure mechanisms of one population, so in each the other rows count as
             running units. Implied by `by="criterion"`.
         ruleset: The test procedure, which says how many failures a fit needs.
-        options: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+        search_path: More folders to look in for the ruleset.
+        reading: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
     """
+    check_options(reading)
     method, ranks = one_of("method", method, METHODS), one_of("ranks", ranks, ("median", "mean"))
     level = percentage("confidence", confidence, 1)
     for probability in b_lives:
         percentage("b_lives", probability)
-    rules = as_ruleset(ruleset)
+    rules = as_ruleset(ruleset, search_path)
     least = least_failures(rules)
-    found = read_observations(results, options, by=by, only=only, competing=competing, more_fields=[EXCLUDED])
+    found = read_observations(results, reading, by=by, only=only, competing=competing, more_fields=[EXCLUDED])
     excluded = _excluded(found, exclude)
     if method == "mle" and excluded.any():
         message = "maximum likelihood has no line to leave points out of; choose the method rank_x or rank_y"
@@ -222,8 +149,7 @@ def weibull(
         else:
             warnings += found.placed(_cautions(groups[-1], least), group)
     found.refuse(faults, [group.name for group in groups])
-    origin = found.rows.origin
-    return WeibullResult(
+    return Weibull(
         groups=tuple(groups),
         ruleset=rules,
         method=method,
@@ -232,10 +158,9 @@ def weibull(
         by=by,
         competing=found.competing,
         unit=found.unit,
-        data=found.data.assign(excluded=excluded)
+        _data=found.data.assign(excluded=excluded)
         if excluded.any() or "excluded" in found.data
         else found.data,
-        file=origin.file,
-        sha256=origin.sha256,
+        files=files_of(found.rows.origin),
         warnings=tuple(warnings),
     )

@@ -19,7 +19,7 @@ from fitrules.rules.registry import PathLike, Registry
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of
 from fitrules.tabular.cells import some
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 from fitrules.text import listing
 from fitrules.validation import validate
 
@@ -31,14 +31,14 @@ Storage = Literal["json", "parquet"]
 
 @dataclass(frozen=True)
 class TableImport:
-    """What an import did. `changed` has the `(key, column)` of each edited cell; `files` were written."""
+    """What an import did. `changed` has the `(key, column)` of each edited cell."""
 
     ruleset: Identity
     table: str
     changed: tuple[tuple[str, str], ...]
     added: tuple[str, ...]
     removed: tuple[str, ...]
-    files: tuple[Path, ...]
+    written_files: tuple[Path, ...]
     warnings: tuple[Notice, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,7 +49,7 @@ class TableImport:
             "changed": [{"key": key, "column": column} for key, column in self.changed],
             "added": list(self.added),
             "removed": list(self.removed),
-            "files": [str(file) for file in self.files],
+            "written_files": [str(file) for file in self.written_files],
             "warnings": [notice.to_dict() for notice in self.warnings],
         }
 
@@ -82,6 +82,7 @@ def import_table(
     storage: how the ruleset's own table is stored from now on; by default as it was.
     reading: how to read the file: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
     """
+    check_options(reading)
     if storage not in (None, "json", "parquet"):
         raise InputError(f'storage must be "json" or "parquet", not {storage!r}')
     registry = Registry(search_path)

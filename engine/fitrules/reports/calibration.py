@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from fitrules.cases.address import Address, parse_address
 from fitrules.charts.figure import inline_svg
-from fitrules.charts.lifedata import prediction_plot
-from fitrules.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
+from fitrules.estimate import Estimate
+from fitrules.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup, data_source
 from fitrules.lifedata.life_model import LifeModel
-from fitrules.lifedata.sample import Estimate
 from fitrules.reports.assumptions import assumptions_section, default_tables, readings_table, settings_table
 from fitrules.reports.life_tests import (
     DIGITS,
@@ -60,11 +59,10 @@ def calibration_page(result: Calibration, say: Words) -> Page:
                 result.fitted_probability,
                 result.failure_probability,
             ),
+            *result.caveats(say.lang).values(),
         ],
         sections=[
-            Section(
-                "plot", plot_title, [Chart(inline_svg(prediction_plot(result, lang=say.lang)), plot_title)]
-            ),
+            Section("plot", plot_title, [Chart(inline_svg(result.plot(lang=say.lang)), plot_title)]),
             Section("estimates", say("Estimates"), [*_estimate_tables(result, plan, say)]),
             Section("residuals", say("Residuals"), [_residuals(result, say)]),
             Section(
@@ -72,14 +70,14 @@ def calibration_page(result: Calibration, say: Words) -> Page:
                 say("Inputs"),
                 [
                     settings_table(fixed, say),
-                    *data_tables(result.data, result.unit, conditions, say),
+                    *data_tables(result.data(), result.unit, conditions, say),
                 ],
             ),
             assumptions_section(result.warnings, assumed, say),
             trees.section(*[_tree(*pair, trees, say) for pair in zip(groups, explanations, strict=True)]),
         ],
         rulesets=[Source(identity_of(result.ruleset), plan)],
-        files={result.file: result.sha256},
+        files=dict([data_source(result)]),
         warnings=result.warnings,
     )
 
@@ -172,6 +170,7 @@ def _tree(group: CalibrationGroup, explanation: Explanation, trees: TreeBuilder,
 
     trees.start_afresh()
     note = say(
-        "The predicted life of row {}, with the fitted values and no margin.", group.residuals["row"].iloc[0]
+        "The predicted life of row {}, with the fitted values and no margin.",
+        group.residuals()["row"].iloc[0],
     )
     return Tree([trees.add(marked(explanation))], group.name, note, open_levels=1)

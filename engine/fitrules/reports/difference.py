@@ -6,7 +6,7 @@ from itertools import groupby
 
 from fitrules.audit.presentation import TITLES, impact_blocks, summary, value_text
 from fitrules.audit.presentation import say as audit_words
-from fitrules.audit.records import Change, Difference, Impact, OutputChange
+from fitrules.audit.records import Change, Difference, Impact, OutputChange, rulesets_of
 from fitrules.charts.failure_rate import effects_chart
 from fitrules.charts.figure import inline_svg
 from fitrules.reports.assumptions import assumed_by, assumptions_section, first_rows_note
@@ -54,7 +54,7 @@ def difference_page(found: Difference, say: Words) -> Page:
             assumptions_section(found.warnings, [*_assumed(sides, say)], say),
             _calculation(found, sides, say),
         ],
-        rulesets=[Source(identity_of(ruleset), plan_of(ruleset)) for ruleset in found.rulesets],
+        rulesets=[Source(identity_of(ruleset), plan_of(ruleset)) for ruleset in rulesets_of(found)],
         files=files_of(sides[-1][1]) if sides else {},
         warnings=found.warnings,
         lists_changes=True,
@@ -171,7 +171,7 @@ def _calculation(found: Difference, sides: Sequence[tuple[str, Result]], say: Wo
     for change in found.changes:
         for key in change.reaches:
             reached.setdefault(key, []).append(Node(change.label(say.lang), address=change.path))
-    items = plan_of(found.rulesets[0]).items | plan_of(found.rulesets[1]).items
+    items = plan_of(rulesets_of(found)[0]).items | plan_of(rulesets_of(found)[1]).items
     outputs = [
         Node(
             items[key].label(say.lang),

@@ -11,7 +11,19 @@ from fitrules.errors import InputError
 from fitrules.formula.types import NUMBER, Space
 from fitrules.reports.assumptions import assumed_by, assumptions_section
 from fitrules.reports.inputs import input_tables
-from fitrules.reports.page import Block, Chart, Headline, Metric, Page, Row, Section, Source, Table, Tree
+from fitrules.reports.page import (
+    IN_MEMORY,
+    Block,
+    Chart,
+    Headline,
+    Metric,
+    Page,
+    Row,
+    Section,
+    Source,
+    Table,
+    Tree,
+)
 from fitrules.reports.rows import (
     Column,
     Listing,
@@ -74,7 +86,7 @@ def evaluation_page(result: Result, say: Words) -> Page:
 
 def files_of(result: Result) -> dict[str, str]:
     tables = evaluation_of(result).case.tables.values()
-    return result.files | ({"": ""} if any(t.listed and not t.origin.sha256 for t in tables) else {})
+    return result.files | (IN_MEMORY if any(t.listed and not t.origin.sha256 for t in tables) else {})
 
 
 def listings_of(result: Result, say: Words) -> dict[str, Listing]:

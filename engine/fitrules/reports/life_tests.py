@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fitrules.lifedata.sample import Estimate
+from fitrules.estimate import Estimate
 from fitrules.reports.assumptions import first_rows_note
 from fitrules.reports.page import Cell, Metric, Table
 from fitrules.reports.rows import Column, fitted_tables

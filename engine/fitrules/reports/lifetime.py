@@ -15,6 +15,7 @@ from fitrules.reports.assumptions import (
 )
 from fitrules.reports.inputs import set_values
 from fitrules.reports.page import (
+    IN_MEMORY,
     Block,
     Cell,
     Chart,
@@ -80,7 +81,7 @@ def lifetime_page(result: Lifetime, say: Words) -> Page:
             trees.section(*[_tree(model, profile, prefix, trees, say) for model, prefix in named]),
         ],
         rulesets=[Source(identity_of(model.ruleset), plan_of(model.ruleset)) for model in result.models],
-        files={profile.file: profile.sha256},
+        files=result.files or IN_MEMORY,
         warnings=result.warnings,
     )
 
@@ -155,17 +156,17 @@ def _comparison(result: Lifetime, say: Words) -> Iterator[Block]:
 
 def _series(profile: Profile, say: Words) -> Chart:
     note = ""
-    if len(profile.trace) < profile.samples:
+    if len(profile.trace()) < profile.samples:
         note = say(
             "{} of the {} samples are drawn: the lowest and the highest of each stretch. All were counted.",
-            len(profile.trace),
+            len(profile.trace()),
             profile.samples,
         )
     return Chart(inline_svg(series_plot(profile, lang=say.lang)), say("Junction temperature"), note=note)
 
 
 def _damage(model: ModelLife, prefix: str, say: Words) -> Iterator[Block]:
-    if model.matrix.empty:
+    if model.matrix().empty:
         return
     title = prefix + say("Rainflow matrix")
     note = say("The cells are for display. The damage is calculated for each cycle on its own.")
@@ -178,7 +179,7 @@ def _damage(model: ModelLife, prefix: str, say: Words) -> Iterator[Block]:
         "count": say("Count"),
         "cycles_to_failure": say("Cycles to failure"),
     }
-    worst = model.worst_cycles.head(LISTED_ROWS)
+    worst = model.worst_cycles().head(LISTED_ROWS)
     rows = [
         [
             *(shown(cycle[name], say, 12 if name == "start" else _DIGITS) for name in headers),
@@ -187,7 +188,7 @@ def _damage(model: ModelLife, prefix: str, say: Words) -> Iterator[Block]:
         for cycle in worst.to_dict("records")
     ]
     note = say("These {} do {} of the damage.", len(rows), percent(worst["share"].sum()))
-    note = say.sentences(first_rows_note(len(rows), len(model.worst_cycles), say), note)
+    note = say.sentences(first_rows_note(len(rows), len(model.worst_cycles()), say), note)
     yield Table([*headers.values(), say("Share")], rows, "n" * 7, prefix + say("Most damaging cycles"), note)
 
 

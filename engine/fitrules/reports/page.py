@@ -7,6 +7,9 @@ from fitrules.errors import Notice
 from fitrules.results.records import Identity
 from fitrules.rules.plan import Plan
 
+IN_MEMORY = {"": ""}
+"""The `files` of a page whose data came from no file."""
+
 
 @dataclass(frozen=True)
 class Cell:

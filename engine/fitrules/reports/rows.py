@@ -16,6 +16,7 @@ from fitrules.reports.values import LISTED_OF_MANY, LISTED_ROWS
 from fitrules.reports.wording import Words
 from fitrules.results import columns
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item
 from fitrules.text import translated
 
@@ -57,7 +58,7 @@ def full_name(case: BoundCase, entity: str, row: int) -> str:
 def damage_item(result: Result) -> Item | None:
     """The output that says how much of the damage each row does, if the ruleset has one."""
     evaluation = evaluation_of(result)
-    item = evaluation.plan.items.get(evaluation.plan.document["roles"].get("row_damage", ""))
+    item = item_with_role(evaluation.plan, "row_damage")
     is_kept = item is not None and item in columns.output_items(evaluation, item.entity)
     return (
         item if is_kept and item and item.entity and item.type == NUMBER and not item.space.by_axis else None

@@ -1,9 +1,8 @@
 """The report of a Weibull analysis."""
 
 from fitrules.charts.figure import inline_svg
-from fitrules.charts.lifedata import probability_plot
-from fitrules.lifedata.sample import Estimate
-from fitrules.lifedata.weibull import WeibullGroup, WeibullResult
+from fitrules.estimate import Estimate
+from fitrules.lifedata.weibull_result import Weibull, WeibullGroup
 from fitrules.reports.assumptions import assumptions_section
 from fitrules.reports.life_tests import (
     GROUPS_IN_DETAIL,
@@ -15,7 +14,7 @@ from fitrules.reports.life_tests import (
     group_title,
     groups_note,
 )
-from fitrules.reports.page import Chart, Headline, Node, Page, Row, Section, Source, Table, Tree
+from fitrules.reports.page import IN_MEMORY, Chart, Headline, Node, Page, Row, Section, Source, Table, Tree
 from fitrules.reports.tree import TreeBuilder
 from fitrules.reports.values import LISTED_OF_MANY, LISTED_ROWS, headed, shown, with_unit
 from fitrules.reports.wording import Words
@@ -25,7 +24,7 @@ from fitrules.text import figure
 _USUAL_B_LIFE = 10.0
 
 
-def weibull_page(result: WeibullResult, say: Words) -> Page:
+def weibull_page(result: Weibull, say: Words) -> Page:
     groups, plot_title = result.groups, say("Probability plot")
     trees = [_tree(result, group, say) for group in groups[:GROUPS_IN_DETAIL]]
     settings = [
@@ -46,14 +45,12 @@ def weibull_page(result: WeibullResult, say: Words) -> Page:
             say("Two-parameter Weibull distribution, by {}.", _method(result, say)),
         ],
         sections=[
-            Section(
-                "plot", plot_title, [Chart(inline_svg(probability_plot(result, lang=say.lang)), plot_title)]
-            ),
+            Section("plot", plot_title, [Chart(inline_svg(result.plot(lang=say.lang)), plot_title)]),
             Section("estimates", say("Estimates"), _estimate_tables(result, say)),
             Section(
                 "inputs",
                 say("Inputs"),
-                [Table([], settings, "tt"), *data_tables(result.data, result.unit, {}, say)],
+                [Table([], settings, "tt"), *data_tables(result.data(), result.unit, {}, say)],
             ),
             assumptions_section(result.warnings, [], say),
             TreeBuilder(say).section(
@@ -61,20 +58,18 @@ def weibull_page(result: WeibullResult, say: Words) -> Page:
             ),
         ],
         rulesets=[Source(identity_of(result.ruleset), plan_of(result.ruleset))],
-        files={result.file: result.sha256},
+        files=result.files or IN_MEMORY,
         warnings=result.warnings,
     )
 
 
-def _method(result: WeibullResult, say: Words) -> str:
+def _method(result: Weibull, say: Words) -> str:
     if result.method == "mle":
         return say("maximum likelihood")
     return say("rank regression on {}", result.method[-1].upper())
 
 
-def _estimates(
-    result: WeibullResult, group: WeibullGroup, say: Words
-) -> dict[str, tuple[str, Estimate, str]]:
+def _estimates(result: Weibull, group: WeibullGroup, say: Words) -> dict[str, tuple[str, Estimate, str]]:
     """By the name in the JSON result: the label, the estimate and its unit."""
     lives = {
         f"b{share:g}": (say("B{:g} life", share), life, result.unit) for share, life in group.b_lives.items()
@@ -85,7 +80,7 @@ def _estimates(
     } | lives
 
 
-def _headline(result: WeibullResult, group: WeibullGroup, say: Words) -> Headline:
+def _headline(result: Weibull, group: WeibullGroup, say: Words) -> Headline:
     estimates = _estimates(result, group, say)
     shares = [_USUAL_B_LIFE] if _USUAL_B_LIFE in group.b_lives else list(group.b_lives)[:1]
     names = [*(f"b{share:g}" for share in shares), "scale", "shape"]
@@ -93,7 +88,7 @@ def _headline(result: WeibullResult, group: WeibullGroup, say: Words) -> Headlin
     return Headline(metrics, group_title(group, say))
 
 
-def _estimate_tables(result: WeibullResult, say: Words) -> list[Table]:
+def _estimate_tables(result: Weibull, say: Words) -> list[Table]:
     rows: list[Row] = []
     listed = result.groups[:LISTED_ROWS]
     for group in listed:
@@ -110,7 +105,7 @@ def _estimate_tables(result: WeibullResult, say: Words) -> list[Table]:
     ]
 
 
-def _tree(result: WeibullResult, group: WeibullGroup, say: Words) -> Node:
+def _tree(result: Weibull, group: WeibullGroup, say: Words) -> Node:
     shape, scale = figure(group.shape.value), figure(group.scale.value)
     failures = [
         Node(
@@ -119,9 +114,9 @@ def _tree(result: WeibullResult, group: WeibullGroup, say: Words) -> Node:
             origin="default",
             source=say("{} % failed", shown(probability, say, 4)),
         )
-        for life, probability, excluded in group.points.head(LISTED_OF_MANY).itertuples(index=False)
+        for life, probability, excluded in group.points().head(LISTED_OF_MANY).itertuples(index=False)
     ]
-    remarks = [say("The first {} of {} rows are listed.", len(failures), len(group.points))]
+    remarks = [say("The first {} of {} rows are listed.", len(failures), len(group.points()))]
     distribution = Node(
         say("Fitted distribution"),
         how=_method(result, say),
@@ -137,7 +132,7 @@ def _tree(result: WeibullResult, group: WeibullGroup, say: Words) -> Node:
             ),
             Node(
                 say("The failures in order, as plotted"),
-                remarks=remarks * (len(failures) < len(group.points)),
+                remarks=remarks * (len(failures) < len(group.points())),
                 children=failures,
             ),
         ],

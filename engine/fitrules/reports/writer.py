@@ -14,7 +14,7 @@ from fitrules.reports.wording import Words
 _BUILDERS = {
     "Result": ("evaluation", "evaluation_page"),
     "Lifetime": ("lifetime", "lifetime_page"),
-    "WeibullResult": ("weibull", "weibull_page"),
+    "Weibull": ("weibull", "weibull_page"),
     "Calibration": ("calibration", "calibration_page"),
     "Difference": ("difference", "difference_page"),
 }

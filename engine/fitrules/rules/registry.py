@@ -25,7 +25,7 @@ PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class Entry:
+class RulesetEntry:
     """A ruleset on the search path, as its manifest and seal describe it."""
 
     id: str
@@ -67,7 +67,7 @@ class Registry:
         self.unreadable: list[Notice] = []
         """Faults in the manifests that `entries` had to pass over."""
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[RulesetEntry]:
         """Each root may be a ruleset, or hold them one or two folders down. Hidden folders do not count."""
         patterns = (MANIFEST, f"*/{MANIFEST}", f"*/*/{MANIFEST}")
         files = (
@@ -81,7 +81,7 @@ class Registry:
         entries = [entry for file in {f.resolve(): f for f in files}.values() for entry in self._entry(file)]
         return sorted(entries, key=lambda entry: (entry.id, version_key(entry.version)))
 
-    def _entry(self, file: Path) -> Iterator[Entry]:
+    def _entry(self, file: Path) -> Iterator[RulesetEntry]:
         try:
             manifest, _ = read_json(file, RulesetError, MAX_TOPIC_BYTES)
             seal_file = file.with_name(SEAL)
@@ -94,7 +94,7 @@ class Registry:
             self.unreadable.append(Notice("schema", "it has no valid id and version", source=str(file)))
             return
         text = str(title.get("en", "")) if isinstance(title, dict) else ""
-        yield Entry(
+        yield RulesetEntry(
             found[1], found[2], text, file.parent, is_sealed(manifest, seal), bool(manifest.get("abstract"))
         )
 
@@ -128,7 +128,7 @@ class Registry:
             raise RulesetError(conflicts)
         return max(claims, key=lambda entry: entry.sealed).path
 
-    def conflicts(self, entries: list[Entry]) -> Iterator[Notice]:
+    def conflicts(self, entries: list[RulesetEntry]) -> Iterator[Notice]:
         """Copies of one ruleset are harmless; different content under one id and version is not."""
         for ref in dict.fromkeys(entry.ref for entry in entries):
             paths = [entry.path for entry in entries if entry.ref == ref]

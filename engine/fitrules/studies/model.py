@@ -19,6 +19,7 @@ from fitrules.formula.types import NUMBER
 from fitrules.results.evaluation import Evaluation
 from fitrules.results.request import bind, run_notices
 from fitrules.results.result import Result, evaluation_of
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item, Output, Plan
 from fitrules.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.studies.records import Basis
@@ -79,22 +80,19 @@ class Model:
             raise address_error(address, "a table cell is not an output")
         return target.item
 
-    def role(self, name: str) -> Item | None:
-        return self.plan.items.get(self.plan.document["roles"].get(name, ""))
-
     def is_life(self, address: str) -> bool:
-        return any(self.item(address) is self.role(name) for name in LIFE_ROLES)
+        return any(self.item(address) is item_with_role(self.plan, name) for name in LIFE_ROLES)
 
     def main_output(self, varied: Columns) -> str:
         """The life if the case has one, else the first number that the ruleset gives for a whole case."""
         result = self._run(_first(varied), self.plan.outputs)
         tables = evaluation_of(result).case.tables
-        for item in filter(None, map(self.role, LIFE_ROLES)):
+        for item in filter(None, (item_with_role(self.plan, name) for name in LIFE_ROLES)):
             if item.key in result.outputs or (item.entity and tables[item.entity].size == 1):
                 return item.name if self._is_called(item, item.name) else item.key
         for key in result.outputs:
             item = self.plan.items[key]
-            if item.type == NUMBER and item is not self.role("failure_probability"):
+            if item.type == NUMBER and item is not item_with_role(self.plan, "failure_probability"):
                 return key
         raise InputError(f"{self.ruleset} gives no number for this case as a whole; name an output")
 
@@ -128,7 +126,9 @@ class Model:
     def evaluate(self, varied: Columns, outputs: Sequence[str]) -> Variants:
         """An output has NaN, or None, where it does not apply."""
         items = [self.item(address) for address in outputs]
-        if any(map(self.is_life, outputs)) and (probability := self.role("failure_probability")):
+        if any(map(self.is_life, outputs)) and (
+            probability := item_with_role(self.plan, "failure_probability")
+        ):
             items.append(probability)
         result = self._run(varied, [self._request(item) for item in dict.fromkeys(items)])
         values = {address: _one_each(result, address, self.item(address)) for address in outputs}
@@ -200,13 +200,14 @@ class Model:
         return notices
 
     def basis(self, variants: Variants) -> Basis:
-        result, item = variants.result, self.role("failure_probability")
+        result, item = variants.result, item_with_role(self.plan, "failure_probability")
         stated = None
         if item and any(map(self.is_life, variants.values)):
             found = np.unique(result.value(item.key))
             stated = float(found[0]) if len(found) == 1 and not np.isnan(found[0]) else None
         defaults, caps = tuple(result.defaults), tuple(result.caps)
-        return Basis(result.ruleset, result.files, defaults, caps, result.caveats(), stated)
+        caveats = {name: spec["text"] for name, spec in self.plan.document["caveats"].items()}
+        return Basis(result.ruleset, defaults, caps, stated, caveats)
 
 
 def refuse_unused(addresses: Sequence[str], outputs: Sequence[str]) -> None:

@@ -25,24 +25,26 @@ class Quantity:
 
     address: str
     unit: str
-    labels: Mapping[str, str] = field(repr=False, compare=False)
+    _labels: Mapping[str, str] = field(repr=False, compare=False)
 
     def label(self, lang: str = "en") -> str:
-        return translated(self.labels, lang)
-
-    def with_unit(self, name: str) -> str:
-        return f"{name} ({self.unit})" if self.unit else name
-
-    def shown(self, value: Any, digits: int = 7) -> str:
-        if isinstance(value, bool):
-            return str(value).lower()
-        if not isinstance(value, float):
-            return str(value)
-        unit = _SINGULAR.get(self.unit, self.unit) if value == 1 else self.unit
-        return figure(value) if math.isinf(value) else f"{figure(value, digits)} {unit}".strip()
+        return translated(self._labels, lang)
 
     def to_dict(self) -> dict[str, str]:
         return {"address": self.address, "label": self.label(), "unit": self.unit}
+
+
+def with_unit(quantity: Quantity, name: str) -> str:
+    return f"{name} ({quantity.unit})" if quantity.unit else name
+
+
+def amount(quantity: Quantity, value: Any, digits: int = 7) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, float):
+        return str(value)
+    unit = _SINGULAR.get(quantity.unit, quantity.unit) if value == 1 else quantity.unit
+    return figure(value) if math.isinf(value) else f"{figure(value, digits)} {unit}".strip()
 
 
 def quantity_at(plan: Plan, address: str) -> Quantity:
@@ -64,24 +66,28 @@ class Basis:
     """
 
     ruleset: Identity
-    files: Mapping[str, str]
     defaults: tuple[Assumption, ...]
     caps: tuple[Assumption, ...]
-    caveats: Mapping[str, str]
     failure_probability: float | None
+    _caveats: Mapping[str, Mapping[str, str]] = field(repr=False)
+
+    def caveats(self, lang: str = "en") -> dict[str, str]:
+        """What the ruleset wants said beside every result, by name."""
+        return {name: translated(text, lang) for name, text in self._caveats.items()}
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "ruleset": self.ruleset.to_dict(),
-            "files": dict(self.files),
             "defaults": [entry.to_dict() for entry in self.defaults],
             "caps": [entry.to_dict() for entry in self.caps],
-            "caveats": dict(self.caveats),
+            "caveats": self.caveats(),
             "failure_probability": self.failure_probability,
         }
 
 
-def document(content: Mapping[str, Any], warnings: Iterable[Notice]) -> dict[str, Any]:
+def document(
+    content: Mapping[str, Any], files: Mapping[str, str], warnings: Iterable[Notice]
+) -> dict[str, Any]:
     """A study as strict JSON holds it."""
-    whole = {"format_version": FORMAT_VERSION, "engine": __version__, **content}
+    whole = {"format_version": FORMAT_VERSION, "engine": __version__, "files": dict(files), **content}
     return plain(whole | {"warnings": [notice.to_dict() for notice in warnings]})  # type: ignore[no-any-return]

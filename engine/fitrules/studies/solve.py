@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -22,7 +23,7 @@ from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.studies.grid import bad_values, combinations, number_for, values_for
 from fitrules.studies.model import MOST_VARIANTS, Model, refuse_unused
-from fitrules.studies.records import OUTSIDE, Basis, Quantity, document, quantity_at
+from fitrules.studies.records import OUTSIDE, Basis, Quantity, amount, document, quantity_at
 from fitrules.studies.roots import Crossing, Line, find_crossings, scan_points
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import figure, listing
@@ -45,6 +46,8 @@ class Solution:
     between: tuple[float, float]
     along: tuple[Quantity, ...]
     basis: Basis = field(repr=False)
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
     _table: pd.DataFrame = field(repr=False)
 
@@ -79,7 +82,7 @@ class Solution:
             "solutions": self._table.to_dict("records"),
             "basis": self.basis.to_dict(),
         }
-        return document(content, self.warnings)
+        return document(content, self.files, self.warnings)
 
 
 def solve(
@@ -160,6 +163,7 @@ def solve(
         (low, high),
         swept,
         model.basis(final),
+        final.result.files,
         (*remarks, *model.overridden(everywhere), *final.warnings()),
         table,
     )
@@ -233,8 +237,8 @@ class _Remarks:
     def on(self, lines: Sequence[Line]) -> list[Notice]:
         by_code: dict[str, list[str]] = {}
         for number, line in enumerate(lines):
-            values = [f"{q.address} = {q.shown(self.conditions[q.address][number])}" for q in self.along]
-            for code, text in self._texts(line, self.output.shown(self.targets[number])):
+            values = [f"{q.address} = {amount(q, self.conditions[q.address][number])}" for q in self.along]
+            for code, text in self._texts(line, amount(self.output, self.targets[number])):
                 by_code.setdefault(code, []).append(f"with {listing(values)}, {text}" if values else text)
         notices = []
         for code, texts in by_code.items():
@@ -244,7 +248,7 @@ class _Remarks:
         return notices
 
     def _texts(self, line: Line, target: str) -> list[tuple[str, str]]:
-        x, y, name = self.variable.shown, self.output.shown, self.output.address
+        x, y, name = partial(amount, self.variable), partial(amount, self.output), self.output.address
         solutions = [found for found in line.crossings if found.status in SOLVED]
         none = f"no value from {figure(self.between[0])} to {x(self.between[1])} gives {name} = {target}"
         texts = []

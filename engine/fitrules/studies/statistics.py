@@ -1,32 +1,27 @@
 """Percentiles of a sample, and a ranking of the draws by their effect."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from fitrules.estimate import Estimate
+
 CONFIDENCE = 95
 RANKING_METHOD = "Spearman rank correlation"
 
 
-@dataclass(frozen=True)
-class Percentile:
-    """`lower` and `upper` bound its sampling error at 95 %; each is None if the samples are too few."""
+def percentile(ordered: Any, percent: float) -> Estimate:
+    """Order statistics, which need no interpolation and so hold for infinite values too.
 
-    value: float
-    lower: float | None
-    upper: float | None
-
-
-def percentile(ordered: Any, percent: float) -> Percentile:
-    """Order statistics, which need no interpolation and so hold for infinite values too."""
+    The bounds are those of the sampling error, at `CONFIDENCE` %.
+    """
     count, tail = len(ordered), (100 - CONFIDENCE) / 200
     rank = max(1, int(np.ceil(round(count * percent / 100, 6))))
     low, high = (int(n) for n in stats.binom.ppf([tail, 1 - tail], count, percent / 100))
     lower = float(ordered[low - 1]) if low >= 1 else None
-    return Percentile(float(ordered[rank - 1]), lower, float(ordered[high]) if high < count else None)
+    return Estimate(float(ordered[rank - 1]), lower, float(ordered[high]) if high < count else None)
 
 
 def rank_correlation(draws: Any, output: Any) -> float:

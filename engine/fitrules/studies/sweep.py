@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.cases.address import address_error, parse_address
+from fitrules.cases.address import address_error
 from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import open_case
+from fitrules.comparison import OneOrSeveral, as_rulesets, knowing
 from fitrules.errors import InputError, Notice
-from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
+from fitrules.ruleset import Ruleset, SearchPath, plan_of
 from fitrules.studies.grid import combinations, values_for
 from fitrules.studies.model import Model, Variants, output_list, refuse_unused
 from fitrules.studies.records import OUTSIDE, Basis, Quantity, document, quantity_at
@@ -36,6 +36,8 @@ class Sweep:
     grid: Mapping[str, Any] = field(repr=False)
     """The values of each variable."""
     bases: Mapping[str, Basis] = field(repr=False)
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
     _table: pd.DataFrame = field(repr=False)
 
@@ -59,11 +61,11 @@ class Sweep:
             "points": self._table.to_dict("records"),
             "bases": {name: basis.to_dict() for name, basis in self.bases.items()},
         }
-        return document(content, self.warnings)
+        return document(content, self.files, self.warnings)
 
 
 def sweep(
-    ruleset: Ruleset | PathLike | Sequence[Ruleset | PathLike],
+    ruleset: OneOrSeveral,
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any],
@@ -81,15 +83,14 @@ def sweep(
     outputs: addresses of single values; by default the life, or else the case's first output.
     The other arguments are those of `load` and `Ruleset.evaluate`.
     """
-    refs = ruleset if isinstance(ruleset, list | tuple) else [ruleset]
-    rulesets = _named([as_ruleset(ref, search_path) for ref in refs])  # type: ignore[arg-type]
+    rulesets = _named(as_rulesets(ruleset, search_path))
     settings = dict(set or {})
-    knowing = {address: _knowing(rulesets, address) for address in (*vary, *settings)}
-    grid = {a: values_for(plan_of(rulesets[knowing[a][0]]), a, given) for a, given in vary.items()}
+    takers = {address: _takers(rulesets, address) for address in (*vary, *settings)}
+    grid = {a: values_for(plan_of(rulesets[takers[a][0]]), a, given) for a, given in vary.items()}
     points = combinations(grid)
     shown, runs, bases, frames = output_list(outputs), {}, {}, []
     for name, rules in rulesets.items():
-        varied, fixed = ({a: v for a, v in both.items() if name in knowing[a]} for both in (points, settings))
+        varied, fixed = ({a: v for a, v in both.items() if name in takers[a]} for both in (points, settings))
         try:
             model = Model(rules, open_case(plan_of(rules), case, tables or {}, reading), fixed, threads)
             shown = shown or [model.main_output(varied)]
@@ -108,36 +109,28 @@ def sweep(
         if table[address].isna().all():
             raise model.no_value(variants, address)
     return Sweep(
-        tuple(_quantity(rulesets, knowing[address], address) for address in vary),
+        tuple(_quantity(rulesets, takers[address], address) for address in vary),
         tuple(_quantity(rulesets, list(rulesets), address) for address in shown),
         grid,
         bases,
-        _warnings(runs, knowing, list(vary), shown),
+        variants.result.files,
+        _warnings(runs, takers, list(vary), shown),
         table,
     )
 
 
 def _named(rulesets: list[Ruleset]) -> dict[str, Ruleset]:
     """Each under its shortest name that no other has."""
-    if not rulesets:
-        raise InputError("give at least one ruleset")
     for name_of in (lambda r: r.id, str, lambda r: f"{r} {r.hash.rpartition(':')[2][:8]}"):
         if len(named := {name_of(rules): rules for rules in rulesets}) == len(rulesets):
             return named
     raise InputError("the same ruleset is given twice")
 
 
-def _knowing(rulesets: Mapping[str, Ruleset], address: str) -> list[str]:
-    """The rulesets in which an address names something; an error if there is none."""
-    names, errors = [], []
-    for name, rules in rulesets.items():
-        try:
-            parse_address(plan_of(rules), address)
-            names.append(name)
-        except InputError as error:
-            errors.append(error)
-    if not names:
-        raise errors[0]
+def _takers(rulesets: Mapping[str, Ruleset], address: str) -> list[str]:
+    """The names of the rulesets that know an address, all of which must give it one unit."""
+    found = knowing(list(rulesets.values()), address)
+    names = [name for name, rules in rulesets.items() if rules in found]
     _quantity(rulesets, names, address)
     return names
 
@@ -162,13 +155,13 @@ def _of(name: str, notices: Sequence[Notice], rulesets: Mapping[str, Any]) -> li
 
 def _warnings(
     runs: Mapping[str, tuple[Model, Variants]],
-    knowing: Mapping[str, list[str]],
+    takers: Mapping[str, list[str]],
     varied: list[str],
     outputs: list[str],
 ) -> tuple[Notice, ...]:
     idle = {
         address: [name for name, (_, found) in runs.items() if name not in names or address in found.unused]
-        for address, names in knowing.items()
+        for address, names in takers.items()
     }
     refuse_unused([address for address in varied if len(idle[address]) == len(runs)], outputs)
     warnings = [

@@ -14,12 +14,13 @@ import pandas as pd
 from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import open_case
 from fitrules.errors import InputError, Notice
+from fitrules.estimate import Estimate
 from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.studies.distributions import POLICIES, draw
 from fitrules.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
 from fitrules.studies.records import Basis, Quantity, document, quantity_at
-from fitrules.studies.statistics import RANKING_METHOD, Percentile, percentile, rank_correlation
+from fitrules.studies.statistics import RANKING_METHOD, percentile, rank_correlation
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import figure, listing
 
@@ -37,23 +38,20 @@ class Spread:
     """The distribution of one output, in its unit.
 
     `b_lives` is empty unless the output is a life; `b_life_meaning` then says what they are. `ranking` has
-    the rank correlation of each variable with the output, the strongest first.
+    the rank correlation of each variable with the output, the strongest first. The bounds of a percentile
+    or B-life are those of its sampling error, at 95 %.
     """
 
     output: Quantity
     mean: float
     sd: float
-    percentiles: Mapping[float, Percentile]
-    b_lives: Mapping[float, Percentile]
+    percentiles: Mapping[float, Estimate]
+    b_lives: Mapping[float, Estimate]
     b_life_meaning: str
     ranking: Mapping[str, float]
 
-    def statistics(self) -> dict[str, Percentile]:
-        named = {f"P{percent:g}": found for percent, found in self.percentiles.items()}
-        return named | {f"B{percent:g}": found for percent, found in self.b_lives.items()}
-
     def to_dict(self) -> dict[str, Any]:
-        def listed(found: Mapping[float, Percentile]) -> list[dict[str, Any]]:
+        def listed(found: Mapping[float, Estimate]) -> list[dict[str, Any]]:
             return [{"percent": percent, **asdict(entry)} for percent, entry in found.items()]
 
         return self.output.to_dict() | {
@@ -64,6 +62,11 @@ class Spread:
             "b_life_meaning": self.b_life_meaning,
             "ranking": [{"address": name, "correlation": value} for name, value in self.ranking.items()],
         }
+
+
+def named_percentiles(spread: Spread) -> dict[str, Estimate]:
+    named = {f"P{percent:g}": found for percent, found in spread.percentiles.items()}
+    return named | {f"B{percent:g}": found for percent, found in spread.b_lives.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,8 @@ class Uncertainty:
     out_of_range: str
     outside: Mapping[str, int]
     basis: Basis = field(repr=False)
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
     _draws: pd.DataFrame = field(repr=False)
     ranking_method: str = RANKING_METHOD
@@ -86,10 +91,10 @@ class Uncertainty:
         """A row for each output and statistic; `lower` and `upper` bound the sampling error at 95 %."""
         rows = []
         for address, spread in self.outputs.items():
-            moments = {"mean": Percentile(spread.mean, None, None), "sd": Percentile(spread.sd, None, None)}
+            moments = {"mean": Estimate(spread.mean, None, None), "sd": Estimate(spread.sd, None, None)}
             rows += [
                 (address, name, found.value, found.lower, found.upper, spread.output.unit)
-                for name, found in (spread.statistics() | moments).items()
+                for name, found in (named_percentiles(spread) | moments).items()
             ]
         return pd.DataFrame(rows, columns=["output", "statistic", "value", "lower", "upper", "unit"])
 
@@ -130,7 +135,7 @@ class Uncertainty:
             "outputs": [spread.to_dict() for spread in self.outputs.values()],
             "basis": self.basis.to_dict(),
         }
-        return document(content, self.warnings)
+        return document(content, self.files, self.warnings)
 
 
 def uncertainty(
@@ -200,6 +205,7 @@ def uncertainty(
         str(out_of_range),
         {name: draws.outside for name, draws in drawn.items()},
         basis,
+        variants.result.files,
         (*warnings, *model.overridden(varied), *variants.warnings(pooled=True)),
         pd.DataFrame({**varied, **variants.values}),
     )
@@ -235,7 +241,9 @@ def _b_life_meaning(lives: Sequence[float], probability: float | None) -> str:
 
 def _doubts(spread: Spread, ordered: Any) -> list[Notice]:
     address, notices = spread.output.address, []
-    if loose := [name for name, found in spread.statistics().items() if None in (found.lower, found.upper)]:
+    if loose := [
+        name for name, found in named_percentiles(spread).items() if None in (found.lower, found.upper)
+    ]:
         message = f"{len(ordered)} samples are too few to bound {listing(loose)}"
         notices.append(Notice("few-samples", message, address))
     explained = sum(correlation**2 for correlation in spread.ranking.values())

@@ -171,7 +171,7 @@ def _open_case(
             sheet = workbook.sheet(names[0])
             if level is None:
                 settings = case_settings(sheet)
-                sheet = inputs_source(sheet, request_for(plan, None, {}).vocabulary)
+                sheet = inputs_source(sheet, request_for(plan, None, {}).header_names)
             if sheet is not None and (sheet.head or sheet.names):
                 sources[level] = sheet
         others = [name for name in others if workbook.sheet(name).cells]
@@ -219,11 +219,11 @@ def _candidates(
         name, among = (
             (rest, [prefix] if prefix in levels else []) if prefix in plan.entities else (key, levels)
         )
-        vocabularies = {level: request_for(plan, level, {}).vocabulary for level in among}
-        if able := [level for level, vocabulary in vocabularies.items() if vocabulary.read(name)]:
+        names_by_level = {level: request_for(plan, level, {}).header_names for level in among}
+        if able := [level for level, header_names in names_by_level.items() if header_names.read(name)]:
             found[key if strict else name] = (place, able)
         elif strict:
-            names = [field.name for vocabulary in vocabularies.values() for field in vocabulary.fields]
+            names = [field.name for header_names in names_by_level.values() for field in header_names.fields]
             problem = f"is not an input{suggestion(name, names)}" if among else "has no table to apply to"
             raise InputError(Notice("bad-option", f"--column: {key!r} {problem}"))
     return found

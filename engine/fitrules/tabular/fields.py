@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypedDict
 
 from fitrules.errors import InputError, Notice
+from fitrules.text import suggestion
 
 FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
 
@@ -45,6 +46,13 @@ class ReadOptions(TypedDict, total=False):
     """The decimal mark, `.` or `,`."""
     ignore: Sequence[str] | None
     """Headers to pass over."""
+
+
+def check_options(given: Mapping[str, object], known: type = ReadOptions) -> None:
+    """Refuse a name in `**options` as Python refuses any other, also where the option would go unused."""
+    if unknown := given.keys() - known.__annotations__.keys():
+        name = min(unknown)
+        raise TypeError(f"unexpected keyword argument {name!r}{suggestion(name, known.__annotations__)}")
 
 
 def column_choices(pairs: Iterable[str] | None) -> dict[str, str | int]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fitrules.tabular.cells import is_blank, is_placeholder, is_unfilled, text_of
-from fitrules.tabular.names import Heading, Vocabulary, bare_unit, name_key, without_brackets
+from fitrules.tabular.names import HeaderNames, Heading, bare_unit, name_key, without_brackets
 from fitrules.tabular.source import Grid
 from fitrules.tabular.units import is_unit
 
@@ -38,7 +38,7 @@ class Header:
 
 @dataclass(frozen=True)
 class HeaderFinder:
-    vocabulary: Vocabulary
+    header_names: HeaderNames
     is_chosen: Callable[[str], bool]
     """Whether the user has named this header in an option."""
     number_positions: Sequence[int]
@@ -61,7 +61,7 @@ class HeaderFinder:
         return self._join(rows, best)
 
     def from_names(self, names: Sequence[str]) -> Header:
-        return Header([Title(name, heading=self.vocabulary.read(name)) for name in names])
+        return Header([Title(name, heading=self.header_names.read(name)) for name in names])
 
     def _count(self, row: Sequence[Any]) -> int:
         if any(is_figure(row[index]) for index in self.number_positions if index < len(row)):
@@ -70,7 +70,7 @@ class HeaderFinder:
         for text in {text_of(cell) for cell in row if not is_figure(cell)} - {""}:
             if self.is_chosen(text):
                 found.add(text)
-            elif heading := self.vocabulary.read(text):
+            elif heading := self.header_names.read(text):
                 found.add(heading.key)
         return len(found)
 
@@ -124,13 +124,13 @@ class HeaderFinder:
             return False
         evidence, data = _is_rule(row), False
         for position, (upper, text) in enumerate(zip(main, lower, strict=True)):
-            heading = self.vocabulary.read(upper)
+            heading = self.header_names.read(upper)
             chosen = self.is_chosen(upper) or position in self.number_positions
             if _is_unit_cell(text) and (chosen or (heading and heading.field.numeric)):
                 return True
             if not text or is_placeholder(text):
                 continue
-            same = self.vocabulary.read(text)
+            same = self.header_names.read(text)
             if text == upper or self._renames(upper, text) or (heading and same and same.key == heading.key):
                 evidence = True
             elif heading and heading.field.numeric and heading.field.per_phase and not is_figure(text):
@@ -144,13 +144,13 @@ class HeaderFinder:
         """Whether `lower` is the real header of a column, under the name of a group."""
         if not lower or lower == upper:
             return False
-        heading, joined = self.vocabulary.read(upper), self.vocabulary.read(f"{upper} {lower}")
+        heading, joined = self.header_names.read(upper), self.header_names.read(f"{upper} {lower}")
         if heading is not None:
             return joined is not None and joined.field.name != heading.field.name
-        return bool(joined or self.vocabulary.read(lower)) and not self.is_chosen(upper)
+        return bool(joined or self.header_names.read(lower)) and not self.is_chosen(upper)
 
     def _title(self, text: str, above: str, group: str, below: str) -> Title:
-        read = self.vocabulary.read
+        read = self.header_names.read
         if not text:
             # The lower cell of a merged header is empty, as is the right one.
             return Title(above or (group if below else ""), "", below, read(above))

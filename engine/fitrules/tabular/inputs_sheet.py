@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fitrules.errors import InputError
 from fitrules.tabular.cells import column_letter, is_unfilled, text_of
 from fitrules.tabular.columnar import Columns
-from fitrules.tabular.names import Vocabulary, bare_unit, name_key
+from fitrules.tabular.names import HeaderNames, bare_unit, name_key
 from fitrules.tabular.source import Source
 from fitrules.tabular.units import is_unit
 from fitrules.text import fold
@@ -85,7 +85,7 @@ def _header(sheet: "Sheet") -> tuple[int, int | None, int | None]:
     return number, value, unit
 
 
-def inputs_source(sheet: "Sheet", vocabulary: Vocabulary) -> Source | None:
+def inputs_source(sheet: "Sheet", header_names: HeaderNames) -> Source | None:
     """The inputs on a sheet, which has a row for each or else a column for each; None if it gives none."""
     header, value_column, unit_column = _header(sheet)
     cells = [
@@ -95,7 +95,7 @@ def inputs_source(sheet: "Sheet", vocabulary: Vocabulary) -> Source | None:
         if at != value_column
     ]
     named = [
-        (number, at) for number, at, text in cells if vocabulary.read(text) or name_key(text) in _SETTINGS
+        (number, at) for number, at, text in cells if header_names.read(text) or name_key(text) in _SETTINGS
     ]
     down, across = Counter(at for _, at in named), Counter(number for number, _ in named)
     if not header and named and _runs_across(sheet, down, across):
@@ -107,7 +107,7 @@ def inputs_source(sheet: "Sheet", vocabulary: Vocabulary) -> Source | None:
         name, value = text_of(row.get(name_column)), row.get(value_column)
         if (
             number == header
-            or (number < header and not vocabulary.read(name))
+            or (number < header and not header_names.read(name))
             or name_key(name) in _SETTINGS
             or is_unfilled(value)
         ):

@@ -9,8 +9,8 @@ from fitrules.tabular.cells import column_letter, is_blank, quoted, some, text_o
 from fitrules.tabular.fields import Field, ReadOptions
 from fitrules.tabular.header import Header, HeaderFinder, is_figure
 from fitrules.tabular.names import (
+    HeaderNames,
     Heading,
-    Vocabulary,
     bare_unit,
     is_time_format,
     name_key,
@@ -71,22 +71,22 @@ class Request:
         """For the keys of a header that means something else, any reason to refuse it; else None."""
         self.for_binder = for_binder
         """Whether to leave a bad number in its column, for the binder to report or skip with its row."""
-        self.vocabulary = Vocabulary(fields)
+        self.header_names = HeaderNames(fields)
         ignore = options.get("ignore") or ()
         self.ignore = [ignore] if isinstance(ignore, str) else [str(header) for header in ignore]
         self.chosen = [(self._heading(name), place) for name, place in (options.get("columns") or {}).items()]
         self._chosen_keys = {name_key(place) for _, place in self.chosen if isinstance(place, str)} - {""}
         positions = [column_position(place) for heading, place in self.chosen if heading.field.numeric]
         self.finder = HeaderFinder(
-            self.vocabulary,
+            self.header_names,
             lambda text: not self._chosen_keys.isdisjoint(_header_keys(text)),
             [position for position in positions if position is not None],
         )
 
     def _heading(self, name: str) -> Heading:
-        heading = self.vocabulary.read(name)
+        heading = self.header_names.read(name)
         if heading is None or len(heading.fields) > 1:
-            hint = suggestion(name, [field.name for field in self.vocabulary.fields])
+            hint = suggestion(name, [field.name for field in self.header_names.fields])
             raise InputError(Notice("bad-option", f"--column: {name!r} is not an input of this table{hint}"))
         return heading
 
@@ -208,7 +208,7 @@ class _Matching:
         title, field = self.titles[position], heading.field
         own = title.heading if title.heading and title.heading.field.name == field.name else None
         unit = own.unit if own else stated_unit(title.text, field) if chosen else ""
-        second = self.request.vocabulary.read(title.below)
+        second = self.request.header_names.read(title.below)
         below = second.unit if second and not is_unit(bare_unit(title.below)) else bare_unit(title.below)
         if unit and below and conversion(unit, field) != conversion(below, field):
             self._fault("bad-unit", f"the header states two units, {unit!r} and {below!r}", position)
@@ -264,7 +264,7 @@ class _Matching:
             reason = self.request.foreign(_header_keys(title.text.partition("@")[0]))
             if reason:
                 self._fault("bad-column", f'{reason}, or give --ignore-column "{title.shown}"', position)
-            field = self.request.vocabulary.near_miss(title.text) if reason is None else None
+            field = self.request.header_names.near_miss(title.text) if reason is None else None
             if field and field.name not in chosen and (field.per_phase or field.name not in self.columns):
                 message = (
                     f"is this {field.name}? If so, correct the header or give --column "
@@ -273,7 +273,7 @@ class _Matching:
                 self._fault("near-miss", message, position)
 
     def _check_required(self) -> None:
-        fields = self.request.vocabulary.fields
+        fields = self.request.header_names.fields
         given = {column.field.name for column in self.columns.values()}
         missing = [field for field in fields if field.required and field.name not in given]
         if len(missing) == len(self.titles) == 1 and not given and not self.titles[0].text:

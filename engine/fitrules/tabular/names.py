@@ -81,7 +81,7 @@ def stated_unit(header: str, field: Field) -> str:
     return " ".join(parts)
 
 
-class Vocabulary:
+class HeaderNames:
     """Every name of a set of fields. Names outrank aliases, which outrank labels, which outrank symbols."""
 
     def __init__(self, fields: Sequence[Field]) -> None:

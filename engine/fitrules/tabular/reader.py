@@ -17,7 +17,7 @@ from fitrules.files import reading, sha256_of
 from fitrules.tabular.cells import BadNumber, CellFault, Faults, values_of, word_of
 from fitrules.tabular.columnar import in_memory, open_matlab, open_parquet
 from fitrules.tabular.delimited import open_delimited
-from fitrules.tabular.fields import Field, ReadOptions
+from fitrules.tabular.fields import Field, ReadOptions, check_options
 from fitrules.tabular.layout import Column, Layout, Request
 from fitrules.tabular.numbers import NumberReader, as_array
 from fitrules.tabular.source import Block, Source, file_error
@@ -153,8 +153,7 @@ def _open_file(path: Path, request: Request, options: ReadOptions, likely_sheets
 
 
 def _request(fields: Sequence[Field], options: ReadOptions, keep_others: bool = False) -> Request:
-    if unknown := options.keys() - ReadOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    check_options(options)
     return Request(fields, options, keep_others=keep_others)
 
 

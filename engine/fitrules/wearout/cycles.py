@@ -1,7 +1,7 @@
 """Counting the thermal cycles of a series."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from fitrules.errors import Notice
 from fitrules.jsonfile import FORMAT_VERSION
+from fitrules.tabular.fields import check_options
 from fitrules.version import __version__
 from fitrules.wearout.rainflow import Cycles, RainflowCounter
 from fitrules.wearout.reversals import Floats
@@ -25,27 +26,33 @@ class CycleCount:
     """The cycles of a series.
 
     Attributes:
-        cycles: a row for each cycle, in order of `start`: `swing` (K), `mean_temp` (°C), `on_time` (the
-            heating time, s), `count` (1 or 0.5) and `start` (the time of its first reversal, s).
         residue: how the cycles that the series leaves open were counted.
         samples: the length of the series.
         duration: the time that the cycles stand for, in s.
+        files: the SHA-256 of each file that was read.
     """
 
-    cycles: pd.DataFrame
     residue: Residue
     samples: int
     duration: float
+    files: Mapping[str, str]
     warnings: tuple[Notice, ...]
+    _table: pd.DataFrame = field(repr=False)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each cycle, in order of `start`: `swing` (K), `mean_temp` (°C), `on_time` (the heating
+        time, s), `count` (1 or 0.5) and `start` (the time of its first reversal, s)."""
+        return self._table.copy()
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,
             "engine": __version__,
+            "files": dict(self.files),
             "residue": self.residue,
             "samples": self.samples,
             "duration": self.duration,
-            "cycles": self.cycles.to_dict("records"),
+            "cycles": self._table.to_dict("records"),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
@@ -67,6 +74,7 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
         columns, sheet, encoding, decimal, ignore: how to read the table, as in
             `columns={"time": 1, "junction_temp": "Tj [K]"}`.
     """
+    check_options(options, SeriesOptions)
     source = Series(series, residue, any_level=True, **options)
     batches = list(stream_cycles(source, ROUNDING_ERROR if source.foster else 0.0))
 
@@ -75,7 +83,9 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
 
     order = np.argsort(column("start"), kind="stable")
     table = pd.DataFrame({header: column(name)[order] for header, name in COLUMNS.items()}, copy=False)
-    return CycleCount(table, residue, source.timeline.samples, source.duration, tuple(source.notices))
+    return CycleCount(
+        residue, source.timeline.samples, source.duration, source.files(), tuple(source.notices), table
+    )
 
 
 def stream_cycles(

@@ -12,6 +12,7 @@ from fitrules.results.explanation import Explanation
 from fitrules.results.records import Assumption, Validity
 from fitrules.results.result import Result
 from fitrules.results.serial import plain
+from fitrules.rules.lookup import caveats_of
 from fitrules.ruleset import Ruleset, identity_of, plan_of
 from fitrules.text import translated
 from fitrules.version import __version__
@@ -23,19 +24,14 @@ class Profile:
     """The series that was counted.
 
     Attributes:
-        file, sha256: empty for a series in memory.
         duration: the time that the cycles stand for, in s.
         cycles: the sum of their counts.
         largest_swing: in K.
         min_temp, max_temp: of the junction, in °C.
         time_step: in s, if it was given in place of times.
         coolant_temp: in °C, if it was given as one value.
-        trace: `time` (s) and `junction_temp` (°C) of the lowest and highest sample in each of at most
-            1024 stretches, for plotting.
     """
 
-    file: str
-    sha256: str
     samples: int
     duration: float
     residue: str
@@ -46,10 +42,14 @@ class Profile:
     time_step: float | None
     foster: FosterNetwork | None
     coolant_temp: float | None
-    trace: pd.DataFrame = field(repr=False)
+    _trace: pd.DataFrame = field(repr=False)
+
+    def trace(self) -> pd.DataFrame:
+        """`time` (s) and `junction_temp` (°C) of the lowest and highest sample in up to 1024 stretches."""
+        return self._trace.copy()
 
     def to_dict(self) -> dict[str, Any]:
-        values = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "trace"}
+        values = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "_trace"}
         return values | {"foster": self.foster and self.foster.to_dict()}
 
 
@@ -61,8 +61,6 @@ class ModelLife:
         damage: Miner's sum over one pass of the profile; 1 is the end of life.
         life_years: infinite if there is no damage.
         failure_probability: the share of modules that has failed by then, in %; None if it is not known.
-        worst_cycles: the cycles that do most damage, with the `share` (0 to 1) that each does.
-        matrix: `count` and `damage` in bins of swing (K) and mean temperature (°C).
         validity: for each variable with a validity range, the share of the damage from outside it.
         outputs: all that the ruleset gives for the whole profile, under its own names.
     """
@@ -71,19 +69,26 @@ class ModelLife:
     damage: float
     life_years: float
     failure_probability: float | None
-    worst_cycles: pd.DataFrame = field(repr=False)
-    matrix: pd.DataFrame = field(repr=False)
     validity: tuple[Validity, ...] = field(repr=False)
     defaults: tuple[Assumption, ...] = field(repr=False)
     caps: tuple[Assumption, ...] = field(repr=False)
     outputs: Mapping[str, Any] = field(repr=False)
+    _worst_cycles: pd.DataFrame = field(repr=False)
+    _matrix: pd.DataFrame = field(repr=False)
     _readings: tuple[str, ...] = field(repr=False)
     _evaluate_worst: Callable[[], Result] = field(repr=False)
 
+    def worst_cycles(self) -> pd.DataFrame:
+        """The cycles that do most damage, with the `share` (0 to 1) that each does."""
+        return self._worst_cycles.copy()
+
+    def matrix(self) -> pd.DataFrame:
+        """`count` and `damage` in bins of swing (K) and mean temperature (°C)."""
+        return self._matrix.copy()
+
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""
-        caveats = plan_of(self.ruleset).document["caveats"]
-        return {name: translated(spec["text"], lang) for name, spec in caveats.items()}
+        return caveats_of(plan_of(self.ruleset), lang)
 
     def readings(self, lang: str = "en") -> dict[str, str]:
         """The readings of the source that bear on this result, by name."""
@@ -92,7 +97,7 @@ class ModelLife:
 
     def explain(self, *, depth: int | None = None, lang: str = "en") -> Explanation | None:
         """The tree behind the damage of the most damaging cycle; None if there are no cycles."""
-        if self.worst_cycles.empty:
+        if self._worst_cycles.empty:
             return None
         entity, _, name = plan_of(self.ruleset).document["roles"]["row_damage"].partition(".")
         return self._evaluate_worst().explain(f"{entity}[#1].{name}", depth=depth, lang=lang)
@@ -101,7 +106,7 @@ class ModelLife:
         return {
             "ruleset": identity_of(self.ruleset).to_dict(),
             "outputs": plain({**self.outputs, **_headline(self)}),
-            "worst_cycles": plain(self.worst_cycles.to_dict("records")),
+            "worst_cycles": plain(self._worst_cycles.to_dict("records")),
             "validity": [entry.to_dict() for entry in self.validity],
             "defaults": [entry.to_dict() for entry in self.defaults],
             "caps": [entry.to_dict() for entry in self.caps],
@@ -125,6 +130,8 @@ class Lifetime:
     models: tuple[ModelLife, ...]
     profile: Profile
     set: Mapping[str, Any]
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
 
     @property
@@ -151,6 +158,7 @@ class Lifetime:
         return {
             "format_version": FORMAT_VERSION,
             "engine": __version__,
+            "files": dict(self.files),
             "profile": self.profile.to_dict(),
             "set": plain(dict(self.set)),
             "models": [model.to_dict() for model in self.models],

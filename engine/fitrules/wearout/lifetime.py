@@ -1,15 +1,13 @@
 """From a mission profile to damage and life."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, Unpack
 
-from fitrules.cases.address import parse_address
+from fitrules.comparison import OneOrSeveral, as_rulesets, knowing
 from fitrules.errors import InputError, Notice
-from fitrules.files import sha256_of
-from fitrules.rules.registry import PathLike
-from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
+from fitrules.ruleset import SearchPath
+from fitrules.tabular.fields import check_options
 from fitrules.wearout.cycles import ROUNDING_ERROR, stream_cycles
 from fitrules.wearout.damage import DamageSum, roles_of
 from fitrules.wearout.digest import Trace
@@ -20,7 +18,7 @@ from fitrules.wearout.series import Residue, Series, SeriesOptions
 
 def lifetime(
     series: Any,
-    ruleset: Ruleset | PathLike | Sequence[Ruleset | PathLike],
+    ruleset: OneOrSeveral,
     *,
     set: Mapping[str, Any] | None = None,
     residue: Residue = "repeat",
@@ -41,17 +39,21 @@ def lifetime(
         search_path: more folders to look in for rulesets.
         options: as for `count_cycles`.
     """
-    refs = [ruleset] if isinstance(ruleset, Ruleset | str | os.PathLike) else list(ruleset)
-    if not refs:
-        raise InputError(Notice("bad-option", "give at least one", "ruleset"))
+    check_options(options, SeriesOptions)
     if not isinstance(top, Integral) or top < 1:
         raise InputError(Notice("bad-option", f"must be a whole number from 1, not {top!r}", "top"))
-    rulesets, settings = [as_ruleset(ref, search_path) for ref in refs], dict(set or {})
+    rulesets, settings = as_rulesets(ruleset, search_path), dict(set or {})
     for one in rulesets:
         roles_of(one)
     source = Series(series, residue, **options)
     file = source.path or ""
-    sums = [DamageSum(*pair, top, file) for pair in zip(rulesets, _shared(settings, rulesets), strict=True)]
+    takers = {address: knowing(rulesets, address) for address in settings}
+    sums = [
+        DamageSum(
+            one, {address: settings[address] for address in settings if one in takers[address]}, top, file
+        )
+        for one in rulesets
+    ]
     trace, extremes = Trace(), Extremes()
     count = largest = 0.0
     for cycles in stream_cycles(source, ROUNDING_ERROR, trace.feed, extremes.feed):
@@ -62,8 +64,6 @@ def lifetime(
         raise InputError(Notice("empty-series", "one sample has no duration, and gives no life", source=file))
     lives = [one_sum.finish(source.duration) for one_sum in sums]
     profile = Profile(
-        file=file,
-        sha256=sha256_of(file) if file else "",
         samples=source.timeline.samples,
         duration=source.duration,
         residue=residue,
@@ -74,7 +74,7 @@ def lifetime(
         time_step=source.time_step,
         foster=source.foster,
         coolant_temp=source.coolant_temp,
-        trace=trace.table(),
+        _trace=trace.table(),
     )
     warnings = (
         *source.notices,
@@ -82,20 +82,4 @@ def lifetime(
         *coarse_warnings(max(one.coarse_share for one in sums), file, from_power=bool(source.foster)),
         *(notice for _, notices in lives for notice in notices),
     )
-    return Lifetime(tuple(life for life, _ in lives), profile, settings, warnings)
-
-
-def _shared(settings: Mapping[str, Any], rulesets: Sequence[Ruleset]) -> list[dict[str, Any]]:
-    """For each ruleset, the settings that it knows. One that none knows is an error."""
-    shares: list[dict[str, Any]] = [{} for _ in rulesets]
-    for address, value in settings.items():
-        faults: list[Notice] = []
-        for share, ruleset in zip(shares, rulesets, strict=True):
-            try:
-                parse_address(plan_of(ruleset), address)
-                share[address] = value
-            except InputError as error:
-                faults += error.problems
-        if not any(address in share for share in shares):
-            raise InputError(dict.fromkeys(faults))
-    return shares
+    return Lifetime(tuple(life for life, _ in lives), profile, settings, source.files(), warnings)

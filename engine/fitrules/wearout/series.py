@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from fitrules.cases.rows import Origin, Rows
 from fitrules.errors import InputError, Notice
+from fitrules.files import sha256_of
 from fitrules.tabular.fields import Field, ReadOptions
 from fitrules.tabular.reader import read_pieces
 from fitrules.text import figure, suggestion
@@ -101,6 +102,10 @@ class Series:
     def duration(self) -> float:
         """From the first sample to the last, and one more step if the profile repeats; in s."""
         return self.timeline.end - self.timeline.start + (self.timeline.last_step if self.repeat else 0.0)
+
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of the series' file, if it has one."""
+        return {self.path: sha256_of(self.path)} if self.path else {}
 
     def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
         if self.foster is None:

@@ -65,7 +65,7 @@ class Wording:
     def __init__(self, form: Form, lang: str) -> None:
         self.form, self.plan, self.lang = form, form.plan, lang
         self._readers = {
-            table.level: request_for(form.plan, table.level, {}).vocabulary for table in form.tables
+            table.level: request_for(form.plan, table.level, {}).header_names for table in form.tables
         }
 
     def say(self, text: str, *values: object) -> str:
