@@ -42,6 +42,11 @@ class Stream:
         self._counts = dict.fromkeys(split.family, 0)
         self._skipped = 0
         self._last: BoundCase | None = None
+        self._is_spoilt = False
+
+    def _refuse_if_spoilt(self) -> None:
+        if self._is_spoilt:
+            raise InputError("an earlier piece was refused, so the totals are incomplete; start again")
 
     def _coupled(self) -> InputError:
         return InputError(
@@ -50,17 +55,20 @@ class Stream:
 
     def add(self, tables: Mapping[str, Any]) -> Result:
         """Evaluate some rows, with those that nest in them. The result has only their outputs."""
+        self._refuse_if_spoilt()
+        self._is_spoilt = True
         bound = bind(self._job, self._case.with_tables(tables), self._set, {}, self._counts)
         piece = self._run.add(bound)
         raise_faults(bound, piece)
         self._notices |= dict.fromkeys(bound.notices)
         self._counts = {entity: count + bound.tables[entity].size for entity, count in self._counts.items()}
         self._skipped += len(piece.skipped)
-        self._last = bound
+        self._last, self._is_spoilt = bound, False
         return Result(identity_of(self._ruleset), Evaluation(self._job, bound, piece), [])
 
     def finish(self) -> Result:
         """The totals, and the defaults, caps, validity and warnings of all pieces; no rows of the entity."""
+        self._refuse_if_spoilt()
         if self._last is None:
             raise InputError(f"no rows of {self._entity} were given")
         try:

@@ -77,7 +77,7 @@ def test_all_missing_inputs_come_together(fleet, refusal):
     assert [fault.partition(":")[0] for fault in refusal(fleet().evaluate, case)] == [
         "seasons[winter].days",
         "seasons[summer].daily_km",
-        "seasons[winter].daily_km",
+        "lorries[A].daily_km",
         "lorries[B].age",
     ]
 

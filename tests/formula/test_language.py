@@ -55,6 +55,7 @@ def test_formula(fleet, formula, expected):
         ("age + depots.area", "a value of lorries cannot be combined with a value of depots"),
         ("daily_km", "it varies by seasons; combine the rows"),
         ("x + 1", "cycle: lorries.x -> lorries.x"),
+        ("1 if 0 < (1 if 0 < age < 9 else 2) < 3 else 0", "the middle of a chained comparison"),
         ("0,5 * age", "write decimals as 0.5"),
     ],
 )

@@ -39,7 +39,7 @@ def address_error(text: str, message: str) -> InputError:
 
 
 def parse_address(plan: Plan, text: str) -> Address | Cell:
-    steps, rest = [], text.strip()
+    steps, rest = [], str(text).strip()
     while step := _STEP.match(rest):
         steps.append((step[1], step[2]))
         rest = rest[step.end() :]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.arrays import Mask, Point, either, negate, settle
+from fitrules.cases.address import Address, locate
 from fitrules.cases.bound import BoundCase, BoundTable, Index, Layer, Names, RowFault
 from fitrules.cases.columns import is_blank
 from fitrules.cases.conversion import (
@@ -34,16 +35,16 @@ def bind_case(
     plan: Plan,
     flat: Mapping[str | None, FlatTable],
     *,
-    set_keys: Collection[str] = (),
+    settings: Collection[Address] = (),
     by_row: bool = False,
     first_number: Mapping[str, int] | None = None,
     threads: int = 1,
 ) -> BoundCase:
     """Faults in values are returned in the case; faults that leave rows unlinked are raised.
 
-    `by_row` keeps every faulty row apart, for skipping. `set_keys` are the inputs that settings will give.
+    `by_row` keeps every faulty row apart, for skipping. `settings` are the addresses that will be set.
     """
-    binder = _CaseBinder(plan, flat, set_keys, by_row, threads)
+    binder = _CaseBinder(plan, flat, settings, by_row, threads)
     for entity in plan.entities.names:
         binder.link_rows(entity, (first_number or {}).get(entity, 0))
     for level in flat:
@@ -58,11 +59,11 @@ class _CaseBinder:
         self,
         plan: Plan,
         flat: Mapping[str | None, FlatTable],
-        set_keys: Collection[str],
+        settings: Collection[Address],
         by_row: bool,
         threads: int,
     ) -> None:
-        self.plan, self.flat, self.set_keys, self.by_row, self.threads = plan, flat, set_keys, by_row, threads
+        self.plan, self.flat, self.settings, self.by_row, self.threads = plan, flat, settings, by_row, threads
         notices = [notice for table in flat.values() for notice in table.rows.notices]
         columns = (column for table in flat.values() for column in table.rows.columns.values())
         borrowed = tuple(column.iloc[:] for column in columns if hasattr(column, "iloc"))
@@ -130,8 +131,14 @@ class _CaseBinder:
         raise InputError([*self.case.faults, *_more_rows("parent", len(bad), entity, origin.locate())])
 
     def _gives_inputs_of(self, entity: str, parent: str) -> Mask:
-        """The rows of `parent` for which an input of `entity` is given, on them or for the whole case."""
-        found: Mask = any(self.plan.items[key].entity == entity for key in self.set_keys)
+        """The rows of `parent` for which an input of `entity` is given or set."""
+        found: Mask = False
+        for address in self.settings:
+            if address.item.entity == entity and not any(step == entity for step, _ in address.rows):
+                point = locate(self.case, replace(address, axis_row=None))
+                named = np.arange(self.case.tables[point.entity].count) == point.row if point.entity else True
+                under = self.case.lift(np.reshape(named, (1, 1, -1)), point.entity, parent)
+                found = either(found, settle(under[0, 0]))
         for level in filter(self.flat.__contains__, (None, parent)):
             vocabulary, table = Vocabulary.of(self.plan, level), self.flat[level]
             for name, column in table.rows.columns.items():

@@ -21,6 +21,7 @@ def _is_arrow(column: Any) -> bool:
 
 def numbers(column: Any) -> NDArray[np.float64] | None:
     """A numeric column as float64 with NaN for blanks, without a copy if possible; None for any other."""
+    given = column
     if isinstance(column, list):
         if set(map(type, column)) <= {float, type(None)}:
             return np.array(column, dtype=np.float64)
@@ -33,20 +34,20 @@ def numbers(column: Any) -> NDArray[np.float64] | None:
     if getattr(column.dtype, "kind", "O") not in "fiu":
         return None
     if not isinstance(column.dtype, np.dtype):
-        return _unshared(column.to_numpy(dtype=np.float64, na_value=np.nan))
+        return _unshared(column.to_numpy(dtype=np.float64, na_value=np.nan), given)
     if isinstance(column, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(column), np.nan, column.data).astype(np.float64)
     if column.dtype.kind == "f" and column.dtype.itemsize < 8:
         return _widen(np.asarray(column))
-    return _unshared(np.asarray(column, dtype=np.float64))
+    return _unshared(np.asarray(column, dtype=np.float64), given)
 
 
-def _unshared(array: NDArray[Any]) -> NDArray[Any]:
+def _unshared(array: NDArray[Any], column: Any) -> NDArray[Any]:
     """A result looks back at its inputs, so it must not see what the user later writes into them.
 
     Arrow never changes, and pandas hands out read-only views which it leaves alone while the Series lives.
     """
-    return array.copy() if array.flags.writeable else array
+    return array.copy() if array.flags.writeable or isinstance(column, np.ndarray) else array
 
 
 def booleans(column: Any) -> NDArray[np.bool_] | None:
@@ -55,7 +56,7 @@ def booleans(column: Any) -> NDArray[np.bool_] | None:
         is_plain = sys.modules["pyarrow"].types.is_boolean(column.type) and not column.null_count
         return np.asarray(column.to_numpy(zero_copy_only=False)) if is_plain else None
     is_plain = getattr(column, "dtype", None) is np.dtype(bool) and not isinstance(column, np.ma.MaskedArray)
-    return _unshared(np.asarray(column)) if is_plain else None
+    return _unshared(np.asarray(column), column) if is_plain else None
 
 
 def _widen(narrow: NDArray[Any]) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """Values set from outside a case: one for all variants, or one for each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -72,7 +72,11 @@ def apply_settings(
 
 
 def _as_column(text: str, values: Any) -> Any:
-    if isinstance(values, str) or not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:
+    if (
+        isinstance(values, str | Mapping | Set)
+        or not hasattr(values, "__len__")
+        or getattr(values, "ndim", 1) != 1
+    ):
         raise address_error(text, "give a list or a one-dimensional array of values to vary it over")
     return values.copy() if isinstance(values, np.ndarray) else list(values)
 

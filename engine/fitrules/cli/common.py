@@ -1,8 +1,7 @@
-"""The options that commands share, and the one way in which they print or save a result."""
+"""The options that commands share."""
 
 import enum
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,19 +9,22 @@ import typer
 
 from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import ruleset_named_by
-from fitrules.cli.screen import COMMAND_LINE, complain, write, write_data
-from fitrules.errors import InputError, Notice
-from fitrules.files import atomic_output
-from fitrules.results.serial import plain
+from fitrules.errors import InputError
 from fitrules.ruleset import Ruleset, load
 from fitrules.tabular.fields import ReadOptions, column_choices
-from fitrules.text import listing
 
 
 class Format(enum.StrEnum):
     table = "table"
     json = "json"
     csv = "csv"
+
+
+class FormatOrMarkdown(enum.StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+    markdown = "markdown"
 
 
 class Lang(enum.StrEnum):
@@ -59,6 +61,9 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 OutputOption = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Save the result; the suffix sets the format."),
+]
+SkipOption = Annotated[
+    bool, typer.Option("--skip-bad-rows", help="Report rows with errors, and leave them out of the totals.")
 ]
 LangOption = Annotated[Lang, typer.Option("--lang", help="The language of labels.")]
 
@@ -98,76 +103,5 @@ def case_and_ruleset(
     return opened, load(ref, search_path=search_path or ())
 
 
-def json_text(document: Any) -> str:
-    return json.dumps(plain(document), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-
-
-def emit(
-    format: str,
-    output: Path | None,
-    *,
-    screen: Callable[[], str],
-    data: Callable[[], Any],
-    tables: Callable[[], Mapping[str, Any]],
-    warnings: Iterable[Notice] = (),
-    inputs: Iterable[str | Path] = (),
-    markdown: Callable[[], str] | None = None,
-    report: object = None,
-    lang: str = "en",
-) -> None:
-    """Print a result, or save it and print its summary. Only the form that is asked for is built.
-
-    `tables` gives DataFrames by name, the main one first. `report` is the result that an .html file shows.
-    """
-    texts = {"json": lambda: json_text(data()), "csv": lambda: _csv(tables()), "markdown": markdown}
-    if output is not None:
-        _save(
-            output,
-            {".json": texts["json"], ".txt": lambda: screen() + "\n", ".md": markdown},
-            tables,
-            report,
-            [*inputs],
-            lang,
-        )
-    if (text := texts.get(format)) is not None:
-        write_data(text())
-    else:
-        write(screen())
-    complain("warning", warnings, lang)
-
-
-def _csv(tables: Mapping[str, Any]) -> str:
-    from fitrules.tabular.writer import csv_text
-
-    return csv_text(next(iter(tables.values())))
-
-
-def _save(
-    output: Path,
-    texts: Mapping[str, Callable[[], str] | None],
-    tables: Callable[[], Mapping[str, Any]],
-    report: object,
-    inputs: list[str | Path],
-    lang: str,
-) -> None:
-    suffix = output.suffix.lower()
-    if (text := texts.get(suffix)) is not None:
-        with atomic_output(output, inputs=inputs) as temporary:
-            temporary.write_text(text(), encoding="utf-8")
-    elif suffix == ".html" and report is not None:
-        from fitrules.reports.writer import write_report
-
-        write_report(report, output, lang=lang, inputs=inputs, command=COMMAND_LINE.get())
-    else:
-        from fitrules.tabular.writer import TABLE_SUFFIXES, write_tables
-
-        if suffix not in TABLE_SUFFIXES:
-            known = [
-                *(name for name in texts if texts[name]),
-                *TABLE_SUFFIXES,
-                *[".html"] * (report is not None),
-            ]
-            raise InputError(
-                Notice("output", f"the suffix must be {listing(known, 'or')}", source=str(output))
-            )
-        write_tables(output, tables(), inputs=inputs)
+def input_files(case: Path | None, tables: Mapping[str, str]) -> list[str | Path]:
+    return [*tables.values(), *filter(None, [case])]

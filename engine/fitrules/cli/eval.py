@@ -1,15 +1,8 @@
-from typing import Annotated
-
-import typer
-
 from fitrules.cli import common
+from fitrules.cli.output import emit
 from fitrules.cli.result_screen import result_screen
 from fitrules.cli.screen import complain
 from fitrules.results.sheets import result_sheets
-
-SkipOption = Annotated[
-    bool, typer.Option("--skip-bad-rows", help="Report rows with errors, and leave them out of the totals.")
-]
 
 
 def command(
@@ -17,7 +10,7 @@ def command(
     ruleset: common.RulesetOption = None,
     table: common.TableOption = None,
     settings: common.SetOption = None,
-    skip_bad_rows: SkipOption = False,
+    skip_bad_rows: common.SkipOption = False,
     column: common.ColumnOption = None,
     sheet: common.SheetOption = None,
     encoding: common.EncodingOption = None,
@@ -38,14 +31,14 @@ def command(
         on_error="skip" if skip_bad_rows else "raise",
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: result_screen(result, lang),
         data=result.to_dict,
         tables=lambda: result_sheets(result, lang),
         warnings=result.warnings,
-        inputs=[*tables.values(), *filter(None, [case])],
+        inputs=common.input_files(case, tables),
         report=result,
         lang=lang,
     )

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from fitrules.cli import common
+from fitrules.cli.output import emit
 from fitrules.cli.result_screen import ruleset_line
 from fitrules.cli.screen import sections
 from fitrules.errors import InputError
@@ -33,7 +34,9 @@ def command(
             metavar="[CASE] ADDRESS", help="A case, and a value such as 'devices[Q1].failure_rate'."
         ),
     ],
-    depth: Annotated[int | None, typer.Option(min=0, help="Levels to show; all by default.")] = None,
+    depth: Annotated[
+        int | None, typer.Option(min=0, metavar="COUNT", help="Levels to show; all by default.")
+    ] = None,
     ruleset: common.RulesetOption = None,
     table: common.TableOption = None,
     settings: common.SetOption = None,
@@ -56,7 +59,7 @@ def command(
     reading = common.read_options(column, sheet, encoding, decimal, ignore)
     result = rules.evaluate(opened, tables=tables, set=common.pairs("--set", settings), **reading)
     tree = result.explain(words[-1], depth=depth, lang=lang)
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: sections(str(tree), ruleset_line(result.ruleset, lang)),
@@ -67,7 +70,7 @@ def command(
         },
         tables=lambda: {"explanation": _frame(tree)},
         warnings=result.warnings,
-        inputs=[*tables.values(), *filter(None, [case])],
+        inputs=common.input_files(case, tables),
         lang=lang,
     )
 

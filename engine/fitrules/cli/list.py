@@ -1,6 +1,5 @@
-from typing import Any
-
 from fitrules.cli import common
+from fitrules.cli.output import emit, frame
 from fitrules.cli.screen import grid
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.rules.registry import Registry
@@ -18,17 +17,11 @@ def command(
     rows = [
         [e.ref, ("sealed" if e.sealed else "draft") + ", abstract" * e.abstract, e.title] for e in entries
     ]
-
-    def frames() -> dict[str, Any]:
-        import pandas as pd
-
-        return {"rulesets": pd.DataFrame(records)}
-
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: grid(rows, headers=["Ruleset", "Status", "Title"], indent=0),
         data=lambda: {"format_version": FORMAT_VERSION, "rulesets": records},
-        tables=frames,
+        tables=lambda: {"rulesets": frame(records)},
         warnings=[*registry.unreadable, *registry.conflicts(entries)],
     )

@@ -13,10 +13,11 @@ from fitrules.results.breakdown import Breakdown
 from fitrules.results.evaluation import Evaluation
 from fitrules.results.records import Assumption, Identity
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
-from fitrules.results.wording import assumed_value, assumed_where, say
+from fitrules.results.wording import assumed_value, assumed_where
 from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Plan
 from fitrules.text import figure, percent, translated
+from fitrules.wording import say
 
 LISTED = 15
 
@@ -56,6 +57,10 @@ def result_screen(result: Result, lang: str = "en") -> str:
 def ruleset_line(ruleset: Identity, lang: str = "en") -> str:
     status = say("draft", lang).upper() if ruleset.draft else say("sealed", lang)
     return f"{say('Ruleset', lang)} {ruleset} ({status})\n{ruleset.hash}"
+
+
+def examples_passed(count: int) -> str:
+    return "1 example passes" if count == 1 else f"{count} examples pass"
 
 
 def paragraphs(texts: Iterable[str]) -> str:

@@ -1,8 +1,8 @@
-from typing import Any
-
 import typer
 
 from fitrules.cli import common
+from fitrules.cli.output import check_output_outside, emit, frame
+from fitrules.cli.result_screen import examples_passed
 from fitrules.validation import Validation, validate
 
 
@@ -13,28 +13,25 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Check a ruleset and run its examples. Exits with 1 if it has faults."""
+    check_output_outside(output, [ref], search_path)
     found = validate(ref, search_path=search_path or ())
-
-    def frames() -> dict[str, Any]:
-        import pandas as pd
-
-        return {
-            "faults": pd.DataFrame(found.to_dict()["faults"], columns=["code", "source", "where", "message"])
-        }
-
-    common.emit(
-        format, output, screen=lambda: validation_screen(ref, found), data=found.to_dict, tables=frames
+    emit(
+        format,
+        output,
+        screen=lambda: _screen(ref, found),
+        data=found.to_dict,
+        tables=lambda: {"faults": frame(found.to_dict()["faults"], ["code", "source", "where", "message"])},
     )
     if not found.ok:
         raise typer.Exit(1)
 
 
-def validation_screen(ref: str, found: Validation) -> str:
+def _screen(ref: str, found: Validation) -> str:
     lines = [f"fault: {fault}" for fault in found.faults]
     lines += [
         f"{notice.code}: {notice.where}: {notice.message}" for notice in found.withdrawn + found.restated
     ]
-    passed = f"{len(found.passed)} example{' passes' if len(found.passed) == 1 else 's pass'}"
+    passed = examples_passed(len(found.passed))
     if found.ruleset is None or not found.ok:
         summary = f"{found.ruleset or ref} has {len(found.faults)} fault{'s' * (len(found.faults) > 1)}"
         return "\n".join([*lines, summary + (f"; {passed}" if found.ruleset else "")])

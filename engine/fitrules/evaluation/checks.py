@@ -8,6 +8,7 @@ import numpy as np
 
 from fitrules.arrays import Mask, Point, Value, both, confine, holds, negate, settle, spread
 from fitrules.errors import Notice
+from fitrules.evaluation.cautious import CautiousEvaluator
 from fitrules.evaluation.demand import Demand
 from fitrules.evaluation.display import as_text, element
 from fitrules.evaluation.evaluator import Evaluator
@@ -31,10 +32,8 @@ def run_check(demand: Demand, check: Check) -> None:
         return
     if _fails(evaluator, check) is False:
         return
-    # A NaN fails every comparison, but its cause has a message of its own.
-    evaluator.nan_is_missing = True
-    failing = _fails(evaluator, check)
-    evaluator.nan_is_missing = False
+    # What is refused elsewhere has a message of its own.
+    failing = _fails(CautiousEvaluator(evaluator, nan_is_missing=False), check)
     if check.about:
         rows = plan.items[check.about].space.rows
         failing = both(failing, settle(case.lift(demand.need[check.about], rows, check.space.rows)))
@@ -98,11 +97,16 @@ def _weights(demand: Demand, space: Space) -> tuple[Space, Any]:
     return (weight.space, found.data) if is_usable else (space, 0.0)
 
 
+def _trusted(demand: Demand, key: str) -> Value:
+    is_vouched_for = demand.need.get(key) is True
+    return (demand.evaluator if is_vouched_for else CautiousEvaluator(demand.evaluator)).value(key)
+
+
 def measure_validity(demand: Demand, key: str) -> Coverage | None:
     """None if the value is nowhere known. With a weight, the elements counted are the weight's."""
-    plan, case, evaluator = demand.plan, demand.case, demand.evaluator
+    plan, case = demand.plan, demand.case
     item, limits = plan.items[key], plan.document["validity"][key]
-    if case.is_empty(item.space) or (value := evaluator.value(key)).missing is True:
+    if case.is_empty(item.space) or (value := _trusted(demand, key)).missing is True:
         return None
     space, weights = _weights(demand, item.space)
     data, missing = (case.lift(array, item.space.rows, space.rows) for array in (value.data, value.missing))

@@ -32,7 +32,7 @@ class Demand:
         self, evaluator: Evaluator, findings: Findings, split: Split | None, *, in_chunk: bool
     ) -> None:
         self.evaluator, self.plan, self.case = evaluator, evaluator.plan, evaluator.case
-        self.reporter = Reporter(evaluator, findings)
+        self.reporter = Reporter(evaluator, findings, in_chunk)
         self.split = split
         self.need: dict[str, Mask] = {}
         self.wanted: dict[nodes.Reduce, Mask] = {}
@@ -50,8 +50,6 @@ class Demand:
         item, shown = self.plan.items[output.key], True
         if self.case.is_empty(item.space):
             return False
-        if not output.required:
-            return negate(self.evaluator.value(item.key).missing)
         self._enter(item)
         if output.when is not None:
             shown = holds(self.evaluator.evaluate(output.when))
@@ -98,6 +96,8 @@ class Demand:
             self.visit(child, mask)
 
     def _arithmetic(self, node: ast.BinOp, mask: Mask) -> None:
+        if self.evaluator.troubled and isinstance(node.op, ast.Pow):
+            self._note_hidden_nan(node, mask)
         self.visit(node.left, mask)
         self.visit(node.right, mask)
 
@@ -108,6 +108,10 @@ class Demand:
         if not self._muted or node.key in self._provisional:
             mask = confine(mask, self.plan.items[node.key].space)
             self.need[node.key] = either(self.need.get(node.key, False), mask)
+
+    def _is_known(self, node: nodes.IsKnown, mask: Mask) -> None:
+        """What was started and not finished counts as known, so that it is refused and not passed over."""
+        self.visit(node.operand, both(mask, negate(self.evaluator.evaluate(node.operand).missing)))
 
     def _parameter(self, node: nodes.Parameter, mask: Mask) -> None:
         if override := self.case.parameters.get(node.key):
@@ -220,13 +224,16 @@ class Demand:
                 self.used_settings.add(override.address)
 
     def _comparison(self, node: nodes.Comparison | nodes.Band, mask: Mask) -> None:
-        """A NaN that is compared leaves no trace in the result, so it is caught here."""
+        self._note_hidden_nan(node, mask)
+        self._operands(node, mask)
+
+    def _note_hidden_nan(self, node: ast.expr, mask: Mask) -> None:
+        """A NaN that is compared, or raised to the power 0, leaves no trace in the result."""
         if self.evaluator.troubled and not self._muted:
             for side in map(self.evaluator.evaluate, nodes.children(node)):
                 hidden = both(both(mask, negate(side.missing)), settle(np.isnan(side.data)))
                 if hidden is not False:
                     self._undefined[self._item.key] = self._here, hidden
-        self._operands(node, mask)
 
     def _cap(self, node: nodes.Cap, mask: Mask) -> None:
         if (acted := self._reportable(node, 0, mask)) is not False:
@@ -237,6 +244,9 @@ class Demand:
     def _find_undefined(self) -> None:
         """Report the first rule, from the inputs up, that is not finite where it is needed."""
         for key, item in self.plan.items.items():
+            if key in self._undefined:
+                self.reporter.not_finite(*self._undefined[key])
+                return
             if key not in self.need or item.section == "parameters" or key in self._provisional:
                 continue
             value, bad = self.evaluator.value(key), False
@@ -250,8 +260,8 @@ class Demand:
                     )
                     wrong = both(wrong, negate(endless))
                 bad = both(known, wrong)
-            if bad is not False or key in self._undefined:
-                self.reporter.not_finite(*self._undefined.get(key, (item, bad)))
+            if bad is not False:
+                self.reporter.not_finite(item, bad)
                 return
 
 
@@ -264,7 +274,7 @@ Demand.handlers = {
     nodes.Givable: Demand._givable,
     nodes.Hop: Demand._hop,
     nodes.Input: Demand._input,
-    nodes.IsKnown: Demand._nothing,
+    nodes.IsKnown: Demand._is_known,
     nodes.Lift: Demand._lift,
     nodes.Literal: Demand._nothing,
     nodes.Lookup: Demand._lookup,

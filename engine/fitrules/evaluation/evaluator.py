@@ -19,7 +19,6 @@ from fitrules.arrays import (
     Value,
     both,
     choose,
-    confine,
     cube,
     cut,
     either,
@@ -58,7 +57,6 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         self.reduced: dict[nodes.Reduce, Value] = {}
         self.troubled = False
         """Whether any operation overflowed or had no defined result, on a branch taken or not."""
-        self.nan_is_missing = False
         self._given: dict[str, tuple[Value, Mask]] = {}
 
     def watching(self) -> np.errstate:
@@ -107,10 +105,22 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         )
         return Value(data, settle(missing)), settle(absent)
 
+    def _onto(self, space: Space, array: Any, rows: str | None, function: Any, initial: Any) -> Any:
+        """An array over `rows` as one over `space`: repeated for rows within it, or combined under them."""
+        while rows is not None and not self.plan.entities.covers(rows, space.rows):
+            has_rows = self.case.tables[rows].count > 0
+            array = self.fold_rows(rows, function, initial, array) if has_rows else initial
+            rows = self.plan.entities.parent(rows)
+        array = self.case.lift(array, rows, space.rows)
+        return (
+            function.reduce(array, axis=1, keepdims=True) if np.ndim(array) and not space.by_axis else array
+        )
+
     def _rank(self, key: str, space: Space) -> Any:
-        rank, absent = merge(self.case, key, space.rows, lambda layer: np.int8(layer.rank))
+        rows = self._given_rows(key)
+        rank, absent = merge(self.case, key, rows, lambda layer: np.int8(layer.rank))
         rank = -1 if absent is True else rank if absent is False else np.where(absent, -1, rank)
-        return np.max(rank, axis=1, keepdims=True) if np.ndim(rank) and not space.by_axis else rank
+        return self._onto(space, rank, rows, np.maximum, -1)
 
     def started(self, keys: tuple[str, ...], space: Space) -> Mask:
         """Where the user gave one of `keys`, other than by repeating its default."""
@@ -122,8 +132,9 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
             body, given = self.plan.items[key].body, negate(absent)
             if isinstance(body, nodes.Input) and body.default is not None and value.missing is not True:
                 given = both(given, settle(value.data != body.default))
-            given = settle(self.case.lift(given, self._given_rows(key), space.rows))
-            started = either(started, confine(given, space))
+            started = either(
+                started, settle(self._onto(space, given, self._given_rows(key), np.logical_or, False))
+            )
         return started
 
     def _literal(self, node: nodes.Literal) -> Value:
@@ -295,7 +306,8 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if number.missing is True:
             self.taken[node] = [False]
             return MISSING
-        codes = np.searchsorted(starts, number.data, side="right") - 1
+        # A band that is open above takes in infinity too.
+        codes = np.searchsorted(starts, np.minimum(number.data, np.finfo(float).max), side="right") - 1
         self.taken[node] = [both(settle((codes < 0) | (codes >= len(starts) - 1)), negate(number.missing))]
         return Value(np.minimum(np.maximum(codes, 0), len(starts) - 2), number.missing)
 
@@ -316,15 +328,13 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if row.missing is True:
             return MISSING
         data, blank = self.column(node.table, node.column)
+        outside = self.taken[node.row][0] if isinstance(node.row, nodes.Band) else False
         if blank is not None:
-            self.taken[node] = [both(settle(blank[row.data]), negate(row.missing))]
-        missing = either(row.missing, self.taken[node][0])
-        if missing is True:
+            self.taken[node] = [both(settle(blank[row.data]), negate(either(row.missing, outside)))]
+        if (missing := either(row.missing, self.taken[node][0])) is True:
             return MISSING
-        found = gather(data, row.data)
-        if isinstance(node.row, nodes.Band) and (outside := self.taken[node.row][0]) is not False:
-            found = where(outside, self.plan.tables[node.table].column_types[node.column].blank, found)
-        return Value(found, missing)
+        no_value = self.plan.tables[node.table].column_types[node.column].blank
+        return Value(where(outside, no_value, gather(data, row.data)), missing)
 
     def _total(self, node: nodes.Total) -> Value:
         rows = self._eval(node.rows)
@@ -349,13 +359,10 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         )
 
     def _comparison(self, node: nodes.Comparison) -> Value:
-        left, right = self._eval(node.left), self._eval(node.right)
-        result = self._call(node.function, [left, right])
-        if self.nan_is_missing:
-            return Value(
-                result.data, either(result.missing, settle(np.isnan(left.data) | np.isnan(right.data)))
-            )
-        return result
+        return self._compare(node, self._eval(node.left), self._eval(node.right))
+
+    def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
+        return self._call(node.function, [left, right])
 
     def _cap(self, node: nodes.Cap) -> Value:
         number = self._eval(node.operand)

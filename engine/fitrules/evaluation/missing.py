@@ -1,13 +1,15 @@
 """Words what a case lacks: inputs, and rules for which no method is complete."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fitrules.arrays import Mask, Point, both, confine, either, negate
+from fitrules.arrays import Mask, Point, both, confine, cube, either, negate, settle
 from fitrules.errors import Notice
 from fitrules.evaluation.findings import Tally
 from fitrules.evaluation.reporter import Reporter
 from fitrules.formula import nodes
+from fitrules.formula.types import Space
 from fitrules.rules.plan import Item
 from fitrules.text import listing
 
@@ -59,7 +61,17 @@ class MissingReporter:
                 group = groups.setdefault((owner, self.plan.items[key].entity), {})
                 group[lacking] = either(group.get(lacking, False), mask)
         for (owner, home), masks in groups.items():
-            self._missing_group(self.plan.items[owner], home, masks)
+            for part in self._by_extent(home, masks):
+                self._missing_group(self.plan.items[owner], home, part)
+
+    def _by_extent(self, home: str | None, masks: dict[str, Mask]) -> list[dict[str, Mask]]:
+        """For inputs of the axis entity: what every row lacks, apart from what only some do."""
+        if home is None or home != self.plan.entities.axis or self.reporter.in_chunk:
+            return [masks]
+        common = {key: settle(cube(mask).all(axis=2, keepdims=True)) for key, mask in masks.items()}
+        rest = {key: both(mask, negate(common[key])) for key, mask in masks.items()}
+        parts = ({key: mask for key, mask in part.items() if mask is not False} for part in (common, rest))
+        return [part for part in parts if part]
 
     def _blame(self, key: str, mask: Mask, need: dict[str, Mask]) -> Iterator[tuple[str, str, Mask]]:
         """The rule that a missing input leaves unfinished, what to call missing, and where.
@@ -85,11 +97,12 @@ class MissingReporter:
             yield key, key, mask
 
     def _missing_group(self, owner: Item, home: str | None, masks: dict[str, Mask]) -> None:
-        space, anywhere = self.plan.entities.space(home), False
-        confined = {key: confine(mask, space) for key, mask in masks.items()}
-        for mask in confined.values():
-            anywhere = either(anywhere, mask)
         related = (owner.key, *(key for key, rules in self.plan.owners.items() if owner.key in rules))
+        space, anywhere = self.plan.entities.space(home), functools.reduce(either, masks.values())
+        if space.by_axis:
+            rows = self.reporter.place(home, self.plan.items[next(iter(masks))].space, anywhere, related).rows
+            space = Space(rows) if rows else space
+        confined = {key: confine(mask, space) for key, mask in masks.items()}
 
         def describe(point: Point) -> Notice:
             keys = [key for key, mask in confined.items() if point.pick(mask)]

@@ -10,7 +10,8 @@ import numpy as np
 from fitrules.arrays import Mask, Value, cube, negate
 from fitrules.cases.bound import BoundCase, Index
 from fitrules.errors import Notice
-from fitrules.evaluation.checks import Coverage, measure_validity, run_check
+from fitrules.evaluation.cautious import CautiousEvaluator
+from fitrules.evaluation.checks import WEIGHT_ROLE, Coverage, measure_validity, run_check
 from fitrules.evaluation.demand import Demand
 from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.findings import Findings
@@ -92,12 +93,17 @@ def evaluate_once(
     outcome = Outcome(findings or Findings())
     chunk = split if totals is None else None
     demand = Demand(evaluator, outcome.findings, split, in_chunk=chunk is not None)
+    cautious = CautiousEvaluator(evaluator)
     with evaluator.watching():
         for output in outputs:
             item = plan.items[output.key]
             is_kept = not chunk or item.space.rows in chunk.family
-            shown = demand.request(output) if is_kept or (chunk and item.key in chunk.late) else False
-            if is_kept and shown is not False and (value := evaluator.value(item.key)).missing is not True:
+            source = evaluator if output.required else cautious
+            if not output.required:
+                shown = is_kept and negate(cautious.value(item.key).missing)
+            else:
+                shown = (is_kept or bool(chunk and item.key in chunk.late)) and demand.request(output)
+            if is_kept and shown is not False and (value := source.value(item.key)).missing is not True:
                 positions = case.tables[item.space.rows].positions if item.space.rows else range(1)
                 outcome.pieces[item.key] = [Piece(case.variants, positions, cube(value.data), shown)]
         demand.run()
@@ -105,14 +111,22 @@ def evaluate_once(
             if not chunk or check not in chunk.late_checks:
                 run_check(demand, check)
         for key in plan.document["validity"]:
-            is_due = not split or (key in split.late) == (chunk is None)
+            is_due = not split or _is_measured_in_chunks(plan, split, key) == (chunk is not None)
             if is_due and (coverage := measure_validity(demand, key)):
                 outcome.coverage[key] = coverage
         if chunk:
-            outcome.totals = {node: evaluator.evaluate(node) for node in _totals(plan, chunk, outputs)}
+            source = evaluator if all(output.required for output in outputs) else cautious
+            outcome.totals = {node: source.evaluate(node) for node in _totals(plan, chunk, outputs)}
     outcome.needed, outcome.tables_used = set(demand.need), demand.tables_used
     outcome.used_settings, outcome.wanted = demand.used_settings, demand.wanted
     return outcome
+
+
+def _is_measured_in_chunks(plan: Plan, split: Split, key: str) -> bool:
+    """Whether a value with a validity range, or the damage by which it is weighed, is of the long table."""
+    rows, weight = plan.items[key].space.rows, plan.items.get(plan.document["roles"].get(WEIGHT_ROLE, ""))
+    is_weighed = rows is None and weight is not None and weight.space.rows in split.family
+    return key not in split.late and (rows in split.family or is_weighed)
 
 
 def _used_once(plan: Plan, outputs: tuple[str, ...]) -> frozenset[str]:

@@ -30,27 +30,33 @@ class Subject:
 
 
 class Reporter:
-    def __init__(self, evaluator: Evaluator, findings: Findings) -> None:
-        self.evaluator, self.findings = evaluator, findings
+    def __init__(self, evaluator: Evaluator, findings: Findings, in_chunk: bool) -> None:
+        self.evaluator, self.findings, self.in_chunk = evaluator, findings, in_chunk
         self.plan, self.case = evaluator.plan, evaluator.case
 
-    def place(self, home: str | None, space: Space, mask: Mask, uses: tuple[str, ...]) -> Space:
-        """Where to report: a finding of the axis entity stays there unless particular rows bring it about."""
-        if home is None or home != self.plan.entities.axis or space.rows is None:
+    def place(
+        self, home: str | None, space: Space, mask: Mask, uses: tuple[str, ...], *, by_row: bool = False
+    ) -> Space:
+        """Where to report: a finding of the axis entity stays there unless particular rows bring it about.
+
+        With `by_row`, rows that could have brought it about are named even if all of them did.
+        """
+        if home is None or home != self.plan.entities.axis or space.rows is None or self.case.is_empty(space):
             return space
-        if np.ndim(mask) and mask.shape[2] > 1:
-            alike = bool((mask == mask[:, :, :1]).all())
-        else:
-            alike = self.case.tables[space.rows].count > 1 or not self.plan.varies_by_row(
-                uses, self.case.layers
-            )
-        return Space(None, True) if alike and not self.case.is_empty(space) else space
+        if self.plan.varies_by_row(uses, self.case.layers):
+            # One chunk, or one row, says nothing of the others.
+            is_unsure = by_row or self.in_chunk or self.case.tables[space.rows].count == 1
+            if is_unsure or (np.ndim(mask) and not (mask == mask[:, :, :1]).all()):
+                return space
+        return Space(None, True)
 
     def add(
         self, tally: Tally, identity: Hashable, item: Item, mask: Mask, describe: Callable[[Point], Notice]
     ) -> None:
         if mask is not False:
-            space = self.place(item.entity, item.space, mask, (item.key,))
+            space = self.place(
+                item.entity, item.space, mask, (item.key,), by_row=tally.kind in ("default", "cap")
+            )
             self.findings.add(tally, identity, self.case, space, mask, describe)
 
     def say(
@@ -97,6 +103,8 @@ class Reporter:
         for key in keys:
             item = self.plan.items[key]
             assert item.field is not None
+            if not self.plan.entities.covers(item.field.space.rows, point.entity or item.field.space.rows):
+                continue
             present = confine(
                 negate(self.evaluator.given(key)[1]), Space(point.entity, point.axis is not None)
             )

@@ -45,8 +45,8 @@ class RowsAreCoupledError(Exception):
 
 def run(job: Job, case: BoundCase) -> Outcome:
     """Raises InputError with every fault of the case."""
-    entity = longest_table(case)
-    width = min(CHUNK_ELEMENTS, max(1, _longest(case, case.tables) * case.axis_count))
+    entity = _longest_table(job.plan, case)
+    width = min(CHUNK_ELEMENTS, max(1, _elements(case, case.tables)))
     step = CHUNK_ELEMENTS // width
     parts = [case]
     if len(case.variants) > step:
@@ -67,25 +67,29 @@ def raise_faults(case: BoundCase, outcome: Outcome) -> None:
         raise InputError(dict.fromkeys(faults))
 
 
-def longest_table(case: BoundCase) -> str | None:
-    """The outermost entity with most rows, among those that every case has if there are any."""
+def _longest_table(plan: Plan, case: BoundCase) -> str | None:
+    """The entity whose rows may be cut into chunks or skipped: never one that a reference leads to."""
     entities = case.entities
+    named = {item.type.domain for item in plan.items.values() if item.type.kind == "reference"}
     tops = [name for name in entities.names if name != entities.axis and not entities.parent(name)]
+    tops = [name for name in tops if name not in named]
     required = [
         name for name in tops if entities.specs[name].get("required") or entities.specs[name].get("single")
     ]
-    return max(required or tops, key=lambda top: _longest(case, entities.family(top)), default=None)
+    return max(required or tops, key=lambda top: _elements(case, entities.family(top)), default=None)
 
 
-def _longest(case: BoundCase, entities: Iterable[str]) -> int:
-    return max((case.tables[name].count for name in entities if name != case.entities.axis), default=1)
+def _elements(case: BoundCase, entities: Iterable[str]) -> int:
+    """The size of the largest array that one variant of these entities can give."""
+    rows = max((case.tables[name].count for name in entities if name != case.entities.axis), default=1)
+    return rows * max(1, case.axis_count)
 
 
 def _run_rows(job: Job, case: BoundCase, entity: str | None) -> Outcome:
     if entity is None:
         _refuse_faults_outside(case, ())
         return evaluate_once(job.plan, case, job.outputs)
-    long = _longest(case, case.entities.family(entity)) * case.axis_count > CHUNK_ELEMENTS
+    long = _elements(case, case.entities.family(entity)) > CHUNK_ELEMENTS
     if long and (split := split_along(job.plan, entity)):
         try:
             chunked = ChunkedRun(job, split)
@@ -120,7 +124,7 @@ class ChunkedRun:
         """Evaluate a case that holds one piece of the table, and return the outputs of its rows."""
         entity = self.split.entity
         count = case.tables[entity].count
-        chunks = -(-_longest(case, self.split.family) * case.axis_count // CHUNK_ELEMENTS)
+        chunks = -(-_elements(case, self.split.family) // CHUNK_ELEMENTS)
         edges = np.unique(np.linspace(0, count, chunks + 1).astype(int)).tolist()
         piece = Outcome()
         case, piece.skipped = _without_bad_values(case, entity) if self.job.skip_bad_rows else (case, {})

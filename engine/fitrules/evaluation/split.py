@@ -45,9 +45,11 @@ def _split(plan: Plan, entity: str) -> Split | None:
         if waits(item.body):
             late.add(key)
             totals[key] = totals_in(item.body)
-            if item.space.rows in family:
+            if item.space.rows in family or _is_started_by(plan, item.body, family):
                 return None
     for check in plan.checks:
+        if check.about and check.space.rows in family and plan.items[check.about].space.rows not in family:
+            return None
         trees = [check.condition, *(formula.value.node for formula in check.placeholders.values())]
         if waits(*trees) or check.about in late:
             totals[check] = totals_in(*trees)
@@ -62,3 +64,14 @@ def _split(plan: Plan, entity: str) -> Split | None:
         return None
     late_checks = frozenset(check for check in plan.checks if check in totals)
     return Split(entity, family, frozenset(late), late_checks, totals)
+
+
+def _is_started_by(plan: Plan, tree: ast.expr, family: frozenset[str]) -> bool:
+    """Whether what is given on the rows decides which method a rule above them takes."""
+    keys: list[str] = []
+    for node in nodes.walk(tree):
+        if isinstance(node, nodes.Givable):
+            keys += node.rivals
+        elif isinstance(node, nodes.FirstOf):
+            keys += [key for method in node.methods for key in method.own_inputs]
+    return any(plan.items[key].space.rows in family for key in keys)

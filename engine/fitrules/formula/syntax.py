@@ -99,6 +99,10 @@ def _check(node: ast.AST, depth: int, text: str) -> None:
         )
     if not isinstance(node, _EXPRESSIONS) and type(node) not in SYMBOLS:
         raise FormulaError(f"{ast.get_source_segment(text, node)!r} is not part of the formula language")
+    middles = node.comparators[:-1] if isinstance(node, ast.Compare) else []
+    if any(isinstance(part, ast.Compare) for middle in middles for part in ast.walk(middle)):
+        # The middle is bound twice, so nesting would double the work at each level.
+        raise FormulaError("the middle of a chained comparison cannot hold a comparison; split it into rules")
     if isinstance(node, ast.Constant):
         _check_constant(node.value)
     for child in ast.iter_child_nodes(node):

@@ -86,13 +86,15 @@ def _one(evaluation: Evaluation, outcome: Outcome, name: str, spec: Spec) -> Bre
             else array(spec["value"])
         )
         values, sums = np.nansum(shares * weights, axis=1), shares.sum(axis=0)
+        scale = np.abs(shares).sum(axis=0)
         by_row = shares if plan.items[spec["of"]].space.rows else None
     else:
         table, by_row = case.tables[spec["over"]], None
         parents = np.zeros(table.count, np.intp) if table.parents is None else table.parents
         shares = array(spec["value"])[0][table.position_array()]
         values, sums = shares * weights[parents], np.bincount(parents, np.nan_to_num(shares), len(whole))
-    if len(wrong := np.flatnonzero(np.abs(sums - whole) > _TOLERANCE * np.abs(whole))):
+        scale = np.bincount(parents, np.abs(np.nan_to_num(shares)), len(whole))
+    if len(wrong := np.flatnonzero(np.abs(sums - whole) > _TOLERANCE * scale)):
         message = (
             f"its shares add up to {figure(sums[wrong[0]])}, but {spec['of']} is {figure(whole[wrong[0]])}"
         )

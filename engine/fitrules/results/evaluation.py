@@ -64,10 +64,11 @@ class Evaluation:
     def value(self, text: str) -> Any:
         address = parse_address(self.plan, text)
         if isinstance(address, Cell):
-            column, _ = Evaluator(self.plan, self.case).column(address.table, address.column)
+            column, blank = Evaluator(self.plan, self.case).column(address.table, address.column)
             of_type = self.plan.tables[address.table].column_types[address.column]
             if of_type != NUMBER:
-                return decode(self.plan, self.case, of_type, column[0, 0, address.code])
+                is_blank = blank is not None and blank[address.code]
+                return None if is_blank else decode(self.plan, self.case, of_type, column[0, 0, address.code])
             found = np.broadcast_to(column[:, 0, address.code], len(self.case.variants))
         else:
             found = self.decoded(address.item, *self.arrays(address.item))[

@@ -9,6 +9,7 @@ import numpy as np
 from fitrules.arrays import Point, Value, spread
 from fitrules.cases.address import Address, Cell, address_error, locate, parse_address
 from fitrules.cases.bound import BoundCase
+from fitrules.evaluation.cautious import CautiousEvaluator
 from fitrules.evaluation.display import as_text, decode, element
 from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.layers import absence
@@ -97,9 +98,10 @@ class _Sheet:
 class _Explainer:
     def __init__(self, plan: Plan, case: BoundCase, lang: str) -> None:
         self.plan, self.case, self.lang = plan, case, lang
-        self.evaluator = Evaluator(plan, case)
+        self.evaluator = CautiousEvaluator(Evaluator(plan, case))
         self._values: dict[ast.expr, Value] = {}
         self._shown: set[str] = set()
+        self._sums_shown: set[tuple[nodes.Reduce, Point]] = set()
         self._readings_shown: set[str] = set()
         self._by_row: dict[str, bool] = {}
 
@@ -304,6 +306,10 @@ class _Explainer:
         rows = self.case.rows_under(node.entity, point.row)
         if not sheet.depth or not rows or isinstance(node.operand, nodes.Literal):
             return
+        if (node, point) in self._sums_shown:
+            sheet.notes.append("各项见上文" if self.lang == "zh" else "the terms of its sum are shown above")
+            return
+        self._sums_shown.add((node, point))
         data = spread(
             self._value(node.operand).data, 1 if on_axis else 2, self.case.tables[node.entity].count
         )

@@ -44,7 +44,7 @@ def bind(
     bound = bind_case(
         job.plan,
         flatten(job.plan, case),
-        set_keys=[target.item.key for target in targets if isinstance(target, Address)],
+        settings=[target for target in targets if isinstance(target, Address)],
         by_row=job.skip_bad_rows,
         first_number=first_number,
         threads=job.threads,

@@ -62,7 +62,8 @@ class ItemBinder:
         # A rule may ask whether it was itself given, so this must not bind it.
         if self._given_spec(key) is None:
             return None
-        return self.entities.join(*(level.space for level in self._levels(key)))
+        home = self.entities.space(split_key(key)[0])
+        return self.entities.join(home, *(level.space for level in self._levels(key)))
 
     @contextlib.contextmanager
     def at(self, path: str) -> Iterator[None]:
@@ -149,6 +150,10 @@ class ItemBinder:
             space = WHOLE_CASE if name == "inputs" else Space(rows, True) if axis else entities.space(rows)
             self.require_home(space, home)
             levels.append(Level(name, space, entities.rank(space)))
+        if home and (parent := entities.parent(home)) and entities.specs[home].get("single"):
+            allowed = {WHOLE_CASE, Space(parent), Space(home), Space(home, True)}
+            if any(level.space not in allowed for level in levels):
+                raise FormulaError(f"a single row of {home} takes its inputs from {parent} or inputs only")
         innermost = entities.join(entities.space(home), *(level.space for level in levels)).rows
         if any(level.space.rows not in (None, innermost) and level.space.by_axis for level in levels):
             raise FormulaError(f"only {innermost} can give this for one row of {entities.axis}")
@@ -159,7 +164,7 @@ class ItemBinder:
         low = max(given.get("min", -math.inf), math.nextafter(given.get("above", -math.inf), math.inf))
         if low > min(given.get("max", math.inf), math.nextafter(given.get("below", math.inf), -math.inf)):
             raise FormulaError("its range allows no value")
-        space = self.entities.join(self.entities.space(split_key(key)[0]), *(level.space for level in levels))
+        space = self.given_space(key) or WHOLE_CASE
         return Field(of_type, levels, space, given, given.get("type") == "integer", spec.get("unit", ""))
 
     def _declared_type(self, key: str, spec: Spec) -> Type:

@@ -2,17 +2,20 @@
 
 import ast
 from collections import Counter
+from collections.abc import Sequence
 
 from fitrules.formula import nodes
 from fitrules.rules.items import ItemBinder
-from fitrules.rules.plan import Item
+from fitrules.rules.plan import Item, Output
 
 
-def assign_inputs(binder: ItemBinder, roots: list[str]) -> dict[str, list[str]]:
+def assign_inputs(binder: ItemBinder, outputs: Sequence[Output]) -> dict[str, list[str]]:
     """Fill in each method's own inputs and each givable rule's rivals. Returns the owners of each input."""
     items = binder.items
     mentions = {key: _refs(item.body) for key, item in items.items()}
-    live, users = set(roots), Counter(roots)
+    live = {output.key for output in outputs}
+    # Showing a value where it happens to be there does not make it a shared one.
+    users = Counter(output.key for output in outputs if output.when is None)
     for key in reversed(items):
         if key in live:
             live.update(mentions[key])
@@ -28,7 +31,8 @@ def assign_inputs(binder: ItemBinder, roots: list[str]) -> dict[str, list[str]]:
             if dropped[key] == users[key] or (item.key not in live and not users[key] and dropped[key] == 1):
                 own.append(key)
                 pending += mentions[key]
-        return tuple(key for key in own if _fits(binder, items[key], item))
+        near = _reached_without_hops(items, node)
+        return tuple(key for key in own if key in near and _fits(binder, items[key], item))
 
     owners: dict[str, list[str]] = {}
     for item in items.values():
@@ -59,5 +63,21 @@ def _refs(node: ast.expr) -> list[str]:
     return [key for child in nodes.children(node) for key in _refs(child)]
 
 
+def _reached_without_hops(items: dict[str, Item], node: ast.expr) -> set[str]:
+    """What is given on a row that a reference could name does not show that this row uses the reference."""
+    reached, pending = set(), [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, nodes.Ref) and node.key not in reached:
+            reached.add(node.key)
+            pending.append(items[node.key].body)
+        pending += [node.reference] if isinstance(node, nodes.Hop) else nodes.children(node)
+    return reached
+
+
 def _fits(binder: ItemBinder, candidate: Item, item: Item) -> bool:
-    return candidate.field is not None and binder.entities.covers(candidate.field.space.rows, item.space.rows)
+    """Whether it can be given on the item's own row, on one above it, or on rows within it."""
+    if candidate.field is None:
+        return False
+    given, own = candidate.field.space.rows, item.space.rows
+    return binder.entities.covers(given, own) or binder.entities.covers(own, given)

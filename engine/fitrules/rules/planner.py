@@ -54,7 +54,7 @@ def build_plan(definition: Definition) -> Plan:
     _raise(binder.faults)
     outputs, checks = tuple(_outputs(binder)), tuple(_checks(binder))
     _check_references(binder)
-    owners = assign_inputs(binder, [output.key for output in outputs])
+    owners = assign_inputs(binder, outputs)
     fields = _fields(binder)
     _raise(binder.faults)
     return Plan(definition, entities, tables, binder.items, outputs, checks, fields, owners)
@@ -218,6 +218,8 @@ def _check_breakdown(binder: ItemBinder, spec: Spec) -> None:
         else whole.space.by_axis
     ):
         raise FormulaError("'of' must be a value of the whole case, or of an entity that has no parent")
+    if whole.field is not None:
+        raise FormulaError(f"{whole.key} may be given, and would then have no shares")
     expected = dict.fromkeys((term["value"] for term in spec.get("terms", [])), whole.space)
     if "times" in spec:
         expected[spec["times"]] = whole.space
