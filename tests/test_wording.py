@@ -4,10 +4,13 @@ from pathlib import Path
 from string import Formatter
 
 import fitrules
+from fitrules.rules.folder import SECTIONS
 from fitrules.wording import chinese, say
 
 PACKAGE = Path(fitrules.__file__).parent
-NODES = [node for file in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(file.read_bytes()))]
+# A template's words belong to its workbook, and have a table of their own.
+FILES = [file for file in PACKAGE.rglob("*.py") if file.parent.name != "template"]
+NODES = [node for file in FILES for node in ast.walk(ast.parse(file.read_bytes()))]
 IN_TEMPLATES = {
     text
     for file in PACKAGE.glob("reports/templates/*.html")
@@ -27,4 +30,5 @@ def test_every_text_has_a_translation_that_keeps_its_values():
 
 def test_every_translation_is_used():
     texts = {node.value for node in NODES if isinstance(node, ast.Constant)}
-    assert set(chinese()) - texts - IN_TEMPLATES == set()
+    texts |= {section.capitalize() for section in SECTIONS}
+    assert sorted(set(chinese()) - texts - IN_TEMPLATES) == []

@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -54,6 +55,16 @@ def atomic_output(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> Iterato
         if temporary is not None:
             with suppress(OSError):
                 temporary.unlink()
+
+
+def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
+    """Refuse now what `atomic_output` would refuse later, before other files have been written."""
+    target = Path(os.path.realpath(path))
+    try:
+        _check_target(path, target, inputs)
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise _unwritable(path, _reason(error)) from error
 
 
 def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> None:

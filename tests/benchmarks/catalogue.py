@@ -4,7 +4,6 @@ Times are CPU seconds, beside those of reading the same file into Python objects
 """
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,19 +11,14 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 import fitrules
-from fitrules.audit.difference import diff
-from fitrules.maintenance.drafts import new_ruleset
-from fitrules.maintenance.sealing import release
-from fitrules.maintenance.table_export import export_table
-from fitrules.maintenance.table_import import import_table
+from fitrules import diff, export_table, import_table, new_ruleset, release
+from tests.benchmarks.timing import timed
 
 COMPANY = Path(__file__).parents[2] / "examples/company"
 
 
 def seconds(work):
-    start = time.process_time()
-    work()
-    return time.process_time() - start
+    return timed(work)[0]
 
 
 def main(parts=100_000):

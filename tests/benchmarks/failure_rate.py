@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
@@ -11,21 +10,11 @@ import numpy as np
 
 import fitrules
 from tests.benchmarks import baselines
+from tests.benchmarks.timing import fastest
 from tests.guide.cases import RULESET, STORED
 
 DESKTOP = STORED / "desktop-discrete.json"
 SCALAR_ROWS = 10_000
-
-
-def fastest(repeats, *jobs):
-    """The best time of each job in seconds. They take turns, so that a busy spell slows them alike."""
-    times = [[] for _ in jobs]
-    for _ in range(repeats):
-        for job, taken in zip(jobs, times, strict=True):
-            start = time.perf_counter()
-            job()
-            taken.append(time.perf_counter() - start)
-    return [min(taken) for taken in times]
 
 
 def line(label, seconds, reference=None, target=""):

@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ import pyarrow.parquet as pq
 import rainflow
 
 from fitrules.wearout.cycles import count_cycles
+from tests.benchmarks.timing import timed
 
 # The peak that getrusage gives would include that of this process, from before the exec.
 MEASURED_COMMAND = """
@@ -50,19 +50,10 @@ def user_time():
     return os.times().user
 
 
-def timed(function, repeats=3, clock=time.process_time):
-    """The least processor time of a few calls, and the result."""
-    seconds = []
-    for _ in range(repeats):
-        start = clock()
-        result = function()
-        seconds.append(clock() - start)
-    return min(seconds), result
-
-
-def count(values, **timing):
+def count(values, repeats=3, **timing):
     times = np.arange(len(values), dtype=float)
-    return timed(lambda: count_cycles(values, time=times).table(), **timing)
+    seconds, counted = timed(lambda: count_cycles(values, time=times), repeats, **timing)
+    return seconds, counted.table()
 
 
 def check_same(ours, theirs):
@@ -74,7 +65,7 @@ def against_rainflow(values):
     """How many times as fast we are. `rainflow` gets a list, its fastest input, and does less."""
     ours, cycles = count(values)
     as_list = values.tolist()
-    theirs, expected = timed(lambda: list(rainflow.extract_cycles(as_list)), repeats=1)
+    theirs, expected = timed(lambda: list(rainflow.extract_cycles(as_list)))
     check_same(cycles, expected)
     return theirs / ours
 

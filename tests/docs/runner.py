@@ -21,6 +21,7 @@ import shlex
 import shutil
 import subprocess
 import sysconfig
+from collections import namedtuple
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
@@ -29,16 +30,20 @@ from fitrules.cli.main import main
 
 ROOT = Path(__file__).parents[2]
 
+Run = namedtuple("Run", ["command", "out", "err"])
+
 _FENCE = re.compile(r"^```(?P<info>[^\n]*)\n(?P<body>.*?)^```$", re.MULTILINE | re.DOTALL)
 _EXIT = re.compile(r"\s+# exits with (\d+)$")
 _MATCHING = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-def run_page(page, folder, *, copy=("examples",)):
+def run_page(page, folder, *, copy=("examples",), runs=None):
     """Run `page` (a path from the repository's root) in `folder`, which gets a copy of each of `copy`.
 
-    Returns the number of commands and Python blocks that were run.
+    Returns the number of commands and Python blocks that were run. The list `runs` gets a `Run` for each
+    command.
     """
+    runs = [] if runs is None else runs
     for name in copy:
         shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
     text, namespace, count = (ROOT / page).read_text(encoding="utf-8"), {"__name__": "page"}, 0
@@ -46,11 +51,11 @@ def run_page(page, folder, *, copy=("examples",)):
     with chdir(folder), patch.dict(os.environ, PATH=path, GIT_CONFIG_GLOBAL=os.devnull):
         for block in _FENCE.finditer(text):
             place = f"{page}:{text.count(chr(10), 0, block.start()) + 1}"
-            count += _run_block(block["info"].split(), block["body"], namespace, place)
+            count += _run_block(block["info"].split(), block["body"], namespace, place, runs)
     return count
 
 
-def _run_block(info, body, namespace, place):
+def _run_block(info, body, namespace, place, runs):
     if not info or "skip" in info:
         return 0
     if file := next((word.removeprefix("file=") for word in info if word.startswith("file=")), None):
@@ -68,7 +73,7 @@ def _run_block(info, body, namespace, place):
     else:
         commands = [(line, "") for line in body.splitlines() if info[0] == "sh" and line[:1] not in ("", "#")]
     for command, expected in commands:
-        _check_command(command, expected, place)
+        runs.append(_check_command(command, expected, place))
     return len(commands)
 
 
@@ -92,10 +97,12 @@ def _run_session(body, namespace, place):
 
 def _check_command(command, expected, place):
     stated = _EXIT.search(command)
-    code, printed = _run_command(command)
+    code, out, err = _run_command(command)
+    printed = out + err
     assert code == (int(stated[1]) if stated else 0), f"{place}: {command}\nexited with {code}:\n{printed}"
     matches = not expected.strip() or doctest.OutputChecker().check_output(expected, printed, _MATCHING)
     assert matches, f"{place}: {command}\nThe page shows:\n{expected}\nIt printed:\n{printed}"
+    return Run(command, out, err)
 
 
 def _run_command(command):
@@ -106,13 +113,13 @@ def _run_command(command):
         out, err = io.StringIO(), io.StringIO()
         with redirect_stdout(out), redirect_stderr(err):
             code = main(words[1:])
-        return code, out.getvalue() + err.getvalue()
+        return code, out.getvalue(), err.getvalue()
     if command.startswith("export "):
         name, _, value = shlex.split(command, comments=True)[1].partition("=")
         os.environ[name] = os.path.expandvars(value.replace("$PWD", str(Path.cwd())))
-        return 0, ""
+        return 0, "", ""
     if words[0] == "cd":
         os.chdir(words[1])
-        return 0, ""
+        return 0, "", ""
     done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8", timeout=300)
-    return done.returncode, done.stdout + done.stderr
+    return done.returncode, done.stdout, done.stderr

@@ -1,7 +1,5 @@
 import re
 import runpy
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -68,14 +66,3 @@ def test_the_humidity_paper_is_reproduced_and_a_joint_fit_differs(capsys):
     assert figures == pytest.approx([3023, 309, 490, 20.5, 1.37, 1210], rel=0.01)
     joint = re.findall(r"all 15, [a-zA-Z ]+(\S+) \(.*?\) +\S+ \((\S+) to", capsys.readouterr().out)
     assert [(16 <= float(x) <= 17, float(lowest_y) < 0) for x, lowest_y in joint] == [(True, True)] * 2
-
-
-def test_the_commands_in_the_manual_run(cli, tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path / "examples" / "life-data")
-    monkeypatch.chdir(tmp_path)
-    manual = (ROOT / "docs" / "life-data.md").read_text("utf-8").replace("\\\n", "")
-    commands = [shlex.split(line) for line in re.findall(r"^fitrules (.*)", manual, re.MULTILINE)]
-    assert len(commands) > 5
-    for command in commands:
-        run = cli(*command)
-        assert run.code == (command[0] == "diff"), (command, run.err)

@@ -1,12 +1,9 @@
 """Writing a report, its words and its font."""
 
-import ast
 import base64
 import io
 import json
 import re
-from pathlib import Path
-from string import Formatter
 
 import pytest
 from fontTools.ttLib import TTFont
@@ -14,32 +11,9 @@ from fontTools.ttLib import TTFont
 import fitrules.reports
 from fitrules.reports.provenance import short_names
 from fitrules.reports.values import shown, with_power
-from fitrules.reports.wording import Words, chinese
+from fitrules.reports.wording import Words
 from fitrules.reports.writer import write_report
 from tests import toy
-from tests.docs.runner import run_page
-
-FOLDER = Path(fitrules.reports.__file__).parent
-
-
-def said():
-    """Every text that the modules and templates pass to `say`."""
-    texts = set()
-    for file in FOLDER.glob("*.py"):
-        calls = (node for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.Call))
-        texts.update(call.args[0].value for call in calls if getattr(call.func, "id", "") == "say")
-    for file in FOLDER.glob("templates/*.html"):
-        texts.update(re.findall(r'say\("([^"]*)"', file.read_text(encoding="utf-8")))
-    return texts
-
-
-def test_every_text_has_a_translation_that_keeps_its_values():
-    assert set(chinese()) <= said()
-    for text in said():
-        values = [1000.0 + n for n, part in enumerate(Formatter().parse(text)) if part[1] is not None]
-        english, translation = (Words(lang)(text, *values) for lang in ("en", "zh"))
-        assert translation != english
-        assert sorted(re.findall(r"100\d", translation)) == sorted(re.findall(r"100\d", english))
 
 
 def test_the_font_has_every_chinese_character_and_comes_only_when_needed(fleet, report):
@@ -97,8 +71,3 @@ def test_what_cannot_be_reported_is_refused_and_nothing_is_lost(fleet, tmp_path)
             write_report(given, target, lang=lang)
     assert path.read_text() == "earlier"
     assert json.loads(case.read_text()) == toy.CASE
-
-
-def test_the_manual_runs(tmp_path):
-    assert run_page("docs/reports.md", tmp_path) >= 2
-    assert len(list(tmp_path.glob("*.html"))) >= 2

@@ -15,6 +15,7 @@ from fitrules.reference.blocks import Block as Piece
 from fitrules.reference.blocks import Code, Facts, Grid, Heading, Paragraph, Text, joined
 from fitrules.reference.blocks import markdown as markdown_of
 from fitrules.text import figure
+from fitrules.wording import say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,40 +26,7 @@ TITLES = {
     "labels": "Changes to labels and notes",
     "examples": "Changes to examples",
 }
-_ZH = {
-    TITLES["numbers"]: "可能改变数值的变更",
-    TITLES["checks"]: "输入接受范围或警告的变更",
-    TITLES["labels"]: "标签和说明的变更",
-    TITLES["examples"]: "算例的变更",
-    "Place": "位置",
-    "Item": "项目",
-    "Old": "旧",
-    "New": "新",
-    "Unit": "单位",
-    "Reaches": "影响的输出",
-    "Reason": "理由",
-    "Outputs": "输出",
-    "Outputs of rows that differ": "有差异的各行输出",
-    "Output": "输出",
-    "Difference": "差值",
-    "Ratio": "比值",
-    "Effect of each change alone": "各项变更单独的影响",
-    "Change": "变更",
-    "Remainder, from changes together": "余项（变更的共同作用）",
-    "Total": "合计",
-    "Changes that only work with others": "只能与其他变更一起生效的变更",
-    "Alone": "单独应用时",
-    "Changes without effect here: {}.": "对这些输出没有影响的变更：{} 项。",
-    "The old ruleset refuses the case": "旧规则集拒绝此算例",
-    "The new ruleset refuses the case": "新规则集拒绝此算例",
-    "{} more; --format json lists them all.": "另有 {} 项；--format json 可列出全部。",
-    "No changes.": "没有变更。",
-    "No changes in content; only ids, versions or layers differ.": "内容没有变更；仅标识、版本或分层不同。",
-    "it is still in use": "仍被引用",
-    "draft": "草案",
-    "sealed": "已封存",
-    "no output": "无",
-}
+_REFUSALS = {"old": "The old ruleset refuses the case", "new": "The new ruleset refuses the case"}
 _ABSENT = "–"
 _PROSE = ("label", "help", "source", "reason", "symbol", "unit", "note", "aliases", "label_en", "label_zh")
 
@@ -72,10 +40,6 @@ class Block:
     rows: Sequence[Sequence[str]]
     align: str = ""
     note: str = ""
-
-
-def say(words: str, lang: str) -> str:
-    return _ZH.get(words, words) if lang == "zh" else words
 
 
 def summary(found: Difference, lang: str = "en") -> str:
@@ -132,9 +96,7 @@ def reach_text(change: Change, lang: str) -> str:
 
 def more_note(count: int, limit: int | None, lang: str) -> str:
     return (
-        say("{} more; --format json lists them all.", lang).format(count - limit)
-        if limit and count > limit
-        else ""
+        say("{} more; --format json lists them all.", lang, count - limit) if limit and count > limit else ""
     )
 
 
@@ -165,7 +127,7 @@ def blocks(found: Difference, lang: str = "en", limit: int | None = None) -> lis
 def impact_blocks(impact: Impact, lang: str, limit: int | None) -> Iterator[Block]:
     for side, refused in (("old", impact.refused_before), ("new", impact.refused_after)):
         if refused:
-            title = say(f"The {side} ruleset refuses the case", lang)
+            title = say(_REFUSALS[side], lang)
             yield Block(title, [say("Reason", lang)], [[notice.text(lang)] for notice in refused])
     totals = [output for output in impact.outputs if output.headline]
     rows = [output for output in impact.outputs if not output.headline and output.before != output.after]
@@ -208,7 +170,7 @@ def _effect_blocks(
     idle = len(impact.effects) - len(moving) - len(failing)
     notes = [
         more_note(len(moving), limit, lang),
-        say("Changes without effect here: {}.", lang).format(idle) * bool(idle),
+        say("Changes without effect here: {}.", lang, idle) * bool(idle),
     ]
     headers = [say("Change", lang), *(f"{o.address} [{o.unit}]" if o.unit else o.address for o in shown)]
     yield Block(

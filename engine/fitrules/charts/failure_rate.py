@@ -10,14 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from fitrules.charts.figure import COLOURS, INK, MUTED, chart, shortened
-from fitrules.text import translated
+from fitrules.wording import say
 
-_WORDS = {
-    "share": {"en": "Share (%)", "zh": "占比 (%)"},
-    "running": {"en": "Running total", "zh": "累计占比"},
-    "damage": {"en": "Share of the damage so far (%)", "zh": "累计损伤占比 (%)"},
-    "row": {"en": "row", "zh": "行号"},
-}
 _NAME_SIZE = 8.5
 _MOST_CHARACTERS = 60
 _MOST_POINTS = 1000
@@ -53,7 +47,7 @@ def pareto_chart(
         axes.tick_params(labelsize=_NAME_SIZE)
         axes.tick_params("y", length=0)
         axes.grid(False, axis="y")
-        labels = [translated(_WORDS[word], lang) for word in ("share", "running")]
+        labels = [say("Share (%)", lang), say("Running total", lang)]
         figure.legend([bars.patches[0], line], labels, loc="lower right", ncols=2, frameon=False, borderpad=0)
     return figure
 
@@ -64,8 +58,8 @@ def running_total_chart(damage: NDArray[np.float64], rows_label: str, *, lang: s
     rows = np.unique(np.linspace(0, len(damage), _MOST_POINTS).round().astype(int))
     with chart(7.2, 2.9) as (figure, axes):
         axes.plot(rows, running[rows])
-        axes.set(xlim=(0, len(damage)), ylim=(0, 102), ylabel=translated(_WORDS["damage"], lang))
-        axes.set_xlabel(f"{shortened(rows_label)} ({translated(_WORDS['row'], lang)})")
+        axes.set(xlim=(0, len(damage)), ylim=(0, 102), ylabel=say("Share of the damage so far (%)", lang))
+        axes.set_xlabel(f"{shortened(rows_label)} ({say('row', lang)})")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 

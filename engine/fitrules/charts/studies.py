@@ -18,6 +18,7 @@ from fitrules.studies.solve import STATUS, TARGET, Solution
 from fitrules.studies.sweep import Sweep
 from fitrules.studies.uncertainty import Spread, Uncertainty
 from fitrules.text import figure as number_text
+from fitrules.wording import say
 
 MOST_CURVES = 2 * len(COLOURS)
 _LOG_SPAN = 30
@@ -25,18 +26,6 @@ _MOST_POINTS_MARKED = 12
 _MOST_BARS = 12
 _SHADE = "#E4E7EB"
 _DASHED = (0, (3, 2))
-_WORDS = {
-    "outside": {"en": "outside the validity range", "zh": "超出适用范围"},
-    "failed": {"en": "{} % failed", "zh": "失效概率 {} %"},
-    "below": {"en": "Samples below (%)", "zh": "累计样本比例 (%)"},
-    "ranking": {"en": "Spearman rank correlation", "zh": "Spearman 秩相关系数"},
-    "samples": {"en": "{} samples, seed {}", "zh": "{} 个样本，种子 {}"},
-    "draft": {"en": "draft", "zh": "草案"},
-}
-
-
-def _word(name: str, lang: str, *values: object) -> str:
-    return _WORDS[name].get(lang, _WORDS[name]["en"]).format(*values)
 
 
 def _refusal(message: str) -> InputError:
@@ -48,9 +37,9 @@ def _heading(quantity: Quantity, lang: str) -> str:
 
 
 def _ruleset_name(name: str, basis: Basis, lang: str) -> str:
-    remarks = [_word("draft", lang)] * basis.ruleset.draft
+    remarks = [say("draft", lang)] * basis.ruleset.draft
     if basis.failure_probability is not None:
-        remarks.append(_word("failed", lang, number_text(basis.failure_probability, 3)))
+        remarks.append(say("{} % failed", lang, number_text(basis.failure_probability, 3)))
     return f"{name} ({', '.join(remarks)})" if remarks else name
 
 
@@ -120,7 +109,11 @@ def _outside_entry(outside: Any, lang: str, *, joined: bool = True) -> list[tupl
     style: dict[str, Any] = (
         {"linestyle": _DASHED} if joined else {"linewidth": 0, "marker": "o", "mfc": "white"}
     )
-    return [(Line2D([], [], color=MUTED, **style), _word("outside", lang))] if outside.any() else []
+    return (
+        [(Line2D([], [], color=MUTED, **style), say("outside the validity range", lang))]
+        if outside.any()
+        else []
+    )
 
 
 def _conditions(quantities: Iterable[Quantity], row: Any) -> list[str]:
@@ -222,7 +215,10 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
             lines = axes.contour(x, y, heights, list(labels), colors=COLOURS[0], linestyles="solid")
             axes.clabel(lines, fmt=labels, colors=INK, fontsize=8.5)
         entries: list[tuple[Any, str]] = [(Line2D([], [], color=COLOURS[0]), output.label(lang))]
-        _legend(figure, entries + [(Patch(color=_SHADE), _word("outside", lang))] * bool(outside.any()))
+        _legend(
+            figure,
+            entries + [(Patch(color=_SHADE), say("outside the validity range", lang))] * bool(outside.any()),
+        )
     return figure
 
 
@@ -263,7 +259,7 @@ def uncertainty_plot(result: Uncertainty, lang: str) -> Figure:
         for (left, right), (address, spread) in zip(panels, result.outputs.items(), strict=True):
             _distribution(left, spread, draws[address].to_numpy(), lang)
             _ranking(right, spread, lang)
-        samples = _word("samples", lang, f"{result.samples:,}", result.seed)
+        samples = say("{} samples, seed {}", lang, f"{result.samples:,}", result.seed)
         panels[0, 0].set_title(f"{_title(result.basis, lang)}; {samples}")
     return figure
 
@@ -279,7 +275,7 @@ def _distribution(axes: Axes, spread: Spread, values: Any, lang: str) -> None:
             axes.plot(found.value, percent, "o", color=COLOURS[1])
             offset = (7, -12 if percent > 80 else -3)
             axes.annotate(text, (found.value, percent), offset, textcoords="offset points")
-    axes.set(xlabel=_heading(spread.output, lang), ylabel=_word("below", lang), ylim=(-4, 104))
+    axes.set(xlabel=_heading(spread.output, lang), ylabel=say("Samples below (%)", lang), ylim=(-4, 104))
     _scale(axes, "x", log=_spans_decades(curve))
     if axes.get_xscale() == "linear":
         axes.locator_params("x", nbins=5)
@@ -289,6 +285,8 @@ def _ranking(axes: Axes, spread: Spread, lang: str) -> None:
     names, values = zip(*list(spread.ranking.items())[:_MOST_BARS], strict=True)
     axes.barh(range(len(names)), values, 0.6, color=[COLOURS[value < 0] for value in values])
     axes.set_yticks(range(len(names)), [shortened(name, 32) for name in names])
-    axes.set(xlim=(-1, 1), ylim=(max(len(names), 4) - 0.5, -0.5), xlabel=_word("ranking", lang))
+    axes.set(
+        xlim=(-1, 1), ylim=(max(len(names), 4) - 0.5, -0.5), xlabel=say("Spearman rank correlation", lang)
+    )
     axes.axvline(0, color=MUTED, linewidth=0.8)
     axes.grid(False, axis="y")

@@ -12,21 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from fitrules.charts.figure import COLOURS, chart, log_axis, short_number, shortened
-from fitrules.text import translated
+from fitrules.wording import say
 
 if TYPE_CHECKING:
     from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
 
-_WORDS = {
-    "time": {"en": "Time", "zh": "时间"},
-    "days": {"en": "days", "zh": "天"},
-    "junction": {"en": "Junction temperature (°C)", "zh": "结温 (°C)"},
-    "swing": {"en": "Swing (K)", "zh": "结温波动幅度 (K)"},
-    "mean": {"en": "Mean temperature (°C)", "zh": "平均结温 (°C)"},
-    "count": {"en": "Number of cycles", "zh": "循环次数"},
-    "damage": {"en": "Share of the damage (%)", "zh": "损伤占比 (%)"},
-    "life": {"en": "Life (years)", "zh": "寿命（年）"},
-}
 _SECONDS = {"days": 86400, "h": 3600, "min": 60}
 # Even the palest cell must show on white paper.
 _COUNT_COLOURS = LinearSegmentedColormap.from_list("count", ["#C6E0F2", COLOURS[0], "#04243A"])
@@ -40,8 +30,8 @@ def series_plot(profile: "Profile", *, lang: str = "en") -> Figure:
     with chart(7.2, 2.7) as (figure, axes):
         axes.plot(time / _SECONDS.get(unit, 1), profile.trace()["junction_temp"], linewidth=0.8)
         axes.margins(x=0.01)
-        axes.set_xlabel(f"{translated(_WORDS['time'], lang)} ({translated(_WORDS.get(unit), lang) or unit})")
-        axes.set_ylabel(translated(_WORDS["junction"], lang))
+        axes.set_xlabel(f"{say('Time', lang)} ({say(unit, lang)})")
+        axes.set_ylabel(say("Junction temperature (°C)", lang))
     return figure
 
 
@@ -75,10 +65,10 @@ def matrix_plot(model: "ModelLife", *, lang: str = "en") -> Figure:
         _cells(
             figure, right, matrix, shares, ScalarMappable(Normalize(0, shares.max() or 1), _DAMAGE_COLOURS)
         )
-        for axes, word in ((left, "count"), (right, "damage")):
-            axes.set_title(translated(_WORDS[word], lang), fontsize=9.5)
-            axes.set_xlabel(translated(_WORDS["swing"], lang))
-        left.set_ylabel(translated(_WORDS["mean"], lang))
+        for axes, title in ((left, "Number of cycles"), (right, "Share of the damage (%)")):
+            axes.set_title(say(title, lang), fontsize=9.5)
+            axes.set_xlabel(say("Swing (K)", lang))
+        left.set_ylabel(say("Mean temperature (°C)", lang))
     return figure
 
 
@@ -95,5 +85,5 @@ def comparison_plot(result: "Lifetime", *, lang: str = "en") -> Figure:
         axes.set_yticks(places, [shortened(str(model.ruleset)) for model in models])
         room = max((lives.max() / lives.min()) ** 0.15, 1.5)
         axes.set(xlim=(lives.min() / room, lives.max() * room), ylim=(len(models) - 0.5, -0.5))
-        axes.set_xlabel(translated(_WORDS["life"], lang))
+        axes.set_xlabel(say("Life (years)", lang))
     return figure

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fitrules.cli import common
-from fitrules.cli.eval import SkipOption
+from fitrules.cli.output import emit
 from fitrules.cli.progress import progress_bar
 from fitrules.cli.result_screen import result_screen
 from fitrules.cli.screen import complain, sections
@@ -18,7 +18,7 @@ OutputOption = Annotated[
 ]
 ShowOption = Annotated[
     list[str] | None,
-    typer.Option("--show", metavar="NAME", help="An item to write for each row, in place of the outputs."),
+    typer.Option("--show", metavar="ADDRESS", help="An item to write for each row, in place of the outputs."),
 ]
 PieceOption = Annotated[
     int | None, typer.Option("--piece-rows", metavar="COUNT", help="How many rows to hold in memory at once.")
@@ -48,7 +48,7 @@ def command(
     table: common.TableOption = None,
     settings: common.SetOption = None,
     show: ShowOption = None,
-    skip_bad_rows: SkipOption = False,
+    skip_bad_rows: common.SkipOption = False,
     piece_rows: PieceOption = None,
     threads: ThreadsOption = None,
     column: common.ColumnOption = None,
@@ -78,7 +78,7 @@ def command(
             threads=threads,
             **common.read_options(column, sheet, encoding, decimal, ignore),
         )
-    common.emit(
+    emit(
         format,
         None,
         screen=lambda: _screen(result, lang),

@@ -6,6 +6,7 @@ import typer
 
 from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
+from fitrules.cli.output import check_output, emit
 from fitrules.cli.result_screen import LISTED, assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError, Notice
@@ -28,10 +29,11 @@ ProbabilityOption = Annotated[
     typer.Option(metavar="PERCENT", help="The share failed for the margin. By default the ruleset's, or 10."),
 ]
 OverlayOption = Annotated[
-    Path | None, typer.Option("--write-overlay", metavar="DIR", help="Write the result as a draft overlay.")
+    Path | None,
+    typer.Option("--write-overlay", metavar="FOLDER", help="Write the result as a draft overlay."),
 ]
 IdOption = Annotated[str | None, typer.Option("--id", metavar="ID", help="The overlay's id.")]
-VersionOption = Annotated[str, typer.Option("--version", metavar="VERSION", help="The overlay's version.")]
+VersionOption = Annotated[str, typer.Option("--version", metavar="X.Y.Z", help="The overlay's version.")]
 
 
 def _estimates(result: "Calibration", group: "CalibrationGroup") -> str:
@@ -133,7 +135,8 @@ def command(
     """Fit coefficients of a life ruleset to test results, and write them as an overlay."""
     from fitrules.lifedata.calibration import calibrate
 
-    plotting.check_plot(plot)
+    plotting.check_plot(plot, [results])
+    check_output(output, [results], has_report=True)
     if write_overlay is None and (overlay_id or version != "1.0.0"):
         raise InputError("--id and --version name the overlay of --write-overlay")
     result = calibrate(
@@ -151,9 +154,9 @@ def command(
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
 
-    warnings = [*result.warnings, *plotting.save_plot(plot, lambda: result.plot(lang=lang), [results])]
     overlays = result.write_overlay(write_overlay, id=overlay_id, version=version) if write_overlay else []
-    common.emit(
+    warnings = [*result.warnings, *plotting.save_plot(plot, lambda: result.plot(lang=lang), [results])]
+    emit(
         format,
         output,
         screen=lambda: _screen(result, overlays),

@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fitrules.cli import common, series_options
+from fitrules.cli.output import emit
 from fitrules.cli.progress import progress_bar
 from fitrules.cli.screen import grid, sections
 from fitrules.text import figure
@@ -43,7 +44,7 @@ def command(
             progress=progress,
             **common.read_options(column, sheet, encoding, decimal, ignore),
         )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result),

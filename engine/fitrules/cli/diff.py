@@ -1,4 +1,3 @@
-import enum
 import itertools
 import textwrap
 from collections.abc import Iterator
@@ -9,22 +8,17 @@ import typer
 
 from fitrules.audit import presentation
 from fitrules.audit.difference import diff
-from fitrules.audit.presentation import more_note, reach_text, say, value_text
+from fitrules.audit.presentation import more_note, reach_text, value_text
 from fitrules.audit.records import Change, Difference, rulesets_of
 from fitrules.cli import common
+from fitrules.cli.output import emit
 from fitrules.cli.screen import grid, sections
 from fitrules.maintenance.table_export import stored_files
+from fitrules.wording import say
 
 MAX_CHANGES = 1000
 MAX_ROWS = 50
 SHORT_VALUE = 24
-
-
-class Format(enum.StrEnum):
-    table = "table"
-    markdown = "markdown"
-    json = "json"
-    csv = "csv"
 
 
 def command(
@@ -42,7 +36,9 @@ def command(
     ignore: common.IgnoreOption = None,
     search_path: common.SearchPathOption = None,
     lang: common.LangOption = common.Lang.en,
-    format: Annotated[Format, typer.Option("--format", help="How to print the result.")] = Format.table,
+    format: Annotated[
+        common.FormatOrMarkdown, typer.Option("--format", help="How to print the result.")
+    ] = common.FormatOrMarkdown.table,
     output: common.OutputOption = None,
 ) -> None:
     """Show what differs between two rulesets. Exits with 1 if anything does."""
@@ -56,7 +52,7 @@ def command(
         search_path=search_path or (),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(found, lang),
@@ -65,8 +61,7 @@ def command(
         markdown=lambda: presentation.markdown(found, lang),
         warnings=found.warnings,
         inputs=[
-            *tables.values(),
-            *filter(None, [case]),
+            *common.input_files(case, tables),
             *itertools.chain(*map(stored_files, rulesets_of(found))),
         ],
         report=found,

@@ -5,6 +5,7 @@ import typer
 
 from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
+from fitrules.cli.output import emit
 from fitrules.cli.result_screen import paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
 from fitrules.ruleset import identity_of
@@ -79,7 +80,7 @@ def command(
         carry=carry or (),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result),

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from fitrules.cli import common
+from fitrules.cli.output import emit
 from fitrules.cli.screen import grid, write, write_data
 from fitrules.errors import InputError
 from fitrules.jsonfile import FORMAT_VERSION
@@ -36,7 +37,7 @@ def command(
         raise InputError(f"name a table of {ruleset}: {', '.join(tables) or 'it has none'}")
     frame = export_table(ruleset, table)
     rows = ordered_rows(tables[table]["rows"], tables[table].get("columns", {}))
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(

@@ -3,13 +3,16 @@ from typing import Annotated
 import typer
 
 from fitrules.cli import common, series_options
+from fitrules.cli.output import emit
 from fitrules.cli.progress import progress_bar
 
 RulesetsOption = Annotated[
     list[str],
     typer.Option("--ruleset", metavar="REF", help="A power-cycling model. Give several to compare them."),
 ]
-TopOption = Annotated[int, typer.Option(metavar="N", help="How many of the most damaging cycles to list.")]
+TopOption = Annotated[
+    int, typer.Option(metavar="COUNT", help="How many of the most damaging cycles to list.")
+]
 
 
 def command(
@@ -52,7 +55,7 @@ def command(
             progress=progress,
             **common.read_options(column, sheet, encoding, decimal, ignore),
         )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: lifetime_screen(result, lang),

@@ -7,47 +7,17 @@ import pandas as pd
 
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.results.wording import say
 from fitrules.ruleset import identity_of, plan_of
 from fitrules.text import figure, percent
 from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
+from fitrules.wording import say
 
-_CHINESE = {
-    "Life (years)": "寿命（年）",
-    "Failed by then": "届时失效概率",
-    "Damage per pass": "单次剖面损伤",
-    "not stated": "未给出",
-    "Profile": "任务剖面",
-    "Duration": "时长",
-    "Samples": "采样点数",
-    "Cycles": "循环次数",
-    "Largest swing": "最大波动幅度",
-    "Junction temperature": "结温",
-    "closed as the profile repeats": "按剖面重复闭合",
-    "open ones counted as halves": "未闭合者按半循环计",
-    "Most damaging cycles": "损伤最大的循环",
-    "Start (s)": "起始时刻 (s)",
-    "Swing (K)": "波动幅度 (K)",
-    "Mean (°C)": "平均结温 (°C)",
-    "Heating (s)": "加热时间 (s)",
-    "Count": "次数",
-    "Cycles to failure": "失效循环次数",
-    "Share": "占比",
-    "Validity": "适用范围",
-    "Valid for": "模型范围",
-    "In the profile": "剖面范围",
-    "Damage from outside": "范围外的损伤",
-}
 _RESIDUES = {"repeat": "closed as the profile repeats", "half": "open ones counted as halves"}
 _CYCLE_HEADERS = ("Start (s)", "Swing (K)", "Mean (°C)", "Heating (s)", "Count", "Cycles to failure", "Share")
 
 
-def _say(text: str, lang: str) -> str:
-    return _CHINESE[text] if lang == "zh" and text in _CHINESE else say(text, lang)
-
-
 def _say_all(texts: Iterable[str], lang: str) -> list[str]:
-    return [_say(text, lang) for text in texts]
+    return [say(text, lang) for text in texts]
 
 
 def lifetime_screen(result: Lifetime, lang: str = "en") -> str:
@@ -55,7 +25,7 @@ def lifetime_screen(result: Lifetime, lang: str = "en") -> str:
         [
             str(model.ruleset),
             figure(model.life_years, 4),
-            _say("not stated", lang) if (failed := model.failure_probability) is None else f"{failed:g} %",
+            say("not stated", lang) if (failed := model.failure_probability) is None else f"{failed:g} %",
             figure(model.damage, 5),
         ]
         for model in result.models
@@ -63,7 +33,7 @@ def lifetime_screen(result: Lifetime, lang: str = "en") -> str:
     headers = _say_all(("Ruleset", "Life (years)", "Failed by then", "Damage per pass"), lang)
     return sections(
         grid(rows, "<>>>", headers=headers, indent=0),
-        (_say("Profile", lang), _profile(result.profile, lang)),
+        (say("Profile", lang), _profile(result.profile, lang)),
         *(_model(model, lang, named=len(result.models) > 1) for model in result.models),
     )
 
@@ -78,10 +48,10 @@ def _profile(profile: Profile, lang: str) -> str:
         "Duration": f"{figure(profile.duration)} s",
         "Samples": str(profile.samples),
         "Junction temperature": _span(profile.min_temp, profile.max_temp, "°C"),
-        "Cycles": f"{figure(profile.cycles, 12)}, {_say(_RESIDUES[profile.residue], lang)}",
+        "Cycles": f"{figure(profile.cycles, 12)}, {say(_RESIDUES[profile.residue], lang)}",
         "Largest swing": f"{figure(profile.largest_swing, 5)} K",
     }
-    return grid([[_say(label, lang), value] for label, value in rows.items()])
+    return grid([[say(label, lang), value] for label, value in rows.items()])
 
 
 def _model(model: ModelLife, lang: str, *, named: bool) -> str:
@@ -102,10 +72,10 @@ def _model(model: ModelLife, lang: str, *, named: bool) -> str:
     validity_headers = _say_all(("", "Valid for", "In the profile", "Damage from outside"), lang)
     blocks = [
         (
-            _say("Most damaging cycles", lang),
+            say("Most damaging cycles", lang),
             grid(worst, ">" * len(_CYCLE_HEADERS), headers=_say_all(_CYCLE_HEADERS, lang)) if worst else "",
         ),
-        (_say("Validity", lang), grid(validity, "<<<>", headers=validity_headers) if validity else ""),
+        (say("Validity", lang), grid(validity, "<<<>", headers=validity_headers) if validity else ""),
         *assumption_sections(plan, [*model.defaults], [*model.caps], lang),
         (say("Notes", lang), paragraphs(model.caveats(lang).values())),
     ]

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from fitrules.cli import common
-from fitrules.cli.screen import complain, write
+from fitrules.cli.output import check_output, check_output_outside, emit, frame
 from fitrules.maintenance.drafts import new_ruleset
 from fitrules.rules.folder import CHANGES
 
@@ -32,13 +32,27 @@ def command(
         ),
     ] = None,
     search_path: common.SearchPathOption = None,
+    format: common.FormatOption = common.Format.table,
+    output: common.OutputOption = None,
 ) -> None:
     """Start an overlay of a ruleset (--id), or its next version (--version)."""
+    check_output_outside(output, [ref], search_path)
+    check_output(output)
     draft = new_ruleset(
         ref, id=id, version=version, title=title, rebase=rebase, folder=folder, search_path=search_path or ()
     )
     overlay = f", an overlay of {draft.base}" if draft.base else ""
-    write(f"Started the draft {draft.ruleset}{overlay}, in {draft.folder}")
     edit = "Edit its files" if id is None else f"List its changes in {draft.folder / CHANGES}"
-    write(f"{edit}, then run: fitrules release {draft.folder}")
-    complain("warning", draft.warnings)
+    lines = [
+        f"Started the draft {draft.ruleset}{overlay}, in {draft.folder}",
+        f"{edit}, then run: fitrules release {draft.folder}",
+    ]
+    record = draft.ruleset.to_dict() | {"folder": str(draft.folder), "base": draft.base}
+    emit(
+        format,
+        output,
+        screen=lambda: "\n".join(lines),
+        data=draft.to_dict,
+        tables=lambda: {"draft": frame([record])},
+        warnings=draft.warnings,
+    )

@@ -4,6 +4,7 @@ import typer
 
 from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
+from fitrules.cli.output import emit
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
 from fitrules.ruleset import identity_of, plan_of
@@ -69,7 +70,7 @@ def command(
         demonstrate=demonstrate,
         search_path=search_path or (),
     )
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result),

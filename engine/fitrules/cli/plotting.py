@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fitrules.errors import Notice
+from fitrules.files import check_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,11 +17,12 @@ PlotOption = Annotated[
 ]
 
 
-def check_plot(path: Path | None) -> None:
+def check_plot(path: Path | None, inputs: Iterable[str | Path]) -> None:
     if path is not None:
         from fitrules.charts.figure import chart_format
 
         chart_format(path)
+        check_writable(path, inputs=inputs)
 
 
 def save_plot(

@@ -3,8 +3,9 @@ from typing import Annotated
 import typer
 
 from fitrules.cli import common
-from fitrules.cli.screen import complain, write
-from fitrules.maintenance.sealing import release
+from fitrules.cli.output import check_output, check_output_outside, emit, frame
+from fitrules.cli.result_screen import examples_passed
+from fitrules.maintenance.sealing import Release, release
 
 ReplaceOption = Annotated[
     bool,
@@ -18,12 +19,26 @@ def command(
     ref: common.RefArgument,
     replace_sealed_version: ReplaceOption = False,
     search_path: common.SearchPathOption = None,
+    format: common.FormatOption = common.Format.table,
+    output: common.OutputOption = None,
 ) -> None:
     """Validate a ruleset, run its examples and seal its content hash."""
+    check_output_outside(output, [ref], search_path)
+    check_output(output)
     found = release(ref, replace_sealed_version=replace_sealed_version, search_path=search_path or ())
-    for notice in found.withdrawn:
-        write(f"withdrawn: {notice.where}: {notice.message}")
-    passed = f"{len(found.passed)} example{' passes' if len(found.passed) == 1 else 's pass'}"
-    write(f"{found.ruleset} {'is now' if found.written else 'was already'} sealed; {passed}")
-    write(found.ruleset.hash)
-    complain("warning", found.warnings)
+    record = found.ruleset.to_dict() | {"folder": str(found.folder), "written": found.written}
+    emit(
+        format,
+        output,
+        screen=lambda: _screen(found),
+        data=found.to_dict,
+        tables=lambda: {"release": frame([record])},
+        warnings=found.warnings,
+    )
+
+
+def _screen(found: Release) -> str:
+    lines = [f"withdrawn: {notice.where}: {notice.message}" for notice in found.withdrawn]
+    state = "is now" if found.written else "was already"
+    lines += [f"{found.ruleset} {state} sealed; {examples_passed(len(found.passed))}", found.ruleset.hash]
+    return "\n".join(lines)

@@ -1,4 +1,3 @@
-import enum
 import textwrap
 from collections.abc import Iterable
 from typing import Annotated, Any
@@ -7,8 +6,10 @@ import typer
 from rich.cells import cell_len
 
 from fitrules.cli import common
+from fitrules.cli.output import emit
 from fitrules.cli.screen import grid
 from fitrules.jsonfile import FORMAT_VERSION
+from fitrules.maintenance.table_export import stored_files
 from fitrules.reference import pages
 from fitrules.reference.blocks import Block, Facts, Heading, Paragraph, markdown, plain_text
 from fitrules.reference.catalogue import INDEX, Catalogue, Selection
@@ -18,13 +19,6 @@ from fitrules.ruleset import identity_of, load, plan_of
 ROWS_SHOWN = 100
 WIDTH = 120
 NARROWEST_COLUMN = 40
-
-
-class Format(enum.StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-    markdown = "markdown"
 
 
 def command(
@@ -39,13 +33,17 @@ def command(
     ] = None,
     rows: Annotated[
         int | None,
-        typer.Option(min=1, help=f"Rows of each table; by default {ROWS_SHOWN}, or all in JSON and CSV."),
+        typer.Option(
+            min=1,
+            metavar="COUNT",
+            help=f"Rows of each table; by default {ROWS_SHOWN}, or all in JSON and CSV.",
+        ),
     ] = None,
     search_path: common.SearchPathOption = None,
     lang: common.LangOption = common.Lang.en,
     format: Annotated[
-        Format, typer.Option("--format", help="markdown gives the full reference.")
-    ] = Format.table,
+        common.FormatOrMarkdown, typer.Option("--format", help="markdown gives the full reference.")
+    ] = common.FormatOrMarkdown.table,
     output: common.OutputOption = None,
 ) -> None:
     """Show what a ruleset asks for and how it calculates, or one item or clause of it."""
@@ -71,15 +69,14 @@ def command(
         entries = [catalogue.record(entry, row=chosen.row, limit=rows) for entry in chosen.entries]
         return document | {"entries": entries}
 
-    layers = catalogue.plan.definition.layers
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(page(full=False)),
         data=data,
         tables=lambda: {"reference": _frame(catalogue, chosen, rows, lang)},
         markdown=lambda: markdown(page(full=True)),
-        inputs=[layer.path / file for layer in layers for file in (*layer.files, *layer.parquet.values())],
+        inputs=stored_files(ruleset),
     )
 
 

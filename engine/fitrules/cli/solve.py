@@ -4,6 +4,7 @@ import typer
 
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
+from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError
@@ -84,11 +85,13 @@ def command(
     """Find the value of an input or parameter at which an output meets a target."""
     from fitrules.studies.solve import solve
 
-    check_plot(plot)
+    tables = common.pairs("--table", table)
+    inputs = common.input_files(case, tables)
+    check_plot(plot, inputs)
+    check_output(output, inputs)
     if len(vary) > 1:
         raise InputError("--vary names the one value to solve for; sweep others with --along")
     opened, rules = common.case_and_ruleset(case, ruleset, search_path)
-    tables = common.pairs("--table", table)
     result = solve(
         rules,
         opened,
@@ -99,9 +102,8 @@ def command(
         set=common.pairs("--set", settings),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    inputs = shared.input_files(case, tables)
     drawn = save_plot(plot, lambda: result.plot(lang=lang), inputs)
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result, rules, lang),

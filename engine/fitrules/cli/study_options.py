@@ -1,7 +1,6 @@
 """What the commands of the design studies share."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,10 +8,10 @@ import typer
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import sections
 from fitrules.errors import Notice
-from fitrules.results.wording import say
 from fitrules.ruleset import Ruleset, plan_of
 from fitrules.studies.records import Basis
 from fitrules.text import figure
+from fitrules.wording import say
 
 LISTED = 200
 
@@ -22,10 +21,6 @@ ShowOption = Annotated[
         "--show", metavar="ADDRESS", help="An output to report, in place of the ruleset's main one."
     ),
 ]
-
-
-def input_files(case: Path | None, tables: Mapping[str, str]) -> list[str | Path]:
-    return [*tables.values(), *filter(None, [case])]
 
 
 def cell(value: Any) -> str:

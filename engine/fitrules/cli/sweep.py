@@ -5,6 +5,7 @@ import typer
 
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
+from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError
@@ -94,11 +95,13 @@ def command(
     """Tabulate or plot outputs over a grid of inputs or parameters."""
     from fitrules.studies.sweep import sweep
 
-    check_plot(plot)
+    tables = common.pairs("--table", table)
+    inputs = common.input_files(case, tables)
+    check_plot(plot, inputs)
+    check_output(output, inputs)
     levels = _levels(contours, plot is not None)
     opened, first = common.case_and_ruleset(case, ruleset[0] if ruleset else None, search_path)
     rulesets = [first, *(load(ref, search_path=search_path or ()) for ref in (ruleset or [])[1:])]
-    tables = common.pairs("--table", table)
     result = sweep(
         rulesets,
         opened,
@@ -108,9 +111,8 @@ def command(
         set=common.pairs("--set", settings),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    inputs = shared.input_files(case, tables)
     drawn = save_plot(plot, lambda: result.plot(contours=levels, lang=lang), inputs)
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result, rulesets, lang),

@@ -6,6 +6,7 @@ import typer
 
 from fitrules.cases.opening import open_case
 from fitrules.cli import common
+from fitrules.cli.output import json_text
 from fitrules.cli.screen import complain, write, write_data
 from fitrules.errors import InputError, Notice
 from fitrules.files import atomic_output
@@ -57,11 +58,11 @@ def command(
     named = ruleset or (values.content["ruleset"] if values else USUAL_RULESET)
     ref = _reference(rules, named, output.parent if output else Path())
     if output is None:
-        write_data(common.json_text(form.to_dict(ref)))
+        write_data(json_text(form.to_dict(ref)))
     else:
         with atomic_output(output, inputs=[case] if case else []) as temporary:
             if output.suffix.lower() == ".json":
-                temporary.write_text(common.json_text(form.to_dict(ref)), encoding="utf-8")
+                temporary.write_text(json_text(form.to_dict(ref)), encoding="utf-8")
             else:
                 from fitrules.tabular.template.workbook import write_workbook
 

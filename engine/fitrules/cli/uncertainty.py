@@ -7,9 +7,11 @@ import typer
 
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
+from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
 from fitrules.errors import InputError
+from fitrules.files import check_writable
 from fitrules.ruleset import Ruleset
 from fitrules.text import figure
 
@@ -114,11 +116,15 @@ def command(
     from fitrules.studies.uncertainty import PERCENTILES, uncertainty
     from fitrules.tabular.writer import write_tables
 
-    check_plot(plot)
-    if draws is not None and draws == output:
-        raise InputError("--draws and --output name the same file")
-    opened, rules = common.case_and_ruleset(case, ruleset, search_path)
     tables = common.pairs("--table", table)
+    inputs = common.input_files(case, tables)
+    check_plot(plot, inputs)
+    check_output(output, inputs)
+    if draws is not None:
+        check_writable(draws, inputs=inputs)
+        if draws == output:
+            raise InputError("--draws and --output name the same file")
+    opened, rules = common.case_and_ruleset(case, ruleset, search_path)
     result = uncertainty(
         rules,
         opened,
@@ -133,13 +139,12 @@ def command(
         set=common.pairs("--set", settings),
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
-    inputs = shared.input_files(case, tables)
-    drawn = save_plot(plot, lambda: result.plot(lang=lang), inputs)
     if draws is not None:
         write_tables(draws, {"draws": result.draws()}, inputs=inputs)
+    drawn = save_plot(plot, lambda: result.plot(lang=lang), inputs)
     notes = [f"{result.samples} samples, seed {result.seed}"]
     notes += [spread.b_life_meaning for spread in result.outputs.values() if spread.b_lives]
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result, rules, lang),

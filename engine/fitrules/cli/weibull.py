@@ -4,6 +4,7 @@ import typer
 
 from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
+from fitrules.cli.output import check_output, emit
 from fitrules.cli.screen import grid, sections
 
 if TYPE_CHECKING:
@@ -72,7 +73,8 @@ def command(
     from fitrules.lifedata.procedure import DEFAULT_PROCEDURE
     from fitrules.lifedata.weibull import B_LIVES, weibull
 
-    plotting.check_plot(plot)
+    plotting.check_plot(plot, [results])
+    check_output(output, [results], has_report=True)
     result = weibull(
         results,
         method=method,
@@ -88,7 +90,7 @@ def command(
         **common.read_options(column, sheet, encoding, decimal, ignore),
     )
 
-    common.emit(
+    emit(
         format,
         output,
         screen=lambda: _screen(result),

@@ -10,9 +10,9 @@ import numpy as np
 from fitrules.formula.types import Spec
 from fitrules.reference.blocks import Block, Code, Facts, Grid, Heading, Paragraph, Text, joined, plain_text
 from fitrules.reference.catalogue import Catalogue, Entry
-from fitrules.reference.wording import say
 from fitrules.rules.tables import is_number
 from fitrules.text import translated
+from fitrules.wording import say
 
 MOST_INLINE = 12
 _LOWER_ENDS = {"min": "≤", "from": "≤", "above": "<"}

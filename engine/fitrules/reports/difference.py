@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import groupby
 
 from fitrules.audit.presentation import TITLES, impact_blocks, summary, value_text
-from fitrules.audit.presentation import say as audit_words
 from fitrules.audit.records import Change, Difference, Impact, OutputChange, rulesets_of
 from fitrules.charts.failure_rate import effects_chart
 from fitrules.charts.figure import inline_svg
@@ -126,7 +125,7 @@ def _change_tables(changes: Sequence[Change], say: Words) -> Iterator[Table]:
     has_reasons = any(change.reason for change in changes)
     for kind, heading in TITLES.items():
         of_kind = [change for change in changes if change.kind == kind]
-        title, cut = audit_words(heading, say.lang), first_rows_note(LISTED_ROWS, len(of_kind), say)
+        title, cut = say(heading), first_rows_note(LISTED_ROWS, len(of_kind), say)
         for (reason, reaches), group in groupby(of_kind[:LISTED_ROWS], lambda one: (one.reason, one.reaches)):
             rows: list[Row] = [
                 [

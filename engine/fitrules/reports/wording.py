@@ -1,23 +1,14 @@
 """A report's own words in each language. All other text comes from the ruleset or the user."""
 
-import json
 import re
-from functools import cache
-from importlib.resources import files
 
 from fitrules.errors import InputError, Notice
-from fitrules.results import wording
+from fitrules.wording import say
 
 LANGUAGES = ("en", "zh")
 _CHINESE_UNITS = {"years": "年", "cycles": "次"}
 _CHINESE_CLAUSES = {"Eq.": "式", "Table": "表", "Figure": "图", "Appendix": "附录", "note": "注"}
 _CLAUSE_WORD = re.compile(rf"\b({'|'.join(map(re.escape, _CHINESE_CLAUSES))})(?= [A-Z0-9]|[,;]|$)")
-
-
-@cache
-def chinese() -> dict[str, str]:
-    texts: dict[str, str] = json.loads((files(__package__) / "templates" / "zh.json").read_bytes())
-    return texts
 
 
 class Words:
@@ -29,7 +20,7 @@ class Words:
         self.lang = str(lang)
 
     def __call__(self, text: str, *values: object) -> str:
-        return wording.say(chinese().get(text, text) if self.lang == "zh" else text, self.lang, *values)
+        return say(text, self.lang, *values)
 
     def sentences(self, *texts: str) -> str:
         return ("" if self.lang == "zh" else " ").join(filter(None, texts))

@@ -79,9 +79,12 @@ class Request:
         positions = [column_position(place) for heading, place in self.chosen if heading.field.numeric]
         self.finder = HeaderFinder(
             self.header_names,
-            lambda text: not self._chosen_keys.isdisjoint(_header_keys(text)),
+            self._is_chosen,
             [position for position in positions if position is not None],
         )
+
+    def _is_chosen(self, text: str) -> bool:
+        return bool(self._chosen_keys) and not self._chosen_keys.isdisjoint(_header_keys(text))
 
     def _heading(self, name: str) -> Heading:
         heading = self.header_names.read(name)

@@ -12,6 +12,7 @@ from fitrules.tabular.units import conversion, is_unit
 from fitrules.text import fold, nearest
 
 _LONGEST_HEADER = 160
+_LONGEST_UNIT = 40
 _BRACKETS = re.compile(r"[(\[{【〔]((?:[^()\[\]{}【】〔〕]|\([^()]*\))*)[)\]}】〕]")
 _BEFORE_UNIT = re.compile(r"\sin\s|[\s_/,:\-]|(?=[°%])")
 _REMARK = re.compile(r"optional|required|可选|选填|必填|", re.I)
@@ -53,7 +54,7 @@ def without_brackets(text: str) -> tuple[str, list[str]]:
 
 def trailing_units(text: str) -> Iterator[tuple[str, str]]:
     """Each way to read `text` as a name and then a unit (`power/kW`, `Tj_K`), the longest unit first."""
-    for gap in _BEFORE_UNIT.finditer(text):
+    for gap in _BEFORE_UNIT.finditer(text, max(0, len(text) - _LONGEST_UNIT)):
         if gap.start() and is_unit(unit := text[gap.end() :].strip(" *:")):
             yield text[: gap.start()], unit
 
