@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
-from fitrules.cases.document import CaseLike
+from fitrules.cases.document import CaseFile, CaseLike
 from fitrules.cases.opening import open_case, ruleset_named_by
-from fitrules.errors import InputError, RulesetError
+from fitrules.cases.rows import Rows
+from fitrules.errors import InputError, Notice, RulesetError
 from fitrules.evaluation.runner import Job
 from fitrules.parallel import thread_count
 from fitrules.results.records import Identity
@@ -84,7 +85,18 @@ class Ruleset:
         if job.skip_bad_rows and vary:
             raise InputError('on_error="skip" cannot be combined with vary')
         opened = open_case(self._plan, case, tables or {}, reading)
-        return evaluate_case(self._identity, job, opened, set or {}, vary or {})
+        try:
+            return evaluate_case(self._identity, job, opened, set or {}, vary or {})
+        except InputError as error:
+            if any(problem.code == "missing" for problem in error.problems) and (hints := _ignored(opened)):
+                raise InputError([*error.problems, *hints]) from None
+            raise
+
+
+def _ignored(case: CaseFile) -> list[Notice]:
+    """A missing input may stand in a column that was not understood."""
+    tables = (table for table in case.content.values() if isinstance(table, Rows))
+    return [notice for table in tables for notice in table.notices if notice.code == "ignored-columns"]
 
 
 def load(ref: PathLike, *, search_path: SearchPath = ()) -> Ruleset:

@@ -13,6 +13,7 @@ from fitrules.errors import InputError, Notice
 from fitrules.rules.bundled import RULESETS
 from fitrules.ruleset import identity_of, plan_of
 from fitrules.text import figure
+from fitrules.wording import say
 
 if TYPE_CHECKING:
     from fitrules.lifedata.calibration_result import Calibration, CalibrationGroup
@@ -36,29 +37,33 @@ IdOption = Annotated[str | None, typer.Option("--id", metavar="ID", help="The ov
 VersionOption = Annotated[str, typer.Option("--version", metavar="X.Y.Z", help="The overlay's version.")]
 
 
-def _estimates(result: "Calibration", group: "CalibrationGroup") -> str:
+def _estimates(result: "Calibration", group: "CalibrationGroup", lang: str) -> str:
     from fitrules.lifedata.roles import coefficient
 
     rows = []
     for name, estimate in group.estimates.items():
         field = coefficient(plan_of(result.ruleset), name).field
-        cells = [*shared.estimate_cells(estimate), figure(group.starts[name], 5), field.unit]
+        cells = [*shared.estimate_cells(estimate, lang), figure(group.starts[name], 5), field.unit]
         rows.append([name, field.limits.get("symbol", ""), *cells])
-    scatter = "Weibull shape" if result.method == "weibull" else "scatter of ln(life)"
-    rows.append([scatter, "", *shared.estimate_cells(group.scatter), "", ""])
+    scatter = say("Weibull shape" if result.method == "weibull" else "scatter of ln(life)", lang)
+    rows.append([scatter, "", *shared.estimate_cells(group.scatter, lang), "", ""])
     rows.append(
         [
-            f"margin for {result.failure_probability:g} % failed",
+            say("margin for {:g} % failed", lang, result.failure_probability),
             "",
-            *shared.estimate_cells(group.margin),
+            *shared.estimate_cells(group.margin, lang),
             "",
             "",
         ]
     )
-    return grid(rows, "<<>>>>", headers=["", "", *shared.bound_headers(result.confidence), "start", ""])
+    return grid(
+        rows,
+        "<<>>>>",
+        headers=["", "", *shared.bound_headers(result.confidence, lang), say("start", lang), ""],
+    )
 
 
-def _residuals(group: "CalibrationGroup") -> tuple[str, str]:
+def _residuals(group: "CalibrationGroup", lang: str) -> tuple[str, str]:
     table = group.residuals()
     # A unit that still runs is a surprise only if it has outlasted its prediction.
     surprise = table["residual"].abs().where(table["failed"], table["residual"].clip(lower=0))
@@ -67,13 +72,26 @@ def _residuals(group: "CalibrationGroup") -> tuple[str, str]:
     for row in largest.to_dict("records"):
         lives = figure(row["life"]), figure(float(f"{row['predicted']:.4g}"))
         rows.append(
-            [str(row["row"]), *lives, f"{row['residual']:+.3f}", "still running" * (not row["failed"])]
+            [
+                str(row["row"]),
+                *lives,
+                f"{row['residual']:+.3f}",
+                say("still running", lang) * (not row["failed"]),
+            ]
         )
-    title = "Residuals" if len(rows) == len(table) else f"The {len(rows)} largest of {len(table)} residuals"
-    return title, grid(rows, ">>>>", headers=["row", "life", "predicted", "ln(life/predicted)", ""])
+    title = (
+        say("Residuals", lang)
+        if len(rows) == len(table)
+        else say("The {} largest of {} residuals", lang, len(rows), len(table))
+    )
+    return title, grid(
+        rows,
+        ">>>>",
+        headers=[say(word, lang) for word in ("row", "life", "predicted", "ln(life/predicted)", "")],
+    )
 
 
-def _screen(result: "Calibration", overlays: Sequence[Path]) -> str:
+def _screen(result: "Calibration", overlays: Sequence[Path], lang: str) -> str:
     from fitrules.lifedata.calibration_result import METHOD_TEXTS
 
     plan = plan_of(result.ruleset)
@@ -83,20 +101,26 @@ def _screen(result: "Calibration", overlays: Sequence[Path]) -> str:
             [plan.items[key].name, figure(low) + f" to {figure(high)}" * (high > low), plan.items[key].unit]
             for key, (low, high) in group.ranges.items()
         ]
-        heading = shared.group_heading(group.name, group.units, group.failures)
-        blocks += [(heading, _estimates(result, group)), _residuals(group), ("Tested ranges", grid(ranges))]
-    meaning = (
-        f"The estimates give the life by which {result.fitted_probability:.3g} % have failed, and hold no "
-        "margin. Times the margin above, in place of any that the ruleset has, it is the life at "
-        f"{result.failure_probability:g} %."
+        heading = shared.group_heading(group.name, group.units, group.failures, lang)
+        blocks += [
+            (heading, _estimates(result, group, lang)),
+            _residuals(group, lang),
+            (say("Tested ranges", lang), grid(ranges)),
+        ]
+    meaning = say(
+        "The estimates give the life by which {:.3g} % have failed, and hold no margin. Times the margin "
+        "above, in place of any that the ruleset has, it is the life at {:g} %.",
+        lang,
+        result.fitted_probability,
+        result.failure_probability,
     )
     return sections(
-        f"Calibration by {METHOD_TEXTS[result.method]['en']}",
+        say("Calibration by {}", lang, METHOD_TEXTS[result.method][lang]),
         *blocks,
-        *assumption_sections(plan, list(result.defaults), list(result.caps)),
-        ("Notes", paragraphs([meaning, *result.caveats().values()])),
-        ("Draft overlays written", grid([[str(folder)] for folder in overlays])),
-        ruleset_line(identity_of(result.ruleset)),
+        *assumption_sections(plan, list(result.defaults), list(result.caps), lang),
+        (say("Notes", lang), paragraphs([meaning, *result.caveats(lang).values()])),
+        (say("Draft overlays written", lang), grid([[str(folder)] for folder in overlays])),
+        ruleset_line(identity_of(result.ruleset), lang),
     )
 
 
@@ -159,7 +183,7 @@ def command(
     emit(
         format,
         output,
-        screen=lambda: _screen(result, overlays),
+        screen=lambda: _screen(result, overlays, lang),
         data=lambda: result.to_dict() | {"overlays": [str(folder) for folder in overlays]},
         tables=lambda: {"estimates": result.table(), "residuals": result.residuals()},
         warnings=warnings + (_base_notice(result) if overlays else []),

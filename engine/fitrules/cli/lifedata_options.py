@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fitrules.text import figure
+from fitrules.wording import say
 
 if TYPE_CHECKING:
     from fitrules.estimate import Estimate
@@ -40,15 +41,17 @@ def names(given: Sequence[str] | None) -> list[str]:
     return [part for part in parts if part]
 
 
-def estimate_cells(estimate: "Estimate") -> list[str]:
+def estimate_cells(estimate: "Estimate", lang: str) -> list[str]:
     numbers = (estimate.value, estimate.lower, estimate.upper)
-    return ["none" if number is None else figure(number, 5) for number in numbers]
+    return [say("none", lang) if number is None else figure(number, 5) for number in numbers]
 
 
-def bound_headers(confidence: float) -> list[str]:
-    return ["estimate", f"{confidence:g} % from", "to"]
+def bound_headers(confidence: float, lang: str) -> list[str]:
+    return [say("estimate", lang), say("{:g} % from", lang, confidence), say("to", lang)]
 
 
-def group_heading(name: str, units: int, failures: int) -> str:
-    counts = f"{failures} failed" + f", {units - failures} still running" * (units > failures)
+def group_heading(name: str, units: int, failures: int, lang: str) -> str:
+    counts = say("{} failed", lang, failures) + say(", {} still running", lang, units - failures) * (
+        units > failures
+    )
     return f"{name}: {counts}" if name else counts

@@ -6,6 +6,7 @@ from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.screen import grid, sections
+from fitrules.wording import say
 
 if TYPE_CHECKING:
     from fitrules.lifedata.weibull_result import Weibull
@@ -27,24 +28,30 @@ ExcludeOption = Annotated[
     list[float] | None,
     typer.Option(metavar="LIFE", help="Keep this failure in the ranking, but leave it out of the line."),
 ]
+_RANK_METHODS = {
+    "median": "rank regression on {} with median ranks",
+    "mean": "rank regression on {} with mean ranks",
+}
 
 
-def _screen(result: "Weibull") -> str:
-    method = f"rank regression on {result.method[-1].upper()} with {result.ranks} ranks"
+def _screen(result: "Weibull", lang: str) -> str:
+    method = say("maximum likelihood", lang)
+    if result.method != "mle":
+        method = say(_RANK_METHODS[result.ranks], lang, result.method[-1].upper())
     blocks = []
     for group in result.groups:
-        lives = {"scale": group.scale} | {f"B{share:g}": life for share, life in group.b_lives.items()}
-        rows = [["shape", *shared.estimate_cells(group.shape), ""]]
-        rows += [[name, *shared.estimate_cells(life), result.unit] for name, life in lives.items()]
-        heading = shared.group_heading(group.name, group.units, group.failures)
+        lives = {say("scale", lang): group.scale} | {
+            f"B{share:g}": life for share, life in group.b_lives.items()
+        }
+        rows = [[say("shape", lang), *shared.estimate_cells(group.shape, lang), ""]]
+        rows += [[name, *shared.estimate_cells(life, lang), result.unit] for name, life in lives.items()]
+        heading = shared.group_heading(group.name, group.units, group.failures, lang)
         if left_out := group.points()["excluded"].sum():
-            heading += f"; {left_out} left out of the line"
+            heading += say("; {} left out of the line", lang, left_out)
         blocks.append(
-            (heading, grid(rows, "<>>>", headers=["", *shared.bound_headers(result.confidence), ""]))
+            (heading, grid(rows, "<>>>", headers=["", *shared.bound_headers(result.confidence, lang), ""]))
         )
-    return sections(
-        f"Weibull distribution by {'maximum likelihood' if result.method == 'mle' else method}", *blocks
-    )
+    return sections(say("Weibull distribution by {}", lang, method), *blocks)
 
 
 def command(
@@ -93,7 +100,7 @@ def command(
     emit(
         format,
         output,
-        screen=lambda: _screen(result),
+        screen=lambda: _screen(result, lang),
         data=result.to_dict,
         tables=lambda: {"weibull": result.table(), "data": result.data()},
         warnings=[*result.warnings, *plotting.save_plot(plot, lambda: result.plot(lang=lang), [results])],

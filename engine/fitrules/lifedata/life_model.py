@@ -71,7 +71,11 @@ class LifeModel:
         return item if item and item.section == "parameters" else None
 
     def fields(self) -> list[Field]:
-        return [field_of(item) for item in (self.conditions | self.common).values() if item is not self.life]
+        return [
+            field_of(self.plan, item)
+            for item in (self.conditions | self.common).values()
+            if item is not self.life
+        ]
 
     def one_test(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], str]:
         """A case for one row of results, and the address of its life."""

@@ -16,7 +16,9 @@ from fitrules.tabular.fields import ANY_UNIT, Field, ReadOptions
 from fitrules.tabular.names import HeaderNames
 from fitrules.tabular.reader import ReadRows, read_table
 
-_DEVICE = Field("device", "text", aliases=("DUT", "specimen", "器件", "样品"), required=True)
+_DEVICE = Field(
+    "device", "text", aliases=("DUT", "specimen", "器件", "样品", "器件编号", "样品编号"), required=True
+)
 _CYCLE = Field("cycle", aliases=("cycles", "cycle_count", "循环次数", "周期数"), required=True)
 _FIGURE = re.compile(r"[+-]?(?!0\d)\d[\d.,]*(e[+-]?\d+)?", re.I)
 

@@ -20,7 +20,19 @@ CRITERION = "criterion"
 EXCLUDED = Field("excluded", "boolean", aliases=("exclude", "排除"))
 
 _FAILED_WORDS = ("failed", "failure", "fail", "f", "失效")
-_RUNNING_WORDS = ("running", "suspended", "suspension", "censored", "survived", "s", "未失效")
+_RUNNING_WORDS = (
+    "running",
+    "suspended",
+    "suspension",
+    "censored",
+    "survived",
+    "s",
+    "未失效",
+    "pass",
+    "passed",
+    "ok",
+    "通过",
+)
 _MOST_UNITS = 1e12
 
 
@@ -84,13 +96,30 @@ def row_numbers(rows: ReadRows) -> Indices:
     return np.arange(1, rows.count + 1) if numbers is None else np.asarray(numbers)
 
 
+def _is_status(word: str) -> bool | None:
+    """Even a column that starts with failures alone may hold running units further down."""
+    return fold(word) in (*_FAILED_WORDS, *_RUNNING_WORDS) or None
+
+
 def result_fields(unit: str = ANY_UNIT) -> list[Field]:
     lives = ("lifetime", "cycles_to_failure", "time_to_failure", "Nf", "寿命", "失效时间")
     return [
         Field("life", unit=unit, aliases=lives, required=True),
-        Field("failed", "boolean", aliases=("failure", "status", "event", "失效", "是否失效", "状态")),
-        Field("running", "boolean", aliases=("censored", "suspended", "survived", "截尾", "删失")),
-        Field("count", "integer", aliases=("quantity", "qty", "数量")),
+        Field(
+            "failed",
+            "boolean",
+            aliases=("failure", "status", "event", "失效", "是否失效", "状态"),
+            assumed=True,
+            departs=_is_status,
+        ),
+        Field(
+            "running",
+            "boolean",
+            aliases=("censored", "suspended", "survived", "截尾", "删失"),
+            assumed=True,
+            departs=_is_status,
+        ),
+        Field("count", "integer", aliases=("quantity", "qty", "数量"), assumed=True, is_weight=True),
         Field(CRITERION, "text"),
         Field("device", "text"),
     ]
@@ -194,7 +223,7 @@ def read_observations(
         key = heading.field.name if heading else by
         fields = [replace(field, required=True) if field.name == key else field for field in fields]
         fields += [] if heading else [Field(by, "text", required=True)]
-    rows = read_table(source, fields, **options)
+    rows = read_table(source, fields, is_sample=True, **options)
     sample = _sample(rows)
 
     competing = competing or key == CRITERION

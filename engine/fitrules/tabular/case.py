@@ -15,7 +15,6 @@ from fitrules.tabular.cells import some, text_of, values_of
 from fitrules.tabular.entities import request_for, sheet_names
 from fitrules.tabular.fields import ReadOptions
 from fitrules.tabular.inputs_sheet import HELP_SHEETS, case_settings, inputs_source, is_inputs_sheet
-from fitrules.tabular.layout import column_position
 from fitrules.tabular.reader import (
     ReadRows,
     file_format,
@@ -25,6 +24,7 @@ from fitrules.tabular.reader import (
     source_pieces,
     with_digest,
 )
+from fitrules.tabular.request import column_position
 from fitrules.tabular.source import Source, file_error
 from fitrules.text import fold, listing, nearest, suggestion
 

@@ -1,6 +1,6 @@
 """What a caller tells the reader: the columns that it wants, and the user's options."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypedDict
 
@@ -28,6 +28,12 @@ class Field:
     """Whether a header may name one phase, as in `power@on`."""
     required: bool = False
     """Whether the column must exist. Its cells may still be blank."""
+    assumed: bool = False
+    """Whether a default or a formula stands in for a missing column, so that no error would show the loss."""
+    is_weight: bool = False
+    """Whether it says how much each row counts, and is 1 if it is not given."""
+    departs: Callable[[str], bool | None] | None = field(default=None, compare=False, repr=False)
+    """For a word that is one of its values, whether that differs from the assumed one; else None."""
 
     @property
     def numeric(self) -> bool:

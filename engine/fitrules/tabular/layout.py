@@ -1,15 +1,14 @@
 """Deciding which column of a table gives which field, and in what unit."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fitrules.errors import InputError, Notice
 from fitrules.tabular.cells import column_letter, is_blank, quoted, some, text_of
-from fitrules.tabular.fields import Field, ReadOptions
-from fitrules.tabular.header import Header, HeaderFinder, is_figure
+from fitrules.tabular.fields import Field
+from fitrules.tabular.header import Header, is_figure
 from fitrules.tabular.names import (
-    HeaderNames,
     Heading,
     bare_unit,
     is_time_format,
@@ -18,7 +17,9 @@ from fitrules.tabular.names import (
     trailing_units,
     without_brackets,
 )
-from fitrules.tabular.source import Source
+from fitrules.tabular.request import Request, column_position, header_keys
+from fitrules.tabular.source import Expected, Source, filled_texts
+from fitrules.tabular.suspects import suspected_field
 from fitrules.tabular.units import conversion, is_period, is_unit, refusal, unit_of
 from fitrules.text import listing, suggestion
 
@@ -54,53 +55,8 @@ class Layout:
         return sorted(position for position in used if position is not None)
 
 
-class Request:
-    """The fields that a caller wants, with the columns that the user has chosen or ruled out."""
-
-    def __init__(
-        self,
-        fields: Sequence[Field],
-        options: ReadOptions,
-        *,
-        keep_others: bool = False,
-        foreign: Callable[[Sequence[str]], str | None] = lambda keys: None,
-        for_binder: bool = False,
-    ) -> None:
-        self.keep_others = keep_others
-        self.foreign = foreign
-        """For the keys of a header that means something else, any reason to refuse it; else None."""
-        self.for_binder = for_binder
-        """Whether to leave a bad number in its column, for the binder to report or skip with its row."""
-        self.header_names = HeaderNames(fields)
-        ignore = options.get("ignore") or ()
-        self.ignore = [ignore] if isinstance(ignore, str) else [str(header) for header in ignore]
-        self.chosen = [(self._heading(name), place) for name, place in (options.get("columns") or {}).items()]
-        self._chosen_keys = {name_key(place) for _, place in self.chosen if isinstance(place, str)} - {""}
-        positions = [column_position(place) for heading, place in self.chosen if heading.field.numeric]
-        self.finder = HeaderFinder(
-            self.header_names,
-            self._is_chosen,
-            [position for position in positions if position is not None],
-        )
-
-    def _is_chosen(self, text: str) -> bool:
-        return bool(self._chosen_keys) and not self._chosen_keys.isdisjoint(_header_keys(text))
-
-    def _heading(self, name: str) -> Heading:
-        heading = self.header_names.read(name)
-        if heading is None or len(heading.fields) > 1:
-            hint = suggestion(name, [field.name for field in self.header_names.fields])
-            raise InputError(Notice("bad-option", f"--column: {name!r} is not an input of this table{hint}"))
-        return heading
-
-    def lay_out(self, source: Source) -> Layout:
-        return _Matching(self, source, self._header(source)).layout()
-
-    def has_header(self, source: Source, place: str | int) -> bool:
-        return any(name_key(str(place)) in _header_keys(title.text) for title in self._header(source).titles)
-
-    def _header(self, source: Source) -> Header:
-        return self.finder.find(source.head) if source.names is None else self.finder.from_names(source.names)
+def lay_out(request: Request, source: Source) -> Layout:
+    return _Matching(request, source, request.header_of(source)).layout()
 
 
 class _Matching:
@@ -135,6 +91,11 @@ class _Matching:
         confirmed = any(not self.titles[position].text.isascii() for position in used)
         if self.source.guess and not confirmed:
             self.notices.append(self.source.guess)
+        self.source.expected = Expected(
+            header=[] if self.header.row is None else filled_texts(self.source.head[self.header.row]),
+            is_sample=self.request.is_sample,
+            amounts={column.position for column in columns if _adds_up(column.field)},
+        )
         return Layout(columns, self.header.first_row, self.notices, list(kept.values()))
 
     def _find(self, place: str | int) -> list[int]:
@@ -143,7 +104,7 @@ class _Matching:
             exact = [
                 index for index, title in enumerate(self.titles) if title.shown == " ".join(place.split())
             ]
-            keys = [_header_keys(title.text) for title in self.titles]
+            keys = [header_keys(title.text) for title in self.titles]
             whole = [index for index, forms in enumerate(keys) if forms[:1] == [name_key(place)]]
             if found := exact or whole or [i for i, forms in enumerate(keys) if name_key(place) in forms]:
                 return found
@@ -236,9 +197,10 @@ class _Matching:
                 if field.per_phase and not is_unit(unit)
                 else ""
             )
-            self._fault(
-                "bad-unit", f"{refusal(unit, field)}; state the true unit, as in {option}{phase}", position
+            advice = (
+                f"convert the values. If only the header is wrong, state the true unit, as in {option}{phase}"
             )
+            self._fault("bad-unit", f"{refusal(unit, field)}; {advice}", position)
         elif change.changes:
             wanted = unit_of(field) or "1"
             zh = {"zh": f"已从 {unit} 换算为 {wanted}"}
@@ -249,7 +211,7 @@ class _Matching:
         dates = [
             i
             for i, title in enumerate(self.titles)
-            if not set(_DATE_HEADERS).isdisjoint(_header_keys(title.text))
+            if not set(_DATE_HEADERS).isdisjoint(header_keys(title.text))
         ]
         for key, column in self.columns.items():
             if (
@@ -260,18 +222,28 @@ class _Matching:
                 self.columns[key] = replace(column, date_position=dates[0])
 
     def _check_near_misses(self, others: Sequence[int], chosen: set[str]) -> None:
+        names = self.request.header_names
+        # Two fields that share their values, as one and its opposite do, stand in for each other.
+        given = {column.field.departs for column in self.columns.values()} - {None}
+        absent = [
+            f for f in names.fields if f.assumed and f.name not in self.columns and f.departs not in given
+        ]
         for position in others:
             title = self.titles[position]
             if title.heading or not title.text:
                 continue
-            reason = self.request.foreign(_header_keys(title.text.partition("@")[0]))
+            reason = self.request.foreign(header_keys(title.text.partition("@")[0]))
             if reason:
                 self._fault("bad-column", f'{reason}, or give --ignore-column "{title.shown}"', position)
-            field = self.request.header_names.near_miss(title.text) if reason is None else None
+            if reason is not None:
+                continue
+            sample = partial(self.source.sample, self.header.first_row, position)
+            field = suspected_field(title.text, sample, names, absent) or names.near_miss(title.text)
             if field and field.name not in chosen and (field.per_phase or field.name not in self.columns):
+                phase = f" ({field.name}@PHASE if it is for one phase)" * field.per_phase
                 message = (
                     f"is this {field.name}? If so, correct the header or give --column "
-                    f'"{field.name}={title.shown}"; if not, give --ignore-column "{title.shown}"'
+                    f'"{field.name}={title.shown}"{phase}; if not, give --ignore-column "{title.shown}"'
                 )
                 self._fault("near-miss", message, position)
 
@@ -366,19 +338,5 @@ class _Matching:
         self.faults.append(Notice(code, message, "", self._locate(position, row)))
 
 
-def _header_keys(text: str) -> list[str]:
-    """The ways to refer to a header: whole, or without its unit."""
-    if not text or len(text) > 300:
-        return []
-    rest = without_brackets(text)[0]
-    return [name_key(form) for form in (text, rest, *(name for name, _ in trailing_units(rest)))]
-
-
-def column_position(place: str | int) -> int | None:
-    """The 0-based column that a 1-based position or a column letter stands for."""
-    text = str(place).strip()
-    if re.fullmatch(r"[1-9][0-9]{0,5}", text):
-        return int(text) - 1
-    if re.fullmatch(r"[A-Z]{1,2}", text):
-        return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(text))) - 1
-    return None
+def _adds_up(field: Field) -> bool:
+    return field.is_weight or (field.type == "number" and field.unit == "h")

@@ -75,6 +75,8 @@ def stated_unit(header: str, field: Field) -> str:
     rest, parts = without_brackets(header)
     if units := [part for part in parts if is_unit(part)]:
         return " ".join(units)
+    if len(rest) > 1 and is_unit(rest) and conversion(rest, field) is not None:
+        return rest
     for _, unit in trailing_units(rest):
         # The end of `Tj_min` or `phase_A` is a unit only where it can be one.
         if conversion(unit, field) is not None or (len(unit) > 1 and unit.casefold() != "min"):
@@ -104,6 +106,10 @@ class HeaderNames:
         if header not in self._seen:
             self._seen[header] = self._read(header) if 0 < len(header) <= _LONGEST_HEADER else None
         return self._seen[header]
+
+    def spellings(self, field: Field) -> set[str]:
+        """Every name of a field, as its `name_key`."""
+        return self._names[field.name]
 
     def near_miss(self, header: str) -> Field | None:
         """The field of which `header` looks like a misspelling."""
@@ -140,14 +146,14 @@ class HeaderNames:
         if fields := self._named(text):
             return Heading(fields, unit=self._unit_in_name(text, fields[0]))
         rest, parts = without_brackets(text)
+        # A name may have brackets of its own before those of the unit.
+        if len(parts) > 1 and (fields := self._named(_without_last_bracket(text))):
+            return Heading(fields, unit=parts[-1])
         if fields := self._named(rest):
             parts = [
                 part for part in parts if is_unit(part) or name_key(part) not in self._names[fields[0].name]
             ]
             return Heading(fields, unit=" ".join(parts) or self._unit_in_name(rest, fields[0]))
-        # A label may have brackets of its own before those of the unit.
-        if len(parts) > 1 and (fields := self._named(_without_last_bracket(text))):
-            return Heading(fields, unit=parts[-1])
         for name, unit in trailing_units(rest):
             if (fields := self._named(name)) and fields[0].numeric:
                 return Heading(fields, unit=unit)

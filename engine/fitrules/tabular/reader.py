@@ -18,9 +18,11 @@ from fitrules.tabular.cells import BadNumber, CellFault, Faults, values_of, word
 from fitrules.tabular.columnar import in_memory, open_matlab, open_parquet
 from fitrules.tabular.delimited import open_delimited
 from fitrules.tabular.fields import Field, ReadOptions, check_options
-from fitrules.tabular.layout import Column, Layout, Request
+from fitrules.tabular.layout import Column, Layout, lay_out
 from fitrules.tabular.numbers import NumberReader, as_array
+from fitrules.tabular.request import Request
 from fitrules.tabular.source import Block, Source, file_error
+from fitrules.tabular.sum_row import SumRowCheck
 from fitrules.tabular.times import TimeReader
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -38,13 +40,19 @@ class ReadRows(Rows):
 
 
 def read_table(
-    source: Any, fields: Sequence[Field], *, keep_others: bool = False, **options: Unpack[ReadOptions]
+    source: Any,
+    fields: Sequence[Field],
+    *,
+    keep_others: bool = False,
+    is_sample: bool = False,
+    **options: Unpack[ReadOptions],
 ) -> ReadRows:
     """Read the columns that give `fields` from a file, a DataFrame, an Arrow table or a matrix.
 
     Numbers come out in each field's unit. `InputError` names the place of each fault.
     """
-    request = _request(fields, options, keep_others)
+    check_options(options)
+    request = Request(fields, options, keep_others=keep_others, is_sample=is_sample)
     return with_digest(read_source(open_source(source, request, options), request, options))
 
 
@@ -60,7 +68,8 @@ def read_pieces(
 
     A table without rows gives one empty piece.
     """
-    request = _request(fields, options)
+    check_options(options)
+    request = Request(fields, options)
     yield from source_pieces(open_source(source, request, options), request, options, piece_rows)
 
 
@@ -70,7 +79,7 @@ def source_pieces(
     """The pieces of a table that is open already."""
     if piece_rows < 1:
         raise InputError(Notice("bad-option", "piece_rows must be at least 1"))
-    layout = request.lay_out(table)
+    layout = lay_out(request, table)
     converter = _Converter(table, layout, options.get("decimal"), request.for_binder)
     held: Rows | None = None
     before = done = 0.0
@@ -86,16 +95,19 @@ def source_pieces(
         before = block.done
     if held is None:
         held = converter.rows(_joined([], layout.positions))
+    converter.sum_row.finish()
     yield replace(held, notices=(*held.notices, *table.take_remarks())), 1.0
 
 
 def read_source(table: Source, request: Request, options: ReadOptions) -> ReadRows:
     """The whole of a table that is open already."""
-    layout = request.lay_out(table)
+    layout = lay_out(request, table)
     block = _joined(list(table.blocks(layout.first_row, layout.positions, None)), layout.positions)
     converter = _Converter(table, layout, options.get("decimal"), request.for_binder)
     converter.observe(block)
-    return converter.rows(block)
+    rows = converter.rows(block)
+    converter.sum_row.finish()
+    return rows
 
 
 def is_path(source: object) -> bool:
@@ -152,11 +164,6 @@ def _open_file(path: Path, request: Request, options: ReadOptions, likely_sheets
     return open_delimited(path, request.finder.score, options.get("encoding"))
 
 
-def _request(fields: Sequence[Field], options: ReadOptions, keep_others: bool = False) -> Request:
-    check_options(options)
-    return Request(fields, options, keep_others=keep_others)
-
-
 class _Converter:
     """Turns blocks of stored cells into rows, and tells the user each thing once."""
 
@@ -169,6 +176,7 @@ class _Converter:
         self._untold = list(layout.notices)
         self._told: set[tuple[str, str]] = set()
         self._first = True
+        self.sum_row = SumRowCheck(layout.columns, typed=table.typed)
 
     def observe(self, block: Block) -> None:
         for column in self._layout.columns:
@@ -193,9 +201,11 @@ class _Converter:
         notices += self._table.take_remarks()
         groups = {c.key: c.group for c in self._layout.columns if c.field.per_phase and "@" not in c.key}
         units = {column.key: column.unit for column in self._layout.columns if column.unit}
-        return ReadRows(
+        rows = ReadRows(
             len(block.row_numbers), columns, origin, tuple(notices), units, self._layout.others, groups
         )
+        self.sum_row.add(rows)
+        return rows
 
     def _convert(self, column: Column, block: Block, faults: Faults) -> Any:
         values = block.columns[column.position]

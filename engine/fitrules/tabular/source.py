@@ -1,13 +1,14 @@
 """What every kind of file offers to the reader."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fitrules.cases.rows import Origin
 from fitrules.errors import InputError, Notice
-from fitrules.tabular.cells import column_letter, is_unfilled, some
+from fitrules.tabular.cells import column_letter, is_blank, is_unfilled, some, text_of, values_of
+from fitrules.wording import say
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
@@ -16,7 +17,16 @@ Grid = Sequence[Sequence[Any]]
 Score = Callable[[Grid], int]
 """How many of the wanted columns the best header in some rows names."""
 
-_TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|[合总小共]\s*计)\s*[:：]?", re.I)
+_TOTAL = re.compile(
+    r"((grand |sub-? ?)?totals?( .*)?|sum( of .*)?|summe|gesamt|.* total"
+    r"|[合总小共]\s*计(\s*[（(].*)?|.*[合总小]计)\s*[:：]?",
+    re.I,
+)
+_STATISTIC = re.compile(
+    r"(average|avg|mean|median|(std?|standard)[. ]*(dev(iation)?)?|sd|sigma|σ|variance|min(imum)?|max(imum)?"
+    r"|平均值?|均值|中位数|中值|标准偏?差|方差|最[大小]值)\.?\s*[:：]?",
+    re.I,
+)
 _NOTE = re.compile(r"```|#\s|//|(notes?|remarks?|source|备?注\s*\d*|说明)\s*[:：]", re.I)
 _WORD = re.compile(r"[^\W\d]{2}")
 
@@ -28,6 +38,16 @@ class Block:
     columns: dict[int, Any]
     row_numbers: Sequence[int]
     done: float = 1.0
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the header has shown about the rows below it."""
+
+    header: Sequence[str] = ()
+    is_sample: bool = False
+    amounts: Collection[int] = ()
+    """The columns whose numbers add up over the rows."""
 
 
 @dataclass(kw_only=True)
@@ -45,10 +65,20 @@ class Source:
     """What had to be assumed to decode the text."""
     remarks: dict[str, list[int]] = field(default_factory=dict)
     """Row numbers by what the user should be told about them."""
+    expected: Expected = Expected()
 
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[Block]:
         """The rows from the 0-based `first_row` on. Without `piece_rows`, all will be kept in memory."""
         raise NotImplementedError
+
+    def sample(self, first_row: int, position: int) -> Sequence[Any]:
+        """The first cells of a column."""
+        if self.names is None:
+            return [row[position] for row in self.head[first_row:] if position < len(row)]
+        for block in self.blocks(first_row, [position], HEAD_ROWS):
+            cells = block.columns[position]
+            return values_of(getattr(cells, "iloc", cells)[:HEAD_ROWS])
+        return ()
 
     def place(self, position: int) -> str:
         """What the user calls a 0-based column."""
@@ -64,8 +94,13 @@ class Source:
         if not filled:
             return False
         first = filled[0].strip() if isinstance(filled[0], str) else ""
-        if _TOTAL.fullmatch(first) and not any(isinstance(c, str) and _WORD.search(c) for c in filled[1:]):
+        header = self.expected.header
+        if _TOTAL.fullmatch(first) and not _has_words(filled[1:]):
             self.remark("passed over as a total", number)
+        elif len(header) > 1 and first == header[0] and filled_texts(filled) == header:
+            self.remark("passed over as a repeat of the header", number)
+        elif self.expected.is_sample and _STATISTIC.fullmatch(first) and not _has_words(filled[1:]):
+            self.remark("passed over as a statistic of the other rows", number)
         elif len(filled) == 1 and _NOTE.match(first):
             self.remark("passed over as a note", number)
         elif all(map(is_unfilled, wanted)):
@@ -79,14 +114,25 @@ class Source:
 
     def take_remarks(self) -> list[Notice]:
         remarks, self.remarks = self.remarks, {}
-        return [
-            self.notice("unusual-rows", f"{'rows' if len(numbers) > 1 else 'row'} {some(numbers)}: {text}")
-            for text, numbers in remarks.items()
-        ]
+        notices = []
+        for text, numbers in remarks.items():
+            notice = self.notice(
+                "unusual-rows", f"{'rows' if len(numbers) > 1 else 'row'} {some(numbers)}: {text}"
+            )
+            notices.append(replace(notice, translations={"zh": f"第 {some(numbers)} 行：{say(text, 'zh')}"}))
+        return notices
 
     def notice(self, code: str, message: str, row: int | None = None) -> Notice:
         place = ", ".join(filter(None, (self.origin.locate(), "" if row is None else f"row {row}")))
         return Notice(code, message, "", place)
+
+
+def filled_texts(row: Sequence[Any]) -> list[str]:
+    return [text_of(cell) for cell in row if not is_blank(cell)]
+
+
+def _has_words(cells: Sequence[Any]) -> bool:
+    return any(isinstance(cell, str) and _WORD.search(cell) for cell in cells)
 
 
 def file_error(path: object, code: str, message: str) -> InputError:

@@ -70,6 +70,8 @@ class Sheet(Source):
             return False
         if not self.keeps(number, filled, [own.get(position) for position in positions]):
             return False
+        if not across.keys().isdisjoint(self.expected.amounts):
+            self.remark("an amount is merged with the row above, and counts in full for each", number)
         if number in self.hidden:
             self.remark("hidden in the sheet, but read like the others", number)
         if number in self.struck:

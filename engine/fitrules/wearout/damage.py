@@ -11,6 +11,7 @@ import pandas as pd
 
 from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.document import CaseFile
+from fitrules.cases.settings import field_at
 from fitrules.errors import InputError, Notice, RulesetError
 from fitrules.results.result import Result
 from fitrules.ruleset import Ruleset, job_for, plan_of
@@ -90,11 +91,12 @@ class DamageSum:
         order = np.lexsort((worst.start, -damage))[: self._top]
         self._worst, self._worst_damage = worst[order], damage[order]
 
-    def finish(self, duration: float) -> tuple[ModelLife, list[Notice]]:
-        """The life for a profile of `duration` seconds, and the ruleset's warnings."""
+    def finish(self, duration: float, span: float) -> tuple[ModelLife, list[Notice]]:
+        """The life for a profile of `duration` seconds, whose samples `span` so many, and the warnings."""
         roles = self._roles
         self._stream.add(self._table(Cycles.join([])) | {"inputs": {roles["profile_duration"]: duration}})
         totals = self._stream.finish()
+        self._refuse_shorter_than(span)
         damage = totals.outputs[roles["damage"]]
         outputs = [roles["life"], roles["row_damage"]]
         evaluate_worst = partial(
@@ -115,6 +117,16 @@ class DamageSum:
             _evaluate_worst=evaluate_worst,
         )
         return life, list(dict.fromkeys(map(self._of_model, totals.warnings)))
+
+    def _refuse_shorter_than(self, span: float) -> None:
+        plan, key = plan_of(self._ruleset), self._roles["profile_duration"]
+        for text, value in self._settings.items():
+            target = parse_address(plan, text)
+            if isinstance(target, Address) and target.item.key == key:
+                stated = float(field_at(plan, text).convert(value, plan.tables))
+                if stated < span * (1 - 1e-9):
+                    message = f"{figure(stated)} s is shorter than the series itself, {figure(span)} s"
+                    raise InputError(Notice("bad-value", f"{message}; give it in seconds", key, self._file))
 
     def _table(self, cycles: Cycles) -> dict[str, Any]:
         columns = {

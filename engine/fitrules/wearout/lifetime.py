@@ -62,7 +62,7 @@ def lifetime(
             one_sum.add(cycles)
     if not source.duration:
         raise InputError(Notice("empty-series", "one sample has no duration, and gives no life", source=file))
-    lives = [one_sum.finish(source.duration) for one_sum in sums]
+    lives = [one_sum.finish(source.duration, source.timeline.end - source.timeline.start) for one_sum in sums]
     profile = Profile(
         samples=source.timeline.samples,
         duration=source.duration,
