@@ -97,7 +97,7 @@ class Findings:
             plane = full[:, :, at] if space.rows else full[:, at, :]
             variant, axis_row = divmod(int(plane.argmax()), plane.shape[1])
             point = Point(variant, axis_row, entity, row) if space.rows else Point(variant, row)
-            in_all = space.rows and full.shape[1] == 1 and case.axis_count > 1
+            in_all = space.rows and case.axis_count > 1 and plane[variant].all()
             point = point if space.by_axis and not in_all else point._replace(axis=None)
             notice = describe(point)
             if full.shape[0] > 1 and tally.kind not in ("default", "cap"):
