@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from fitrules.cases.address import parse_address
 from fitrules.errors import InputError, Notice
-from fitrules.rules.registry import PathLike
+from fitrules.files import FilePath
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 
-OneOrSeveral = Ruleset | PathLike | Sequence[Ruleset | PathLike]
+OneOrSeveral = Ruleset | FilePath | Sequence[Ruleset | FilePath]
 
 
 def as_rulesets(given: OneOrSeveral, search_path: SearchPath) -> list[Ruleset]:

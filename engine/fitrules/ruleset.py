@@ -9,16 +9,17 @@ from fitrules.cases.opening import open_case, ruleset_named_by
 from fitrules.cases.rows import Rows
 from fitrules.errors import InputError, Notice, RulesetError
 from fitrules.evaluation.runner import Job
+from fitrules.files import FilePath
 from fitrules.parallel import thread_count
 from fitrules.results.records import Identity
 from fitrules.results.request import chosen_outputs, evaluate_case
 from fitrules.results.result import Result
 from fitrules.rules.plan import Plan
-from fitrules.rules.registry import Loaded, PathLike, Registry, RulesetEntry
+from fitrules.rules.registry import Loaded, Registry, RulesetEntry
 from fitrules.tabular.fields import ReadOptions
 from fitrules.text import translated
 
-SearchPath = PathLike | Iterable[PathLike]
+SearchPath = FilePath | Iterable[FilePath]
 
 
 class Ruleset:
@@ -99,7 +100,7 @@ def _ignored(case: CaseFile) -> list[Notice]:
     return [notice for table in tables for notice in table.notices if notice.code == "ignored-columns"]
 
 
-def load(ref: PathLike, *, search_path: SearchPath = ()) -> Ruleset:
+def load(ref: FilePath, *, search_path: SearchPath = ()) -> Ruleset:
     """Load `id@version`, a folder, or the newest sealed version of an `id`.
 
     search_path: folders to look in, beside those of FITRULES_PATH and the bundled rulesets.
@@ -118,7 +119,7 @@ def evaluate(case: CaseLike, *, search_path: SearchPath = (), **options: Any) ->
     return load(ref, search_path=search_path).evaluate(case, **options)
 
 
-def as_ruleset(ruleset: Ruleset | PathLike, search_path: SearchPath = ()) -> Ruleset:
+def as_ruleset(ruleset: Ruleset | FilePath, search_path: SearchPath = ()) -> Ruleset:
     """For public functions that take a loaded ruleset or a reference to one."""
     return load(ruleset, search_path=search_path) if isinstance(ruleset, str | os.PathLike) else ruleset
 

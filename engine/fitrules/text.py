@@ -71,6 +71,10 @@ def figure(value: float, digits: int = 7) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def superscript(exponent: int) -> str:
+    return str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def percent(fraction: float) -> str:
     return "< 0.01 %" if 0 < fraction < 1e-4 else f"{100 * fraction:.2f} %"
 

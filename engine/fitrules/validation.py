@@ -7,12 +7,13 @@ from typing import Any
 
 from fitrules.errors import FitrulesError, InputError, Notice, RulesetError
 from fitrules.evaluation.display import as_text
+from fitrules.files import FilePath
 from fitrules.formula.types import Spec
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.results.records import Identity
 from fitrules.results.result import breakdowns_of
 from fitrules.rules.folder import CHANGES
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.text import figure
 
@@ -47,7 +48,7 @@ class Validation:
         }
 
 
-def validate(ruleset: Ruleset | PathLike, *, search_path: SearchPath = ()) -> Validation:
+def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Validation:
     """Load a ruleset with every check, and run its examples and those of its bases.
 
     Faults are returned. RulesetError is raised only if there is no such ruleset.

@@ -23,6 +23,11 @@ def test_a_life_states_its_use_its_validity_and_its_working(report):
     assert found.charts == 2
 
 
+def test_the_working_shows_a_duration_that_was_set(report):
+    found = report(fitrules.lifetime(PULSES, "lesit", time_step=2, set={"profile_duration": 3600}))
+    assert "Duration of the profile = 3600 s" in found.text["calculation"]
+
+
 def test_a_series_without_cycles_has_an_infinite_life(report):
     found = report(fitrules.lifetime(np.full(10, 60.0), ["skim63", "lesit"], time_step=1))
     assert [text for *_, text in found.headline] == ["infinite", "infinite"]

@@ -137,3 +137,9 @@ def test_a_chosen_header_that_is_a_unit_states_it(tmp_path):
     periods = {"periods": text_file(tmp_path, "humidity,ambient_temp,voltage,Days\n90,30,900,5\n")}
     result = fitrules.load("humidity-life").evaluate(tables=periods, columns={"duration": "Days"})
     assert result.value("periods[#1].duration") == 120
+
+
+@pytest.mark.parametrize("group", ["Standard", "Std", "Max"])
+def test_a_group_named_like_a_statistic_is_kept(tmp_path, group):
+    lines = ["variant,life", *(f"{group},{life}" for life in LIVES), "Min,54"]
+    assert fitrules.weibull(text_file(tmp_path, "\n".join(lines))).data()["life"].tolist() == LIVES

@@ -11,17 +11,18 @@ from fitrules.audit.records import Change, Difference
 from fitrules.audit.trials import Request
 from fitrules.cases.document import CaseLike
 from fitrules.errors import Notice
+from fitrules.files import FilePath
 from fitrules.rules.definition import Definition, Provenance
 from fitrules.rules.folder import SECTIONS
 from fitrules.rules.plan import Plan
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.tabular.fields import ReadOptions, check_options
 
 
 def diff(
-    old: Ruleset | PathLike,
-    new: Ruleset | PathLike,
+    old: Ruleset | FilePath,
+    new: Ruleset | FilePath,
     *,
     case: CaseLike | None = None,
     tables: Mapping[str, Any] | None = None,

@@ -34,13 +34,6 @@ def names_in(rows: Rows, column: str) -> Any:
     return pa.array(names.words, pa.large_string()).take(np.ascontiguousarray(names.codes))
 
 
-def row_numbers(rows: Rows) -> Any:
-    numbers = rows.origin.row_numbers
-    return (
-        np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else np.array(numbers, np.int64)
-    )
-
-
 class NameRegister:
     """Spreads the names over buckets by their hash, so that one bucket at a time can be searched."""
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, Unpack
 
 import pandas as pd
 
-from fitrules.batch.names import NameRegister, name_register, names_in, row_numbers
+from fitrules.batch.names import NameRegister, name_register, names_in
 from fitrules.batch.nested import NestedTable
 from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.document import CaseLike
@@ -19,10 +19,10 @@ from fitrules.errors import InputError, Notice
 from fitrules.files import FilePath, sha256_of
 from fitrules.results.result import Result
 from fitrules.rules.plan import Plan
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.stream import Stream
 from fitrules.tabular.case import read_case_in_pieces
+from fitrules.tabular.cells import row_numbers
 from fitrules.tabular.fields import ReadOptions, check_options
 from fitrules.tabular.writer import write_pieces
 from fitrules.text import listing, suggestion
@@ -74,7 +74,7 @@ class Batch:
 
 
 def evaluate_batch(
-    ruleset: Ruleset | PathLike,
+    ruleset: Ruleset | FilePath,
     case: CaseLike | None = None,
     *,
     tables: Mapping[str, Any],

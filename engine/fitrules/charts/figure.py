@@ -23,7 +23,7 @@ from noto_cjk_sans_otc import FONT_PATH
 
 from fitrules.errors import InputError, Notice
 from fitrules.files import atomic_output
-from fitrules.text import listing
+from fitrules.text import listing, superscript
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A", "#444444")
@@ -33,7 +33,6 @@ MUTED = "#7B8794"
 FORMATS = ("png", "svg", "pdf")
 
 _BROWSER_FONTS = "'DejaVu Sans', Verdana, 'PingFang SC', 'Microsoft YaHei', 'Noto Sans CJK SC', sans-serif"
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MISSING_GLYPH = r"Glyph \d+ .*missing from"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE: dict[str, Any] = {
@@ -101,7 +100,7 @@ def short_number(value: float) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e5:
         return f"{value:.6g}"
     mantissa, exponent = f"{value:.3e}".split("e")
-    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    power = "10" + superscript(int(exponent))
     return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
 
 

@@ -11,6 +11,7 @@ from fitrules.cases.address import Address, address_error, parse_address
 from fitrules.cases.settings import field_at
 from fitrules.errors import InputError, Notice, RulesetError
 from fitrules.estimate import Estimate
+from fitrules.files import FilePath
 from fitrules.formula.types import NUMBER
 from fitrules.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
 from fitrules.lifedata.life_model import LifeModel, Trials, take_rows
@@ -27,7 +28,6 @@ from fitrules.lifedata.records import files_of
 from fitrules.lifedata.regression import Regression, regress
 from fitrules.lifedata.roles import Coefficient, coefficient, is_coefficient
 from fitrules.lifedata.sample import Floats
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.tabular.cells import booleans
 from fitrules.tabular.fields import ReadOptions, check_options
@@ -187,7 +187,7 @@ def _by_address(model: LifeModel, settings: Mapping[str, Any]) -> dict[str, Any]
 
 def calibrate(
     results: Any,
-    ruleset: Ruleset | PathLike,
+    ruleset: Ruleset | FilePath,
     *,
     fit: Sequence[str],
     method: str | None = None,

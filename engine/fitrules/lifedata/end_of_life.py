@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fitrules.errors import InputError, Notice
+from fitrules.files import FilePath
 from fitrules.lifedata.degradation import Verdict, baseline_window, judge
 from fitrules.lifedata.log import Log, read_log
 from fitrules.lifedata.observations import CRITERION
 from fitrules.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
 from fitrules.lifedata.records import files_of, header, records
 from fitrules.lifedata.sample import Floats
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.tabular.fields import ReadOptions, check_options
 
@@ -87,7 +87,7 @@ def _outcome(log: Log, device: str, verdicts: Mapping[str, Verdict]) -> tuple[di
 def end_of_life(
     log: Any,
     *,
-    ruleset: Ruleset | PathLike = DEFAULT_PROCEDURE,
+    ruleset: Ruleset | FilePath = DEFAULT_PROCEDURE,
     set: Mapping[str, Any] | None = None,
     criteria: Sequence[str] = (),
     carry: Sequence[str] = (),

@@ -19,7 +19,7 @@ from fitrules.results.serial import plain
 from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item
 from fitrules.ruleset import Ruleset, plan_of
-from fitrules.tabular.cells import values_of
+from fitrules.tabular.cells import row_numbers, values_of
 from fitrules.tabular.entities import field_of
 from fitrules.tabular.fields import Field
 from fitrules.tabular.names import name_key
@@ -37,10 +37,7 @@ def take_rows(rows: Rows, names: Sequence[str], chosen: Indices) -> Rows:
         columns[name] = (cells if isinstance(cells, np.ndarray) else np.array(values_of(cells), object))[
             chosen
         ]
-    numbers = rows.origin.row_numbers
-    origin = replace(
-        rows.origin, row_numbers=(chosen + 1 if numbers is None else np.asarray(numbers)[chosen]).tolist()
-    )
+    origin = replace(rows.origin, row_numbers=row_numbers(rows)[chosen].tolist())
     return Rows(len(chosen), columns, origin)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fitrules.errors import InputError, Notice
 from fitrules.lifedata.sample import Flags, Indices, Sample
-from fitrules.tabular.cells import CellFault, Faults, booleans, some, texts
+from fitrules.tabular.cells import CellFault, Faults, booleans, row_numbers, some, texts
 from fitrules.tabular.fields import ANY_UNIT, Field, ReadOptions
 from fitrules.tabular.names import HeaderNames, name_key
 from fitrules.tabular.reader import ReadRows, read_table
@@ -88,12 +88,6 @@ def require(faults: Faults, key: str, values: Any, good: Flags, rule: str) -> No
     for row in np.flatnonzero(~good):
         found = "the cell is blank" if np.isnan(values[row]) else f"not {values[row]:g}"
         faults.add(int(row), key, CellFault(f"must be {rule}, {'but ' * bool(np.isnan(values[row]))}{found}"))
-
-
-def row_numbers(rows: ReadRows) -> Indices:
-    """The number by which the user knows each row."""
-    numbers = rows.origin.row_numbers
-    return np.arange(1, rows.count + 1) if numbers is None else np.asarray(numbers)
 
 
 def _is_status(word: str) -> bool | None:

@@ -10,12 +10,12 @@ import pandas as pd
 
 from fitrules.cases.rows import Rows
 from fitrules.errors import InputError, Notice
+from fitrules.files import FilePath
 from fitrules.lifedata.life_model import LifeModel, Trials
 from fitrules.lifedata.records import header
 from fitrules.results.records import Assumption
 from fitrules.results.result import Result
 from fitrules.rules.lookup import caveats_of, item_with_role
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.tabular.fields import Field
 from fitrules.tabular.units import conversion
@@ -112,7 +112,7 @@ def _failure_probability(model: LifeModel, result: Result) -> float | None:
 
 
 def plan_test(
-    ruleset: Ruleset | PathLike,
+    ruleset: Ruleset | FilePath,
     *,
     use: Mapping[str, Any],
     test: Mapping[str, Any],

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fitrules.errors import InputError, Notice
 from fitrules.estimate import Estimate
+from fitrules.files import FilePath
 from fitrules.lifedata.observations import (
     EXCLUDED,
     Group,
@@ -22,7 +23,6 @@ from fitrules.lifedata.sample import Flags, exp_bound
 from fitrules.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.lifedata.weibull_ranks import RankFit, rank
 from fitrules.lifedata.weibull_result import Weibull, WeibullGroup, life_at
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.tabular.cells import booleans
 from fitrules.tabular.fields import ReadOptions, check_options
@@ -105,7 +105,7 @@ def weibull(
     by: str | None = None,
     only: Sequence[str] = (),
     competing: bool = False,
-    ruleset: Ruleset | PathLike = DEFAULT_PROCEDURE,
+    ruleset: Ruleset | FilePath = DEFAULT_PROCEDURE,
     search_path: SearchPath = (),
     **reading: Unpack[ReadOptions],
 ) -> Weibull:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.errors import InputError, Notice, RulesetError
+from fitrules.files import FilePath
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.maintenance.storage import create_folder
 from fitrules.results.records import Identity
@@ -15,7 +16,7 @@ from fitrules.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
 from fitrules.rules.hashing import content_hash
 from fitrules.rules.overlay import define
 from fitrules.rules.planner import build_plan
-from fitrules.rules.registry import MAX_LAYERS, Loaded, PathLike, Registry, version_key
+from fitrules.rules.registry import MAX_LAYERS, Loaded, Registry, version_key
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
 
@@ -42,13 +43,13 @@ class Draft:
 
 
 def new_ruleset(
-    ref: PathLike,
+    ref: FilePath,
     *,
     id: str | None = None,
     version: str | None = None,
     title: str | None = None,
-    rebase: PathLike | None = None,
-    folder: PathLike | None = None,
+    rebase: FilePath | None = None,
+    folder: FilePath | None = None,
     search_path: SearchPath = (),
 ) -> Draft:
     """Start an empty overlay of `ref` (give `id`), or a copy of it as its next version (give `version`).

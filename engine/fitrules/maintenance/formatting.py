@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fitrules.files import reading
+from fitrules.files import FilePath, reading
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.maintenance.layout import file_text
 from fitrules.maintenance.storage import stored_bytes, write_bytes
 from fitrules.rules.folder import SEAL, read_folder
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.ruleset import SearchPath
 
 
@@ -30,7 +30,7 @@ class Formatting:
         }
 
 
-def format_ruleset(ref: PathLike, *, check: bool = False, search_path: SearchPath = ()) -> Formatting:
+def format_ruleset(ref: FilePath, *, check: bool = False, search_path: SearchPath = ()) -> Formatting:
     """Put a ruleset's own JSON files into canonical form, which alters neither its hash nor its seal.
 
     check: only report the files that would change.

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.errors import Notice, RulesetError
+from fitrules.files import FilePath
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.maintenance.layout import file_text
 from fitrules.maintenance.storage import write_bytes
 from fitrules.results.records import Identity
 from fitrules.rules.folder import SEAL, Folder, read_folder
 from fitrules.rules.hashing import seal_of
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.validation import validate
 
@@ -40,7 +41,7 @@ class Release:
         }
 
 
-def release(ref: PathLike, *, replace_sealed_version: bool = False, search_path: SearchPath = ()) -> Release:
+def release(ref: FilePath, *, replace_sealed_version: bool = False, search_path: SearchPath = ()) -> Release:
     """Seal a ruleset whose examples pass and whose bases are sealed. Raises RulesetError otherwise.
 
     replace_sealed_version: seal it even if this id and version were sealed with other content. Results

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitrules.errors import InputError, Notice
+from fitrules.files import FilePath
 from fitrules.maintenance.layout import one_line
 from fitrules.maintenance.storage import arrow_table, column_types
 from fitrules.rules.folder import read_parquet
 from fitrules.rules.hashing import filled_cells
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.ruleset import Ruleset, SearchPath, plan_of
 from fitrules.text import suggestion
 
@@ -21,7 +22,7 @@ ALIAS_SEPARATOR = ";"
 
 
 def export_table(
-    ruleset: Ruleset | PathLike, table: str, path: PathLike | None = None, *, search_path: SearchPath = ()
+    ruleset: Ruleset | FilePath, table: str, path: FilePath | None = None, *, search_path: SearchPath = ()
 ) -> pd.DataFrame:
     """A table with every overlay's changes, each number in its column's unit.
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from fitrules.errors import InputError, Notice, RulesetError
+from fitrules.files import FilePath
 from fitrules.jsonfile import FORMAT_VERSION
 from fitrules.maintenance.storage import write_file
 from fitrules.maintenance.table_export import unknown_table
@@ -15,7 +16,7 @@ from fitrules.maintenance.table_reading import Row, read_rows
 from fitrules.results.records import Identity
 from fitrules.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
 from fitrules.rules.hashing import filled_cells
-from fitrules.rules.registry import PathLike, Registry
+from fitrules.rules.registry import Registry
 from fitrules.rules.schema import schema_faults
 from fitrules.ruleset import Ruleset, SearchPath, identity_of
 from fitrules.tabular.cells import some
@@ -66,7 +67,7 @@ class _Edits:
 
 
 def import_table(
-    ref: PathLike,
+    ref: FilePath,
     table: str,
     source: Any,
     *,

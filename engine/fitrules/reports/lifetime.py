@@ -235,12 +235,13 @@ def _tree(model: ModelLife, profile: Profile, prefix: str, trees: TreeBuilder, s
     plan, worst = plan_of(model.ruleset), worst_result_of(model)
     roles = plan.document["roles"]
     duration, damage = roles["profile_duration"], roles["damage"]
+    seconds = worst.value(duration) if duration in evaluation_of(worst).case.layers else profile.duration
 
     def step(key: str) -> Explanation:
         item = plan.items[key]
         if not plan.closure([key]) & {duration, roles["row_damage"]}:
             return worst.explain(key, lang=say.lang)
-        value = profile.duration if key == duration else model.outputs.get(key)
+        value = seconds if key == duration else model.outputs.get(key)
         children = (
             _damage_terms(model, say)
             if key == damage

@@ -10,7 +10,7 @@ from fitrules.formula.types import Type
 from fitrules.reports.page import Cell, Metric
 from fitrules.reports.wording import Words
 from fitrules.rules.plan import Item, Plan
-from fitrules.text import figure, fold
+from fitrules.text import figure, fold, superscript
 
 LISTED_ROWS = 500
 """No table of a report has more rows than this."""
@@ -21,7 +21,6 @@ TYPED_DIGITS = 15
 _LONGEST_CHOICE_LABELS = {"choice": 60, "list": 300}
 _LONG_WHOLE_PART = re.compile(r"(?<![0-9.])[0-9]{5,}")
 _EXPONENT = re.compile(r"(?<=[0-9])e([-+][0-9]+)")
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _THIN_SPACE = "\u202f"
 
 
@@ -85,4 +84,4 @@ def metric(
 
 def with_power(number: str) -> str:
     """7.661e-07 as 7.661×10⁻⁷."""
-    return _EXPONENT.sub(lambda found: "×10" + str(int(found[1])).translate(_RAISED), number)
+    return _EXPONENT.sub(lambda found: "×10" + superscript(int(found[1])), number)

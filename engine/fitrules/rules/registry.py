@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fitrules.errors import Notice, RulesetError
+from fitrules.files import FilePath
 from fitrules.jsonfile import read_json
 from fitrules.rules.bundled import RULESETS
 from fitrules.rules.definition import Definition
@@ -20,8 +21,6 @@ from fitrules.text import listing, suggestion
 PATH_VARIABLE = "FITRULES_PATH"
 MAX_LAYERS = 16
 REFERENCE = re.compile(r"([a-z][a-z0-9]*(?:-[a-z0-9]+)*)(?:@([0-9]+\.[0-9]+\.[0-9]+))?")
-
-PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ def version_key(version: str) -> tuple[int, ...]:
 class Registry:
     """The rulesets in the given folders, in those of FITRULES_PATH, and in the package."""
 
-    def __init__(self, search_path: PathLike | Iterable[PathLike] = ()) -> None:
+    def __init__(self, search_path: FilePath | Iterable[FilePath] = ()) -> None:
         given = [search_path] if isinstance(search_path, str | os.PathLike) else list(search_path)
         given += filter(None, os.environ.get(PATH_VARIABLE, "").split(os.pathsep))
         self.roots = [*map(Path, given), RULESETS]
@@ -98,7 +97,7 @@ class Registry:
             found[1], found[2], text, file.parent, is_sealed(manifest, seal), bool(manifest.get("abstract"))
         )
 
-    def find(self, ref: PathLike) -> Path:
+    def find(self, ref: FilePath) -> Path:
         """The folder of `id`, `id@version` or a path. A known id wins over a folder of that name."""
         path = Path(ref).parent if Path(ref).name == MANIFEST else Path(ref)
         found = REFERENCE.fullmatch(ref) if isinstance(ref, str) else None
@@ -135,7 +134,7 @@ class Registry:
             if len(paths) > 1 and len({_hash_or_blank(read_folder(path)) for path in paths}) > 1:
                 yield Notice("conflict", f"different rulesets claim to be {ref}: {listing(map(str, paths))}")
 
-    def load(self, ref: PathLike, *, allow_edited: bool = False) -> Loaded:
+    def load(self, ref: FilePath, *, allow_edited: bool = False) -> Loaded:
         return self.build(read_folder(self.find(ref)), allow_edited=allow_edited)
 
     def build(self, folder: Folder, *, allow_edited: bool = False) -> Loaded:

@@ -16,10 +16,10 @@ from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import open_case
 from fitrules.cases.settings import field_at
 from fitrules.errors import InputError, Notice
+from fitrules.files import FilePath
 from fitrules.formula.types import NUMBER, WHOLE_CASE
 from fitrules.rules.fields import Field
 from fitrules.rules.plan import Plan
-from fitrules.rules.registry import PathLike
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.studies.grid import bad_values, combinations, number_for, values_for
 from fitrules.studies.model import MOST_VARIANTS, Model, refuse_unused
@@ -86,7 +86,7 @@ class Solution:
 
 
 def solve(
-    ruleset: Ruleset | PathLike,
+    ruleset: Ruleset | FilePath,
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any] | str,

@@ -15,7 +15,7 @@ from fitrules.cases.document import CaseLike
 from fitrules.cases.opening import open_case
 from fitrules.errors import InputError, Notice
 from fitrules.estimate import Estimate
-from fitrules.rules.registry import PathLike
+from fitrules.files import FilePath
 from fitrules.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.studies.distributions import POLICIES, draw
 from fitrules.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
@@ -139,7 +139,7 @@ class Uncertainty:
 
 
 def uncertainty(
-    ruleset: Ruleset | PathLike,
+    ruleset: Ruleset | FilePath,
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any],

@@ -177,6 +177,14 @@ def texts(rows: Rows, key: str) -> list[str | None]:
     return [text_of(value) or None for value in values_of(rows.columns[key])]
 
 
+def row_numbers(rows: Rows) -> NDArray[np.int64]:
+    """The number by which the user knows each row."""
+    numbers = range(1, rows.count + 1) if rows.origin.row_numbers is None else rows.origin.row_numbers
+    return (
+        np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else np.array(numbers, np.int64)
+    )
+
+
 def booleans(
     rows: Rows, key: str, *, true: Iterable[str] = (), false: Iterable[str] = ()
 ) -> NDArray[np.float64]:

@@ -23,8 +23,8 @@ _TOTAL = re.compile(
     re.I,
 )
 _STATISTIC = re.compile(
-    r"(average|avg|mean|median|(std?|standard)[. ]*(dev(iation)?)?|sd|sigma|σ|variance|min(imum)?|max(imum)?"
-    r"|平均值?|均值|中位数|中值|标准偏?差|方差|最[大小]值)\.?\s*[:：]?",
+    r"(average|avg|mean|median|(std?|standard)[. ]*dev(iation)?|variance"
+    r"|(?P<or_group>std|sd|σ|min|max)(imum)?|平均值?|均值|中位数|中值|标准偏?差|方差|最[大小]值)\.?\s*[:：]?",
     re.I,
 )
 _NOTE = re.compile(r"```|#\s|//|(notes?|remarks?|source|备?注\s*\d*|说明)\s*[:：]", re.I)
@@ -99,7 +99,7 @@ class Source:
             self.remark("passed over as a total", number)
         elif len(header) > 1 and first == header[0] and filled_texts(filled) == header:
             self.remark("passed over as a repeat of the header", number)
-        elif self.expected.is_sample and _STATISTIC.fullmatch(first) and not _has_words(filled[1:]):
+        elif self.expected.is_sample and self._names_statistic(first) and not _has_words(filled[1:]):
             self.remark("passed over as a statistic of the other rows", number)
         elif len(filled) == 1 and _NOTE.match(first):
             self.remark("passed over as a note", number)
@@ -108,6 +108,13 @@ class Source:
         else:
             return True
         return False
+
+    def _names_statistic(self, text: str) -> bool:
+        """A word such as Std or Max that heads several rows is the name of a group."""
+        found = _STATISTIC.fullmatch(text)
+        if found and found["or_group"]:
+            return sum(filled_texts(row)[:1] == [text] for row in self.head) < 2
+        return found is not None
 
     def remark(self, text: str, number: int) -> None:
         self.remarks.setdefault(text, []).append(number)

@@ -8,6 +8,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from rich.cells import cell_len
+
 from fitrules.errors import InputError, Notice
 from fitrules.files import FilePath, atomic_output
 
@@ -81,11 +83,6 @@ def sheet_title(name: str, taken: Iterable[str] = ()) -> str:
     return next(option for option in chain([title], numbered) if option.casefold() not in used)
 
 
-def text_width(text: str) -> int:
-    """The width of `text` in a sheet, where a Chinese character takes two places."""
-    return sum(1 + (character >= "\u2e80") for character in text)
-
-
 def _write(path: FilePath, tables: Mapping[str, Iterable[Any]], inputs: Iterable[FilePath]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in TABLE_SUFFIXES:
@@ -142,7 +139,7 @@ def _write_workbook(path: Path, tables: Mapping[str, Iterable[Any]], shown: str)
                     for position, cell in enumerate(header):
                         cell.font = Font(name="Calibri", size=11, bold=True)
                         texts = [cell.value, *(v for v in frame.iloc[:100, position] if isinstance(v, str))]
-                        width = min(max(12, *map(text_width, texts)) + 2, 80)
+                        width = min(max(12, *map(cell_len, texts)) + 2, 80)
                         sheet.column_dimensions[get_column_letter(position + 1)].width = width
                     sheet.append(header)
                 count = max(count, 1) + len(frame)

@@ -12,6 +12,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
+from rich.cells import cell_len
 
 from fitrules.cases.vocabulary import NAME
 from fitrules.jsonfile import FORMAT_VERSION
@@ -20,7 +21,7 @@ from fitrules.tabular.entities import unit_text
 from fitrules.tabular.inputs_sheet import WORDS
 from fitrules.tabular.template.form import Form, FormTable
 from fitrules.tabular.template.wording import Wording
-from fitrules.tabular.writer import sheet_title, text_cell, text_width
+from fitrules.tabular.writer import sheet_title, text_cell
 from fitrules.text import translated
 
 _PREPARED_ROWS = 5000
@@ -80,7 +81,7 @@ class _Writer:
             [self.words.cell(item, row.get(key)) for key, item in table.columns.items()] for row in table.rows
         ]
         widths = [
-            min(max(10, text_width(header), *(text_width(str(row[at] or "")) for row in rows[:100])) + 3, 50)
+            min(max(10, cell_len(header), *(cell_len(str(row[at] or "")) for row in rows[:100])) + 3, 50)
             for at, header in enumerate(headers)
         ]
         self._header(sheet, headers, widths)
@@ -243,7 +244,7 @@ def _number_format(item: Item | None) -> str:
 
 
 def _lines(text: str, width: int) -> int:
-    return sum(max(1, math.ceil(text_width(line) / width)) for line in text.splitlines()) or 1
+    return sum(max(1, math.ceil(cell_len(line) / width)) for line in text.splitlines()) or 1
 
 
 def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int]) -> list[Any]:
