@@ -1,8 +1,28 @@
 """What a release promises: nothing public disappears or changes, though anything may be added."""
 
+import json
+from pathlib import Path
+
 import pytest
 
+import fitrules
 from tests import surface
+
+RELEASED = json.loads((Path(__file__).parent / "data/released-rulesets.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("ref", RELEASED)
+def test_a_released_ruleset_never_changes(ref):
+    found = fitrules.validate(ref)
+    assert (found.faults, found.ruleset.hash, found.ruleset.draft) == ((), RELEASED[ref], False)
+
+
+def test_every_bundled_ruleset_is_released_and_in_canonical_form():
+    entries = fitrules.list_rulesets()
+    assert {entry.ref for entry in entries} == set(RELEASED)
+    assert [
+        file for entry in entries for file in fitrules.format_ruleset(entry.path, check=True).changed
+    ] == []
 
 
 def test_the_public_surface_keeps_its_promise():

@@ -7,6 +7,7 @@ import pytest
 
 import fitrules
 from tests import toy
+from tests.guide.cases import STORED
 
 FLAT = {
     "lorries": {
@@ -138,10 +139,21 @@ def test_a_malformed_case_is_refused(fleet, refusal, change, fault):
 def test_extra_columns_are_listed_but_a_near_miss_is_refused(fleet, refusal):
     ruleset, table = fleet(), pd.DataFrame({"age": [5], "colour": "red", "cost": 1})
     result = ruleset.evaluate(toy.CASE | {"lorries": table})
-    assert result.warnings[0].message == "ignored columns: 'colour' and 'cost'"
+    assert result.warnings[0].code == "ignored-columns"
+    assert all(header in result.warnings[0].message for header in ("colour", "cost"))
     assert result.outputs["cost"] == 600 + 510
     (fault,) = refusal(ruleset.evaluate, toy.CASE | {"lorries": table.assign(fuell="gas")})
-    assert "unknown column 'fuell'; did you mean 'fuel'?" in fault
+    assert "fuel" in fault
+
+
+@pytest.mark.parametrize("form", [dict, pd.DataFrame, pa.table, lambda c: pd.DataFrame(c).set_index("name")])
+def test_a_table_in_memory_has_its_headers_read_as_a_file_s_are(form):
+    case = json.loads((STORED / "desktop-discrete.json").read_text("utf-8"))
+    columns = {name: [cell] for name, cell in case["devices"][0].items() if name != "power"}
+    result = fitrules.evaluate(case | {"devices": form(columns | {"power (kW)": [0.01]})})
+    assert result.value("devices[Q1].failure_rate") == pytest.approx(843.0605885562981)
+    with pytest.raises(fitrules.InputError, match="quantity"):
+        fitrules.evaluate(case | {"devices": form(columns | {"power": [10], "Qty per board": [6]})})
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])

@@ -14,12 +14,10 @@ from fitrules.cases.vocabulary import Vocabulary
 from fitrules.errors import InputError, Notice
 from fitrules.jsonfile import read_json, version_fault
 from fitrules.rules.plan import Plan
-from fitrules.text import listing, suggestion
+from fitrules.text import suggestion
 
 MAX_CASE_BYTES = 256 * 2**20
 HEADER_FIELDS = ("$schema", "format_version", "description", "ruleset", "inputs")
-NEAR_MISS = 0.8
-"""How closely a table's extra column must resemble an input to be taken for a misspelling."""
 
 
 @dataclass(frozen=True)
@@ -124,25 +122,18 @@ class _Flattener:
     def _from_columns(self, entity: str | None, rows: Rows) -> FlatTable:
         vocabulary = Vocabulary.of(self.plan, entity)
         headers: dict[str, str] = {}
-        columns, strays, ignored = {}, [], []
+        columns, strays = {}, []
         for header, cells in rows.columns.items():
             name = vocabulary.column(header)
-            if name in headers:
+            if name is None:
+                strays.append(
+                    Stray("unknown-field", vocabulary.refusal(header), None, vocabulary.nearest(header))
+                )
+            elif name in headers:
                 strays.append(Stray("duplicate", f"{headers[name]!r} and {header!r} both give {name}"))
-            elif name:
-                columns[name], headers[name] = cells, header
-            elif any(item.field for item in vocabulary.misplaced(header)):
-                strays.append(Stray("unknown-field", vocabulary.refusal(header)))
-            elif not vocabulary.misplaced(header) and (meant := _near_miss(vocabulary, header)):
-                message = f"unknown column {header!r}; did you mean {meant!r}? Rename or drop it"
-                strays.append(Stray("unknown-field", message, None, meant))
             else:
-                ignored.append(repr(header))
-        notices = rows.notices
-        if ignored:
-            message = f"ignored columns: {listing(ignored)}"
-            notices += (Notice("ignored-columns", message, entity or "inputs", rows.origin.locate()),)
-        return FlatTable(Rows(rows.count, columns, rows.origin, notices), None, strays)
+                columns[name], headers[name] = cells, header
+        return FlatTable(Rows(rows.count, columns, rows.origin, rows.notices), None, strays)
 
     def _from_records(self, entity: str | None, records: list[Any] | tuple[Any, ...]) -> FlatTable:
         vocabulary = Vocabulary.of(self.plan, entity)
@@ -193,8 +184,3 @@ def _is_column(cells: Any) -> bool:
     if isinstance(cells, np.ndarray):
         return cells.ndim == 1
     return isinstance(cells, list | tuple) or hasattr(cells, "to_numpy")
-
-
-def _near_miss(vocabulary: Vocabulary, header: str) -> str | None:
-    without_unit = header.replace("[", "(").replace("（", "(").partition("(")[0]
-    return vocabulary.nearest(without_unit, NEAR_MISS)

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.cases.document import CaseFile, CaseLike, read_json_case
+from fitrules.cases.vocabulary import Vocabulary
 from fitrules.errors import InputError, Notice
 from fitrules.rules.plan import Plan
-from fitrules.tabular.fields import ReadOptions
+from fitrules.tabular.fields import ReadOptions, check_options
 from fitrules.text import suggestion
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -53,14 +54,29 @@ def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
 
 
 def open_case(plan: Plan, case: CaseLike | None, tables: Mapping[str, Any], reading: ReadOptions) -> CaseFile:
-    for option in reading.keys() - ReadOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {option!r}")
+    check_options(reading)
     for entity in tables:
         if entity not in plan.entities:
             raise InputError(f"the ruleset has no table {entity!r}{suggestion(entity, plan.entities.names)}")
     opened = read_unless_workbook(case)
-    if isinstance(opened, Path) or any(map(_is_path, tables.values())) or any(reading.values()):
+    if isinstance(opened, Path) or any(reading.values()) or _needs_reader(plan, opened, tables):
         from fitrules.tabular.case import read_case
 
         return read_case(plan, opened, tables, **reading)
     return opened.with_tables(tables) if tables else opened
+
+
+def _needs_reader(plan: Plan, case: CaseFile, tables: Mapping[str, Any]) -> bool:
+    """Files need it, and so do headers that are not plain names: it converts units and spots near misses."""
+    given = {**case.content, **tables}
+    return any(map(_is_path, tables.values())) or any(
+        Vocabulary.of(plan, entity).column(str(header)) is None
+        for entity in plan.entities.names
+        for header in _headers(given.get(entity))
+    )
+
+
+def _headers(table: Any) -> list[Any]:
+    if hasattr(table, "iloc") and hasattr(table, "columns"):
+        return [*filter(None, table.index.names), *table.columns]
+    return list(table if isinstance(table, Mapping) else getattr(table, "column_names", ()))

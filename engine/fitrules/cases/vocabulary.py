@@ -40,8 +40,8 @@ class Vocabulary:
             return f"{name}@{axis_row.strip()}" if name in self.axis_items else None
         return name if name in self.items or name not in self.axis_items else None
 
-    def nearest(self, header: str, cutoff: float = 0.6) -> str | None:
-        word = nearest(header.partition("@")[0], self._spellings, cutoff)
+    def nearest(self, header: str) -> str | None:
+        word = nearest(header.partition("@")[0], self._spellings)
         return self._spellings[word] if word else None
 
     def misplaced(self, header: str) -> list[Item]:

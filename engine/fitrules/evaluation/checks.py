@@ -15,6 +15,7 @@ from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.findings import Tally
 from fitrules.formula import nodes
 from fitrules.formula.types import NUMBER, Space
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Check
 from fitrules.rules.planner import PLACEHOLDER
 
@@ -89,7 +90,7 @@ def beyond(data: Any, low: float | None, high: float | None) -> Any:
 def _weights(demand: Demand, space: Space) -> tuple[Space, Any]:
     """The damage of each element, if the ruleset has such a value and it lies within `space`."""
     plan = demand.plan
-    weight = plan.items.get(plan.document["roles"].get(WEIGHT_ROLE, ""))
+    weight = item_with_role(plan, WEIGHT_ROLE)
     if weight is None or weight.type != NUMBER or space.by_axis > weight.space.by_axis:
         return space, 0.0
     found = demand.evaluator.value(weight.key)

@@ -17,6 +17,7 @@ from fitrules.evaluation.evaluator import Evaluator
 from fitrules.evaluation.findings import Findings
 from fitrules.evaluation.split import Split
 from fitrules.formula import nodes
+from fitrules.rules.lookup import item_with_role
 from fitrules.rules.plan import Item, Output, Plan
 
 
@@ -124,7 +125,7 @@ def evaluate_once(
 
 def _is_measured_in_chunks(plan: Plan, split: Split, key: str) -> bool:
     """Whether a value with a validity range, or the damage by which it is weighed, is of the long table."""
-    rows, weight = plan.items[key].space.rows, plan.items.get(plan.document["roles"].get(WEIGHT_ROLE, ""))
+    rows, weight = plan.items[key].space.rows, item_with_role(plan, WEIGHT_ROLE)
     is_weighed = rows is None and weight is not None and weight.space.rows in split.family
     return key not in split.late and (rows in split.family or is_weighed)
 

@@ -16,6 +16,7 @@ from fitrules.results.explainer import explain
 from fitrules.results.explanation import Explanation
 from fitrules.results.records import Assumption, Identity, Validity, assumption, validity
 from fitrules.results.serial import plain
+from fitrules.rules.lookup import caveats_of
 from fitrules.text import translated
 from fitrules.version import __version__
 
@@ -94,10 +95,7 @@ class Result:
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""
-        return {
-            name: translated(spec["text"], lang)
-            for name, spec in self._evaluation.plan.document["caveats"].items()
-        }
+        return caveats_of(self._evaluation.plan, lang)
 
     def readings(self, lang: str = "en") -> dict[str, str]:
         """The readings of the source that bear on the items which this case used, by name."""

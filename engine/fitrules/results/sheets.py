@@ -5,9 +5,10 @@ from typing import Any
 from fitrules.results import columns
 from fitrules.results.evaluation import Evaluation
 from fitrules.results.result import Result, breakdowns_of, evaluation_of
-from fitrules.results.wording import assumed_value, assumed_where, say
+from fitrules.results.wording import assumed_value, assumed_where
 from fitrules.text import translated
 from fitrules.version import __version__
+from fitrules.wording import say
 
 
 def result_sheets(result: Result, lang: str = "en") -> dict[str, Any]:

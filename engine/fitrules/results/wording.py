@@ -1,36 +1,8 @@
-"""The engine's own words in results, in each language that it speaks."""
+"""Defaults and caps, in words."""
 
 from fitrules.evaluation.display import as_text
 from fitrules.results.records import Assumption
-
-_CHINESE = {
-    "Caps that acted": "起作用的限值",
-    "Defaults used": "采用的默认值",
-    "Notes": "说明",
-    "Ruleset": "规则集",
-    "Summary": "汇总",
-    "Warnings": "警告",
-    "draft": "草案",
-    "sealed": "已封存",
-    "engine": "引擎",
-    "error": "错误",
-    "item": "项目",
-    "name": "名称",
-    "share": "占比",
-    "source": "出处",
-    "unit": "单位",
-    "value": "数值",
-    "where": "位置",
-    "message": "内容",
-    "varies": "随行而异",
-    "{} more": "另外 {} 项",
-    "{} and {} more": "{} 等，另有 {} 项",
-    "{} held at {}": "{} 限制为 {}",
-}
-
-
-def say(text: str, lang: str, *values: object) -> str:
-    return (_CHINESE.get(text, text) if lang == "zh" else text).format(*values)
+from fitrules.wording import say
 
 
 def assumed_value(entry: Assumption, lang: str) -> str:
