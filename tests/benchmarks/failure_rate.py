@@ -84,7 +84,7 @@ def small_case(ruleset, repeats):
     line("evaluate, on a loaded ruleset", *fastest(20 * repeats, partial(ruleset.evaluate, case)))
 
 
-def main(devices=1_000_000, repeats=5):
+def main(devices=1_000_000, repeats=11):
     ruleset = fitrules.load(RULESET)
     discrete(ruleset, devices, repeats)
     modules(ruleset, devices // 10, repeats)

@@ -61,7 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except FitrulesError as error:
-        complain("error", error.problems)
+        for problem in error.problems:
+            complain("note" if problem.code == "ignored-columns" else "error", [problem])
         return BAD_INPUT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

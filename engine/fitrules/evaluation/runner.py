@@ -19,8 +19,8 @@ from fitrules.formula.types import Space
 from fitrules.parallel import map_in_threads
 from fitrules.rules.plan import Output, Plan
 
-CHUNK_ELEMENTS = 2**19
-"""Elements in a chunk's largest array. Smaller chunks fit the cache better, but measure slower."""
+CHUNK_ELEMENTS = 2**20
+"""The weight of a chunk, as `_elements` counts it. Smaller chunks fit the cache better, but measure slower."""
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,9 @@ def _longest_table(plan: Plan, case: BoundCase) -> str | None:
 
 
 def _elements(case: BoundCase, entities: Iterable[str]) -> int:
-    """The size of the largest array that one variant of these entities can give."""
-    rows = max((case.tables[name].count for name in entities if name != case.entities.axis), default=1)
+    """The size of one variant's largest array. Nested rows, which repeat their parents, count double."""
+    tables = (case.tables[name] for name in entities if name != case.entities.axis)
+    rows = max((table.count * (1 if table.parents is None else 2) for table in tables), default=1)
     return rows * max(1, case.axis_count)
 
 
