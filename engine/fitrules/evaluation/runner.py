@@ -20,7 +20,7 @@ from fitrules.parallel import map_in_threads
 from fitrules.rules.plan import Output, Plan
 
 CHUNK_ELEMENTS = 2**20
-"""The weight of a chunk, as `_elements` counts it. Smaller chunks fit the cache better, but measure slower."""
+"""The weight of a chunk, as `_elements` counts it. Smaller ones fit the cache, but measure slower."""
 
 
 @dataclass(frozen=True)
