@@ -1,5 +1,6 @@
 """The failure-rate ruleset against hand-written code: `python -m tests.benchmarks.failure_rate`."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -69,6 +70,8 @@ def modules(ruleset, count, repeats):
 
 def small_case(ruleset, repeats):
     print("The desktop example")
+    # pip compiles what it installs, pandas included, but not an editable checkout.
+    compileall.compile_dir(Path(fitrules.__file__).parent, quiet=1)
     run = partial(subprocess.run, check=True, capture_output=True, text=True)
     command = [Path(sys.executable).with_name("fitrules"), "eval", DESKTOP]
     expected = json.loads(DESKTOP.with_suffix(".expected.json").read_text("utf-8"))["outputs"]["failure_rate"]
