@@ -118,7 +118,7 @@ class Wording:
         table = self.plan.tables[item.type.domain]
         words = self.choices(item)
         if item.type.kind == "choice":
-            # A user's TO247 should not turn into the name of the first package of its group.
+            # An alias the user wrote should not turn into the first name of its row.
             return value if words is table.keys else words[code]
         return "; ".join(word for place, word in enumerate(words) if code >> place & 1) or self.say("none")
 
