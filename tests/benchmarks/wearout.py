@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import rainflow
 
-from fitrules.wearout.cycles import count_cycles
+from fitrules.analysis.wearout.cycles import count_cycles
 from tests.benchmarks.timing import timed
 
 # The peak that getrusage gives would include that of this process, from before the exec.

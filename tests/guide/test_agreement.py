@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fitrules.ruleset import plan_of
+from fitrules.api.ruleset import plan_of
 from tests.benchmarks import baselines
 from tests.guide.calculation import calculate, shares
 from tests.guide.cases import STORED, STORED_SHARES, case_of, discrete, stored_cases, whole_guide

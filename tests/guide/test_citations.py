@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import fitrules
-from fitrules.reference.catalogue import Catalogue
-from fitrules.ruleset import plan_of
+from fitrules.api.ruleset import plan_of
+from fitrules.authoring.reference.catalogue import Catalogue
 
 NUMBERED = {
     f"{kind} {chapter}-{number}"
@@ -16,7 +16,7 @@ NUMBERED = {
     for chapter, last in chapters.items()
     for number in range(1, last + 1)
 }
-EVALUATOR = {"formula", "rules", "cases", "evaluation", "results", "reference"}
+EVALUATOR = {"core"}
 SECTIONS = {"1", "2", "3", "4", "4.1", "4.2", "5", "5.1", "5.2", "A.1", "A.2"}
 SECTIONS |= {f"4.2.{n}" for n in range(1, 5)} | {f"5.2.{n}" for n in range(1, 8)}
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from fitrules import FitrulesError
-from fitrules.rules.registry import Loaded
-from fitrules.rules.tables import Table
-from fitrules.ruleset import Ruleset, plan_of
+from fitrules.api.ruleset import Ruleset, plan_of
+from fitrules.core.rules.registry import Loaded
+from fitrules.core.rules.tables import Table
 from tests.guide.calculation import calculate
 from tests.guide.cases import COMPANY, case_of, discrete, profile, whole_guide
 

@@ -10,7 +10,7 @@ from fitrules.cli.result_screen import result_screen
 from fitrules.cli.screen import complain, sections
 
 if TYPE_CHECKING:
-    from fitrules.batch.run import Batch
+    from fitrules.analysis.batch.run import Batch
 
 OutputOption = Annotated[
     Path,
@@ -61,7 +61,7 @@ def command(
     format: common.FormatOption = common.Format.table,
 ) -> None:
     """Evaluate a table of any length from file to file, in bounded memory, and print the totals."""
-    from fitrules.batch.run import evaluate_batch
+    from fitrules.analysis.batch.run import evaluate_batch
 
     opened, rules = common.case_and_ruleset(case, ruleset, search_path)
     with progress_bar(output.name) as progress:

@@ -4,19 +4,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.api.ruleset import identity_of, plan_of
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.figures import figure
+from fitrules.base.wording import say
 from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.result_screen import LISTED, assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.errors import InputError, Notice
-from fitrules.rules.bundled import RULESETS
-from fitrules.ruleset import identity_of, plan_of
-from fitrules.text import figure
-from fitrules.wording import say
+from fitrules.core.rules.bundled import RULESETS
 
 if TYPE_CHECKING:
-    from fitrules.lifedata.calibration_result import Calibration, CalibrationGroup
+    from fitrules.analysis.lifedata.calibration_result import Calibration, CalibrationGroup
 
 FitOption = Annotated[
     list[str], typer.Option("--fit", metavar="NAME,NAME", help="The parameters or table cells to fit.")
@@ -38,7 +38,7 @@ VersionOption = Annotated[str, typer.Option("--version", metavar="X.Y.Z", help="
 
 
 def _estimates(result: "Calibration", group: "CalibrationGroup", lang: str) -> str:
-    from fitrules.lifedata.roles import coefficient
+    from fitrules.analysis.lifedata.roles import coefficient
 
     rows = []
     for name, estimate in group.estimates.items():
@@ -92,7 +92,7 @@ def _residuals(group: "CalibrationGroup", lang: str) -> tuple[str, str]:
 
 
 def _screen(result: "Calibration", overlays: Sequence[Path], lang: str) -> str:
-    from fitrules.lifedata.calibration_result import METHOD_TEXTS
+    from fitrules.analysis.lifedata.calibration_result import METHOD_TEXTS
 
     plan = plan_of(result.ruleset)
     blocks: list[str | tuple[str, str]] = []
@@ -157,7 +157,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Fit coefficients of a life ruleset to test results, and write them as an overlay."""
-    from fitrules.lifedata.calibration import calibrate
+    from fitrules.analysis.lifedata.calibration import calibrate
 
     plotting.check_plot(plot, [results])
     check_output(output, [results], has_report=True)

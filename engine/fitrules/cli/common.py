@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from fitrules.cases.document import CaseLike
-from fitrules.cases.opening import ruleset_named_by
-from fitrules.errors import InputError
-from fitrules.ruleset import Ruleset, load
-from fitrules.tabular.fields import ReadOptions, column_choices
+from fitrules.api.opening import ruleset_named_by
+from fitrules.api.ruleset import Ruleset, load
+from fitrules.base.errors import InputError
+from fitrules.core.cases.document import CaseLike
+from fitrules.io.fields import ReadOptions, column_choices
 
 
 class Format(enum.StrEnum):

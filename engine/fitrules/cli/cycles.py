@@ -2,14 +2,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from fitrules.base.figures import figure
 from fitrules.cli import common, series_options
 from fitrules.cli.output import emit
 from fitrules.cli.progress import progress_bar
 from fitrules.cli.screen import grid, sections
-from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from fitrules.wearout.cycles import CycleCount
+    from fitrules.analysis.wearout.cycles import CycleCount
 
 LISTED = 20
 
@@ -31,7 +31,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Count the thermal cycles of a series: swing, mean, heating time and count."""
-    from fitrules.wearout.cycles import count_cycles
+    from fitrules.analysis.wearout.cycles import count_cycles
 
     with progress_bar(series.name) as progress:
         result = count_cycles(

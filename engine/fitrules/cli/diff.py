@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from fitrules.audit import presentation
-from fitrules.audit.difference import diff
-from fitrules.audit.presentation import more_note, reach_text, value_text
-from fitrules.audit.records import Change, Difference, rulesets_of
+from fitrules.authoring.audit.difference import diff
+from fitrules.authoring.audit.records import Change, Difference, rulesets_of
+from fitrules.authoring.maintenance.table_export import stored_files
+from fitrules.base.wording import say
 from fitrules.cli import common
 from fitrules.cli.output import emit
 from fitrules.cli.screen import grid, sections
-from fitrules.maintenance.table_export import stored_files
-from fitrules.wording import say
+from fitrules.present import difference as presentation
+from fitrules.present.difference import more_note, reach_text, value_text
 
 MAX_CHANGES = 1000
 MAX_ROWS = 50

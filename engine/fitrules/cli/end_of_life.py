@@ -3,16 +3,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.api.ruleset import identity_of
+from fitrules.base.figures import figure
+from fitrules.base.text import listing
 from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.output import emit
 from fitrules.cli.result_screen import paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import identity_of
-from fitrules.text import figure, listing
 
 if TYPE_CHECKING:
-    from fitrules.lifedata.end_of_life import EndOfLife
+    from fitrules.analysis.lifedata.end_of_life import EndOfLife
 
 LogArgument = Annotated[
     Path, typer.Argument(metavar="LOG", help="A table of device, cycle and the signals that end a life.")
@@ -68,8 +69,8 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """From a power-cycling log, find each device's cycles to failure and the criterion met first."""
-    from fitrules.lifedata.end_of_life import end_of_life
-    from fitrules.lifedata.procedure import DEFAULT_PROCEDURE
+    from fitrules.analysis.lifedata.end_of_life import end_of_life
+    from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE
 
     result = end_of_life(
         log,

@@ -2,7 +2,7 @@ from fitrules.cli import common
 from fitrules.cli.output import emit
 from fitrules.cli.result_screen import result_screen
 from fitrules.cli.screen import complain
-from fitrules.results.sheets import result_sheets
+from fitrules.present.sheets import result_sheets
 
 
 def command(

@@ -3,14 +3,14 @@ from typing import Annotated, Any
 
 import typer
 
+from fitrules.base.errors import InputError
+from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.cli import common
 from fitrules.cli.output import emit
 from fitrules.cli.result_screen import ruleset_line
 from fitrules.cli.screen import sections
-from fitrules.errors import InputError
-from fitrules.evaluation.display import as_text
-from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.results.explanation import Explanation
+from fitrules.core.evaluation.display import as_text
+from fitrules.core.results.explanation import Explanation
 
 _COLUMNS = (
     "address",

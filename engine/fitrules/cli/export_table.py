@@ -3,16 +3,16 @@ from typing import Annotated, Any
 
 import typer
 
+from fitrules.api.ruleset import Ruleset, identity_of, plan_of
+from fitrules.authoring.maintenance.layout import one_line, ordered_rows
+from fitrules.authoring.maintenance.storage import column_types
+from fitrules.authoring.maintenance.table_export import export_table, joined, parquet_lines, stored_files
+from fitrules.base.errors import InputError
+from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.cli import common
 from fitrules.cli.output import emit
 from fitrules.cli.screen import grid, write, write_data
-from fitrules.errors import InputError
-from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.maintenance.layout import one_line, ordered_rows
-from fitrules.maintenance.storage import column_types
-from fitrules.maintenance.table_export import export_table, joined, parquet_lines, stored_files
-from fitrules.rules.registry import Registry
-from fitrules.ruleset import Ruleset, identity_of, plan_of
+from fitrules.core.rules.registry import Registry
 
 
 def command(

@@ -2,10 +2,10 @@ from typing import Annotated
 
 import typer
 
+from fitrules.authoring.maintenance.formatting import Formatting, format_ruleset
+from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.cli import common
 from fitrules.cli.output import check_output, check_output_outside, emit, frame
-from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.maintenance.formatting import Formatting, format_ruleset
 
 
 def command(

@@ -8,7 +8,7 @@ from fitrules.cli import common
 from fitrules.cli.output import check_output, check_output_outside, emit, frame
 
 if TYPE_CHECKING:
-    from fitrules.maintenance.table_import import TableImport
+    from fitrules.authoring.maintenance.table_import import TableImport
 
 
 class Storage(enum.StrEnum):
@@ -37,7 +37,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Replace a table's rows with those of a file, if the ruleset loads with them."""
-    from fitrules.maintenance.table_import import import_table
+    from fitrules.authoring.maintenance.table_import import import_table
 
     check_output_outside(output, [ref], search_path)
     check_output(output, [file])
@@ -64,7 +64,7 @@ def command(
 
 
 def _screen(found: "TableImport") -> str:
-    from fitrules.tabular.cells import some
+    from fitrules.io.cells import some
 
     cells = [f"{found.table}[{key}].{name}" for key, name in found.changed]
     edits = [("cell", "changed", cells), ("row", "added", found.added), ("row", "removed", found.removed)]

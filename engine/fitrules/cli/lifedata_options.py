@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitrules.text import figure
-from fitrules.wording import say
+from fitrules.base.figures import figure
+from fitrules.base.wording import say
 
 if TYPE_CHECKING:
-    from fitrules.estimate import Estimate
+    from fitrules.analysis.estimate import Estimate
 
 ResultsArgument = Annotated[
     Path, typer.Argument(metavar="RESULTS", help="A table of life and, optionally, failed and count.")

@@ -37,8 +37,8 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Power-cycling damage and life in years, from junction temperature or power loss against time."""
+    from fitrules.analysis.wearout.lifetime import lifetime
     from fitrules.cli.lifetime_screen import lifetime_screen, lifetime_sheets
-    from fitrules.wearout.lifetime import lifetime
 
     with progress_bar(series.name) as progress:
         result = lifetime(

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from fitrules.analysis.wearout.life_result import Lifetime, ModelLife, Profile
+from fitrules.api.ruleset import identity_of, plan_of
+from fitrules.base.figures import figure, percent
+from fitrules.base.wording import say
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import identity_of, plan_of
-from fitrules.text import figure, percent
-from fitrules.wearout.life_result import Lifetime, ModelLife, Profile
-from fitrules.wording import say
 
 _RESIDUES = {"repeat": "closed as the profile repeats", "half": "open ones counted as halves"}
 _CYCLE_HEADERS = ("Start (s)", "Swing (K)", "Mean (°C)", "Heating (s)", "Count", "Cycles to failure", "Share")

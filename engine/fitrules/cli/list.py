@@ -1,8 +1,8 @@
+from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.cli import common
 from fitrules.cli.output import emit, frame
 from fitrules.cli.screen import grid
-from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.rules.registry import Registry
+from fitrules.core.rules.registry import Registry
 
 
 def command(

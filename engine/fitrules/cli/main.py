@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from fitrules.base.errors import FitrulesError
+from fitrules.base.version import __version__
 from fitrules.cli.screen import COMMAND_LINE, complain
-from fitrules.errors import FitrulesError
-from fitrules.version import __version__
 
 BAD_INPUT = 2
 

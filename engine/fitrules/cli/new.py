@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
+from fitrules.authoring.maintenance.drafts import new_ruleset
 from fitrules.cli import common
 from fitrules.cli.output import check_output, check_output_outside, emit, frame
-from fitrules.maintenance.drafts import new_ruleset
-from fitrules.rules.folder import CHANGES
+from fitrules.core.rules.folder import CHANGES
 
 
 def command(

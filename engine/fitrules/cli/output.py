@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import atomic_output, check_writable
+from fitrules.base.serial import plain
+from fitrules.base.text import listing
 from fitrules.cli.screen import COMMAND_LINE, complain, write, write_data
-from fitrules.errors import InputError, Notice
-from fitrules.files import atomic_output, check_writable
-from fitrules.results.serial import plain
-from fitrules.rules.registry import Registry
-from fitrules.text import listing
+from fitrules.core.rules.registry import Registry
 
 
 def json_text(document: Any) -> str:
@@ -52,7 +52,7 @@ def emit(
 
 
 def _csv(tables: Mapping[str, Any]) -> str:
-    from fitrules.tabular.writer import csv_text
+    from fitrules.io.writer import csv_text
 
     return csv_text(next(iter(tables.values())))
 
@@ -70,18 +70,18 @@ def _save(
         with atomic_output(output, inputs=inputs) as temporary:
             temporary.write_text(text(), encoding="utf-8")
     elif suffix == ".html" and report is not None:
-        from fitrules.reports.writer import write_report
+        from fitrules.present.reports.writer import write_report
 
         write_report(report, output, lang=lang, inputs=inputs, command=COMMAND_LINE.get())
     else:
-        from fitrules.tabular.writer import write_tables
+        from fitrules.io.writer import write_tables
 
         _check_suffix(output, [name for name in texts if texts[name]], report is not None)
         write_tables(output, tables(), inputs=inputs)
 
 
 def _check_suffix(output: Path, texts: Sequence[str], has_report: bool) -> None:
-    from fitrules.tabular.writer import TABLE_SUFFIXES
+    from fitrules.io.writer import TABLE_SUFFIXES
 
     if output.suffix.lower() not in (known := [*texts, *TABLE_SUFFIXES, *[".html"] * has_report]):
         raise InputError(Notice("output", f"the suffix must be {listing(known, 'or')}", source=str(output)))

@@ -2,16 +2,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.api.ruleset import identity_of, plan_of
+from fitrules.base.figures import figure
 from fitrules.cli import common
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.output import emit
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import grid, sections
-from fitrules.ruleset import identity_of, plan_of
-from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from fitrules.lifedata.planning import AcceleratedTest
+    from fitrules.analysis.lifedata.planning import AcceleratedTest
 
 UseOption = Annotated[list[str], typer.Option("--use", metavar="NAME=VALUE", help="An input in use.")]
 TestOption = Annotated[list[str], typer.Option("--test", metavar="NAME=VALUE", help="An input on test.")]
@@ -59,7 +59,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """The acceleration factor between use and test, and how long the test takes."""
-    from fitrules.lifedata.planning import plan_test
+    from fitrules.analysis.lifedata.planning import plan_test
 
     result = plan_test(
         ruleset,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitrules.errors import Notice
-from fitrules.files import check_writable
+from fitrules.base.errors import Notice
+from fitrules.base.files import check_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ PlotOption = Annotated[
 
 def check_plot(path: Path | None, inputs: Iterable[str | Path]) -> None:
     if path is not None:
-        from fitrules.charts.figure import chart_format
+        from fitrules.present.charts.figure import chart_format
 
         chart_format(path)
         check_writable(path, inputs=inputs)
@@ -30,6 +30,6 @@ def save_plot(
 ) -> tuple[Notice, ...]:
     if path is None:
         return ()
-    from fitrules.charts.figure import save
+    from fitrules.present.charts.figure import save
 
     return save(draw(), path, inputs=inputs)

@@ -2,10 +2,10 @@ from typing import Annotated
 
 import typer
 
+from fitrules.authoring.maintenance.sealing import Release, release
 from fitrules.cli import common
 from fitrules.cli.output import check_output, check_output_outside, emit, frame
 from fitrules.cli.result_screen import examples_passed
-from fitrules.maintenance.sealing import Release, release
 
 ReplaceOption = Annotated[
     bool,

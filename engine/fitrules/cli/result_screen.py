@@ -5,19 +5,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fitrules.arrays import Point
+from fitrules.base.figures import figure, percent
+from fitrules.base.language import worded
+from fitrules.base.wording import say
 from fitrules.cli.screen import grid, sections
-from fitrules.evaluation.display import as_text
-from fitrules.results import columns
-from fitrules.results.breakdown import Breakdown
-from fitrules.results.evaluation import Evaluation
-from fitrules.results.records import Assumption, Identity
-from fitrules.results.result import Result, breakdowns_of, evaluation_of
-from fitrules.results.wording import assumed_value, assumed_where
-from fitrules.rules.lookup import item_with_role
-from fitrules.rules.plan import Plan
-from fitrules.text import figure, percent, translated
-from fitrules.wording import say
+from fitrules.core.arrays import Point
+from fitrules.core.evaluation.display import as_text
+from fitrules.core.results import columns
+from fitrules.core.results.breakdown import Breakdown
+from fitrules.core.results.evaluation import Evaluation
+from fitrules.core.results.records import Assumption, Identity
+from fitrules.core.results.result import Result, breakdowns_of, evaluation_of
+from fitrules.core.rules.lookup import item_with_role
+from fitrules.core.rules.plan import Plan
+from fitrules.present.assumed import assumed_value, assumed_where
 
 LISTED = 15
 
@@ -95,7 +96,7 @@ def _shares(found: Breakdown, lang: str) -> tuple[str, str]:
     rows = [
         [label, figure(value), found.whole.unit, percent(value / found.total)] for label, value in amounts
     ]
-    return translated(found.spec["label"], lang), grid(rows, "<><>")
+    return worded(found.spec["label"], lang), grid(rows, "<><>")
 
 
 def _rows(evaluation: Evaluation, entity: str, lang: str) -> tuple[str, str]:
@@ -119,4 +120,4 @@ def _rows(evaluation: Evaluation, entity: str, lang: str) -> tuple[str, str]:
         rows.append([name, *("" if cell is None or cell != cell else as_text(cell) for cell in cells)])
     text = grid(rows, "<" + ">" * len(values), headers=headers)
     more = f"\n  {say('{} more', lang, table.count - LISTED)}" if table.count > LISTED else ""
-    return translated(plan.entities.specs[entity]["label"], lang), text + more
+    return worded(plan.entities.specs[entity]["label"], lang), text + more

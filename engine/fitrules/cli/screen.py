@@ -8,7 +8,7 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from fitrules.errors import Notice
+from fitrules.base.errors import Notice
 
 COMMAND_LINE: ContextVar[Sequence[str]] = ContextVar("COMMAND_LINE", default=())
 """What the user typed, for a report to repeat."""

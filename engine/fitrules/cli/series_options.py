@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitrules.errors import InputError
-from fitrules.text import plain_number
+from fitrules.base.errors import InputError
+from fitrules.base.text import plain_number
 
 if TYPE_CHECKING:
-    from fitrules.wearout.foster import FosterNetwork
+    from fitrules.analysis.wearout.foster import FosterNetwork
 
 
 class Residue(enum.StrEnum):
@@ -48,7 +48,7 @@ CoolantOption = Annotated[
 
 
 def foster_network(rth: str | None, tau: str | None) -> FosterNetwork | None:
-    from fitrules.wearout.foster import FosterNetwork
+    from fitrules.analysis.wearout.foster import FosterNetwork
 
     if rth is None and tau is None:
         return None

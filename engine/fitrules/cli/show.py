@@ -5,16 +5,16 @@ from typing import Annotated, Any
 import typer
 from rich.cells import cell_len
 
+from fitrules.api.ruleset import identity_of, load, plan_of
+from fitrules.authoring.maintenance.table_export import stored_files
+from fitrules.authoring.reference.catalogue import INDEX, Catalogue, Selection
+from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.cli import common
 from fitrules.cli.output import emit
 from fitrules.cli.screen import grid
-from fitrules.jsonfile import FORMAT_VERSION
-from fitrules.maintenance.table_export import stored_files
-from fitrules.reference import pages
-from fitrules.reference.blocks import Block, Facts, Heading, Paragraph, markdown, plain_text
-from fitrules.reference.catalogue import INDEX, Catalogue, Selection
-from fitrules.reference.entries import Describer, exact
-from fitrules.ruleset import identity_of, load, plan_of
+from fitrules.present.reference import pages
+from fitrules.present.reference.blocks import Block, Facts, Heading, Paragraph, markdown, plain_text
+from fitrules.present.reference.entries import Describer, exact
 
 ROWS_SHOWN = 100
 WIDTH = 120

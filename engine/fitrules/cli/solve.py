@@ -2,18 +2,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fitrules.analysis.studies.records import OUTSIDE, amount, with_unit
+from fitrules.api.ruleset import Ruleset
+from fitrules.base.errors import InputError
+from fitrules.base.figures import figure
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
-from fitrules.errors import InputError
-from fitrules.ruleset import Ruleset
-from fitrules.studies.records import OUTSIDE, amount, with_unit
-from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from fitrules.studies.solve import Solution
+    from fitrules.analysis.studies.solve import Solution
 
 VaryOption = Annotated[
     list[str],
@@ -83,7 +83,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Find the value of an input or parameter at which an output meets a target."""
-    from fitrules.studies.solve import solve
+    from fitrules.analysis.studies.solve import solve
 
     tables = common.pairs("--table", table)
     inputs = common.input_files(case, tables)

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+from fitrules.analysis.studies.records import Basis
+from fitrules.api.ruleset import Ruleset, plan_of
+from fitrules.base.errors import Notice
+from fitrules.base.figures import figure
+from fitrules.base.wording import say
 from fitrules.cli.result_screen import assumption_sections, paragraphs, ruleset_line
 from fitrules.cli.screen import sections
-from fitrules.errors import Notice
-from fitrules.ruleset import Ruleset, plan_of
-from fitrules.studies.records import Basis
-from fitrules.text import figure
-from fitrules.wording import say
 
 LISTED = 200
 

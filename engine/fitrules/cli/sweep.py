@@ -3,18 +3,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.analysis.studies.records import OUTSIDE, with_unit
+from fitrules.api.ruleset import Ruleset, load
+from fitrules.base.errors import InputError
+from fitrules.base.text import plain_number
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
-from fitrules.errors import InputError
-from fitrules.ruleset import Ruleset, load
-from fitrules.studies.records import OUTSIDE, with_unit
-from fitrules.text import plain_number
 
 if TYPE_CHECKING:
-    from fitrules.studies.sweep import Sweep
+    from fitrules.analysis.studies.sweep import Sweep
 
 VaryOption = Annotated[
     list[str],
@@ -93,7 +93,7 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Tabulate or plot outputs over a grid of inputs or parameters."""
-    from fitrules.studies.sweep import sweep
+    from fitrules.analysis.studies.sweep import sweep
 
     tables = common.pairs("--table", table)
     inputs = common.input_files(case, tables)

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from fitrules.cases.opening import open_case
+from fitrules.api.opening import open_case
+from fitrules.api.ruleset import Ruleset, job_for, plan_of
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import atomic_output
 from fitrules.cli import common
 from fitrules.cli.output import json_text
 from fitrules.cli.screen import complain, write, write_data
-from fitrules.errors import InputError, Notice
-from fitrules.files import atomic_output
-from fitrules.ruleset import Ruleset, job_for, plan_of
 
 USUAL_RULESET = "igbt-failure-rate"
 
@@ -47,7 +47,7 @@ def command(
     lang: common.LangOption = common.Lang.en,
 ) -> None:
     """Write a case to fill in, with units, help, choices and an example."""
-    from fitrules.tabular.template.form import build_form
+    from fitrules.authoring.template.form import build_form
 
     if output is not None:
         _check_output(output, force)
@@ -64,7 +64,7 @@ def command(
             if output.suffix.lower() == ".json":
                 temporary.write_text(json_text(form.to_dict(ref)), encoding="utf-8")
             else:
-                from fitrules.tabular.template.workbook import write_workbook
+                from fitrules.authoring.template.workbook import write_workbook
 
                 write_workbook(temporary, form, ref, lang)
         write(f"Wrote {output} for {rules}. Fill it in, then run: fitrules eval {output}")

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.api.ruleset import Ruleset
+from fitrules.base.errors import InputError
+from fitrules.base.figures import figure
+from fitrules.base.files import check_writable
 from fitrules.cli import common
 from fitrules.cli import study_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.plotting import PlotOption, check_plot, save_plot
 from fitrules.cli.screen import grid, sections
-from fitrules.errors import InputError
-from fitrules.files import check_writable
-from fitrules.ruleset import Ruleset
-from fitrules.text import figure
 
 if TYPE_CHECKING:
-    from fitrules.studies.uncertainty import Spread, Uncertainty
+    from fitrules.analysis.studies.uncertainty import Spread, Uncertainty
 
 _DIGITS = 4
 
@@ -56,7 +56,7 @@ DrawsOption = Annotated[
 
 
 def _spread(spread: "Spread", result: "Uncertainty", lang: str) -> str:
-    from fitrules.studies.uncertainty import named_percentiles
+    from fitrules.analysis.studies.uncertainty import named_percentiles
 
     def shown(value: float | None) -> str:
         return "?" if value is None else figure(float(f"{value:.{_DIGITS}g}"))
@@ -113,8 +113,8 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Monte Carlo on inputs or parameters: percentiles, what matters most, and B-lives."""
-    from fitrules.studies.uncertainty import PERCENTILES, uncertainty
-    from fitrules.tabular.writer import write_tables
+    from fitrules.analysis.studies.uncertainty import PERCENTILES, uncertainty
+    from fitrules.io.writer import write_tables
 
     tables = common.pairs("--table", table)
     inputs = common.input_files(case, tables)

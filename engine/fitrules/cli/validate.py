@@ -1,9 +1,9 @@
 import typer
 
+from fitrules.authoring.validation import Validation, validate
 from fitrules.cli import common
 from fitrules.cli.output import check_output_outside, emit, frame
 from fitrules.cli.result_screen import examples_passed
-from fitrules.validation import Validation, validate
 
 
 def command(

@@ -2,14 +2,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fitrules.base.wording import say
 from fitrules.cli import common, plotting
 from fitrules.cli import lifedata_options as shared
 from fitrules.cli.output import check_output, emit
 from fitrules.cli.screen import grid, sections
-from fitrules.wording import say
 
 if TYPE_CHECKING:
-    from fitrules.lifedata.weibull_result import Weibull
+    from fitrules.analysis.lifedata.weibull_result import Weibull
 
 MethodOption = Annotated[
     str,
@@ -77,8 +77,8 @@ def command(
     output: common.OutputOption = None,
 ) -> None:
     """Fit a Weibull distribution to test results: shape, scale and B-lives, with bounds."""
-    from fitrules.lifedata.procedure import DEFAULT_PROCEDURE
-    from fitrules.lifedata.weibull import B_LIVES, weibull
+    from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE
+    from fitrules.analysis.lifedata.weibull import B_LIVES, weibull
 
     plotting.check_plot(plot, [results])
     check_output(output, [results], has_report=True)

@@ -1,0 +1,1 @@
+"""Callers of `evaluate`, and the algorithms that are not formulas."""

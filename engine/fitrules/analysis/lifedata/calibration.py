@@ -1,0 +1,269 @@
+"""Fitting the coefficients of any life ruleset to test results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+
+from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
+from fitrules.analysis.lifedata.life_model import LifeModel, Trials, take_rows
+from fitrules.analysis.lifedata.observations import (
+    EXCLUDED,
+    Group,
+    Observations,
+    one_of,
+    percentage,
+    read_observations,
+    result_fields,
+)
+from fitrules.analysis.lifedata.records import files_of
+from fitrules.analysis.lifedata.regression import Regression, regress
+from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
+from fitrules.analysis.lifedata.sample import Floats
+from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
+from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.files import FilePath
+from fitrules.base.text import listing
+from fitrules.core.cases.address import Address, address_error, parse_address
+from fitrules.core.cases.settings import field_at
+from fitrules.core.formula.types import NUMBER
+from fitrules.io.cells import booleans
+from fitrules.io.fields import ReadOptions, check_options
+
+_B10 = 10.0
+
+
+@dataclass(frozen=True)
+class _Request:
+    model: LifeModel
+    fitted: Sequence[Coefficient]
+    settings: Mapping[str, Any]
+    """The user's, with the ruleset's own margin taken out."""
+    method: str
+    confidence: float
+    probability: float
+
+
+def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -> list[Coefficient]:
+    fitted = [model.find_coefficient(word) for word in fit]
+    addresses = [one.address for one in fitted]
+    if not fitted or len({*addresses}) < len(fitted):
+        raise InputError(
+            Notice("bad-option", "name at least one parameter or table cell, and each once", "fit")
+        )
+    for item in (model.margin, model.stated_margin, model.stated_probability):
+        if item and item.key in [*addresses, *settings]:
+            message = (
+                "cannot be fitted or set: the fit is made without a margin, which then follows from the "
+                "scatter. Choose it with --failure-probability"
+            )
+            raise InputError(Notice("bad-option", message, item.key))
+    return fitted
+
+
+def _method(method: str | None, found: Observations) -> str:
+    running = [group.rows[~group.sample.failed] for group in found.groups if not group.sample.failed.all()]
+    chosen = one_of("method", method or ("weibull" if running else "least_squares"), list(METHOD_TEXTS))
+    if running and chosen == "least_squares":
+        message = "least squares cannot use a unit that has not failed; choose the method weibull"
+        raise InputError(
+            Notice("running-units", message, source=found.rows.origin.locate(int(running[0][0])))
+        )
+    return chosen
+
+
+def _condition_columns(model: LifeModel, found: Observations) -> list[str]:
+    rows = found.rows
+    if EXCLUDED.name in rows.columns and (booleans(rows, EXCLUDED.name, true=("x",)) == 1).any():
+        message = (
+            "a calibration has no ranks to keep; delete the rows that it should not use, or ignore the column"
+        )
+        raise InputError(Notice("bad-option", message, source=rows.origin.locate(None, EXCLUDED.name)))
+    names = [name for name in rows.columns if name not in {field.name for field in result_fields()}]
+    for name in names:
+        if name in model.common:
+            message = f"the ruleset takes one {name} for all rows; give it with --set, and ignore the column"
+            raise InputError(Notice("common-input", message, source=rows.origin.locate(None, name)))
+    return [name for name in names if name in model.conditions]
+
+
+def _require_usable(request: _Request, trials: Trials, start: Floats, lives: Floats) -> None:
+    """Let the ruleset say, in its own words, what the coefficients need once they move."""
+    nudged = start + np.where(start == 0, 1e-30, 1e-9 * start)
+    inside = [not one.field.outside(value) for one, value in zip(request.fitted, nudged, strict=True)]
+    trials.evaluate(request.fitted, np.where(inside, nudged, start)[None])
+    if (margin := request.model.margin) is not None:
+        halved = trials.predict([coefficient(request.model.plan, margin.key)], np.array([[0.5]]))
+        if not np.allclose(halved, lives / 2, rtol=1e-9, atol=0):
+            message = "it has the role margin, but the life is not proportional to it"
+            raise RulesetError(Notice("role", message, margin.key, str(request.model.rules)))
+
+
+def _cautions(request: _Request, found: Regression) -> list[Notice]:
+    notices = []
+    if loose := [one.address for one, flag in zip(request.fitted, found.undetermined, strict=True) if flag]:
+        message = f"the data barely determine {listing(loose)}: the interval is open or includes zero"
+        zh = f"数据难以确定 {'、'.join(loose)}：置信区间无界或包含零"
+        notices.append(Notice("barely-determined", message, translations={"zh": zh}))
+    pairs = zip(request.fitted, found.estimates, strict=True)
+    if turned := [one.address for one, estimate in pairs if np.sign(one.value) * np.sign(estimate.value) < 0]:
+        message = f"the fit reverses the sign of {listing(turned)}; check that the model suits these tests"
+        zh = f"拟合使 {'、'.join(turned)} 的符号与规则集相反；请检查模型是否适用于这些试验"
+        notices.append(Notice("sign-reversed", message, translations={"zh": zh}))
+    if not found.level_is_free:
+        message = (
+            "no fitted coefficient scales all lives, so the ruleset's own level is taken for the middle of "
+            "the scatter. If that level is a low percentile, or does not suit these devices, the estimates "
+            "and the margin are off: fit the scale factor too"
+        )
+        zh = (
+            "所拟合的系数均不能整体缩放寿命，规则集原有的寿命水平被当作分布中心；"
+            "若不符，估计值和裕量因子有偏，请同时拟合比例系数"
+        )
+        notices.append(Notice("level-not-fitted", message, translations={"zh": zh}))
+    if request.method == "weibull" and found.width.value >= 1:
+        message = f"the shape is {1 / found.width.value:.3g}: 1 or less means no wear-out, or a poor model"
+        zh = f"形状参数为 {1 / found.width.value:.3g}：不大于 1 表示并非耗损失效，或模型不适用"
+        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
+    return notices
+
+
+def _fit_group(
+    request: _Request, found: Observations, group: Group, trials: Trials
+) -> tuple[CalibrationGroup, list[Notice]]:
+    model, sample, names = request.model, group.sample, [one.address for one in request.fitted]
+    at_start = trials.evaluate()
+    start = np.array([np.ravel(at_start.value(name))[0] for name in names])
+    _require_usable(request, trials, start, trials.values(at_start, model.life.key))
+    predict = partial(trials.predict, request.fitted)
+    fit = regress(predict, start, names, sample, method=request.method, confidence=request.confidence)
+
+    scatter = fit.width
+    if request.method == "weibull":
+        assert scatter.lower and scatter.upper
+        scatter = Estimate(1 / scatter.value, 1 / scatter.upper, 1 / scatter.lower)
+    at_best = trials.evaluate(request.fitted, np.array([[estimate.value for estimate in fit.estimates]]))
+    tested = {key: trials.values(at_best, key) for key in model.variables()}
+    tested = {key: values[np.isfinite(values)] for key, values in tested.items()}
+    residuals = found.data.iloc[group.rows].assign(
+        failed=sample.failed, predicted=fit.predicted, residual=np.log(sample.life / fit.predicted)
+    )
+    result = CalibrationGroup(
+        name=group.name,
+        units=sample.units,
+        failures=sample.failures,
+        estimates=dict(zip(names, fit.estimates, strict=True)),
+        starts=dict(zip(names, start.tolist(), strict=True)),
+        scatter=scatter,
+        margin=fit.margin(request.probability),
+        ranges={
+            key: (float(values.min()), float(values.max())) for key, values in tested.items() if len(values)
+        },
+        _residuals=residuals.reset_index(drop=True),
+        _multiplier=next((name for name, flag in zip(names, fit.proportional, strict=True) if flag), None),
+    )
+    return result, _cautions(request, fit)
+
+
+def _by_address(model: LifeModel, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with numbers as numbers, and each coefficient under the address that a fitted one has."""
+    named = {}
+    for text, value in settings.items():
+        target = parse_address(model.plan, text)
+        if isinstance(target, Address) and target.rows:
+            raise address_error(text, "a setting holds for all tests; give one test's condition in its row")
+        if (field := field_at(model.plan, text)).type == NUMBER:
+            try:
+                value = float(field.convert(value, {}))
+            except ValueError as error:
+                raise InputError(Notice("bad-value", str(error), text)) from None
+        text = coefficient(model.plan, text).address if is_coefficient(target) else text
+        named[text] = value
+    return named
+
+
+def calibrate(
+    results: Any,
+    ruleset: Ruleset | FilePath,
+    *,
+    fit: Sequence[str],
+    method: str | None = None,
+    set: Mapping[str, Any] | None = None,
+    failure_probability: float | None = None,
+    confidence: float = 90,
+    by: str | None = None,
+    only: Sequence[str] = (),
+    competing: bool = False,
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
+) -> Calibration:
+    """Fit parameters or table cells of a life ruleset to observed lives. Its own margin takes no part.
+
+    Args:
+        results: A file, a DataFrame or a dict of columns: `life` in the unit of the ruleset's life, the test
+            conditions as the ruleset's inputs and, optionally, `failed` and `count` (units).
+        ruleset: Any ruleset with the role `life`.
+        fit: The addresses of the coefficients to fit. A parameter's symbol will do.
+        method: "least_squares" on log life, or "weibull" likelihood. By default the first, unless some units
+            are still running.
+        set: By address: conditions common to all tests, coefficients to hold, and starts for those in `fit`.
+        failure_probability: The share failed (%) for the margin. By default the ruleset's own, or else 10.
+        confidence: Of the two-sided intervals (%).
+        by: A column whose values divide the rows into groups, each fitted on its own.
+        only: The groups to fit; by default, all.
+        competing: The groups are failure mechanisms of one population, so in each the other rows count as
+            running units. Implied by `by="criterion"`.
+        search_path: More folders to look in for the ruleset.
+        reading: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+    """
+    check_options(reading)
+    model = LifeModel(as_ruleset(ruleset, search_path))
+    given = _by_address(model, set or {})
+    fitted = _fitted(model, [fit] if isinstance(fit, str) else fit, given)
+    stated = model.stated_probability.spec["value"] if model.stated_probability else 0
+    probability = float((stated or _B10) if failure_probability is None else failure_probability)
+    fractions = percentage("confidence", confidence, 1), percentage("failure_probability", probability)
+    fields = [*model.fields(), EXCLUDED]
+    found = read_observations(
+        results, reading, by=by, only=only, competing=competing, more_fields=fields, unit=model.life.unit
+    )
+    no_margin = model.without_margin()
+    request = _Request(model, fitted, given | no_margin, _method(method, found), *fractions)
+    columns = _condition_columns(model, found)
+
+    def trials(rows: Any) -> Trials:
+        return Trials(model, take_rows(found.rows, columns, rows), request.settings)
+
+    whole = trials(np.unique(np.concatenate([group.rows for group in found.groups]))).checked()
+    warnings = [*found.warnings, *(notice for notice in whole.warnings if notice.where not in no_margin)]
+    groups, faults = [], []
+    for group in found.groups:
+        try:
+            result, notices = _fit_group(request, found, group, trials(group.rows))
+        except InputError as error:
+            faults += found.placed(error.problems, group)
+        else:
+            groups.append(result)
+            warnings += found.placed(notices, group)
+    found.refuse(faults, [group.name for group in groups])
+    return Calibration(
+        ruleset=model.rules,
+        groups=tuple(groups),
+        method=request.method,
+        confidence=float(confidence),
+        fitted_probability=float(-100 * np.expm1(-1)) if request.method == "weibull" else 50.0,
+        failure_probability=probability,
+        by=by,
+        competing=found.competing,
+        unit=found.unit,
+        fixed={address: value for address, value in given.items() if address not in groups[0].estimates},
+        defaults=tuple(whole.defaults),
+        caps=tuple(whole.caps),
+        _data=found.data,
+        files=files_of(found.rows.origin),
+        warnings=tuple(warnings),
+        _margin_wanted=bool(model.margin or stated or failure_probability is not None),
+    )

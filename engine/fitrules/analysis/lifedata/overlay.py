@@ -1,0 +1,187 @@
+"""A calibration as an overlay on the ruleset that it fitted."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.lifedata.calibration_result import (
+    METHOD_TEXTS,
+    OWN_NAME,
+    Calibration,
+    CalibrationGroup,
+    data_source,
+)
+from fitrules.analysis.lifedata.life_model import LifeModel
+from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
+from fitrules.api.ruleset import Ruleset
+from fitrules.authoring.maintenance.drafts import write_overlay
+from fitrules.authoring.validation import validate
+from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.figures import figure
+from fitrules.base.files import reading
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.version import __version__
+from fitrules.core.cases.address import parse_address
+from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder
+from fitrules.core.rules.overlay import define
+from fitrules.core.rules.planner import build_plan
+from fitrules.core.rules.registry import REFERENCE, Loaded
+
+Document = dict[str, Any]
+
+
+class _Draft:
+    def __init__(self, result: Calibration, group: CalibrationGroup) -> None:
+        self.result, self.group, self.model = result, group, LifeModel(result.ruleset)
+        self.base = self.model.plan.document
+        file, self.digest = data_source(result)
+        self.data_name = (Path(file).name or "a table in memory") + f", group {group.name}" * bool(group.name)
+        self.source = f"Calibration to {self.data_name}"
+        self.factor = group.margin.value if result._margin_wanted else 1.0
+        self.probability = result.failure_probability if result._margin_wanted else result.fitted_probability
+        if result._margin_wanted and not self.model.margin and group._multiplier is None:
+            message = (
+                f"{result.ruleset} has no parameter with the role margin, and no fitted coefficient scales "
+                f"all lives, so the overlay cannot give the life at {self.probability:g} % failed"
+            )
+            raise InputError(Notice("no-margin", message))
+
+    def _put(self, path: str, fields: Document, reason: str) -> Document:
+        """Add an item, or change the one that is there."""
+        section, _, name = path.partition("/")
+        return {"change" if name in self.base[section] else "add": path, "set": fields, "reason": reason}
+
+    def _value(self, target: Coefficient, value: float, reason: str) -> Document:
+        source = {"source": self.source} if target.path.startswith("parameters/") else {}
+        return {"change": target.path, "set": {target.column: value, **source}, "reason": reason}
+
+    def _interval(self, estimate: Estimate) -> str:
+        lower, upper = (
+            "no bound" if end is None else figure(end, 5) for end in (estimate.lower, estimate.upper)
+        )
+        return f"{self.result.confidence:g} % interval {lower} to {upper}"
+
+    def _coefficients(self) -> Iterator[Document]:
+        plan = self.model.plan
+        for address, estimate in self.group.estimates.items():
+            value, reason = estimate.value, f"Fitted to {self.data_name}; {self._interval(estimate)}."
+            if address == self.group._multiplier and not self.model.margin and self.factor != 1:
+                reason += (
+                    f" The estimate, {figure(value)}, is multiplied by the margin, {figure(self.factor)}."
+                )
+                value *= self.factor
+            yield self._value(coefficient(plan, address), value, reason)
+        for address, value in self.result.fixed.items():
+            if is_coefficient(parse_address(plan, address)):
+                yield self._value(coefficient(plan, address), value, "Held at this value during the fit.")
+
+    def _margin(self) -> Iterator[Document]:
+        model, kind = (
+            self.model,
+            "Weibull shape" if self.result.method == "weibull" else "scatter of ln(life)",
+        )
+        reason = (
+            f"From the fitted life ({self.result.fitted_probability:.3g} % failed) to {self.probability:g} % "
+            f"by the {kind}, {figure(self.group.scatter.value, 4)}. The fit held no margin."
+        )
+        for item in (model.margin, model.stated_margin):
+            if item:
+                yield self._value(coefficient(model.plan, item.key), self.factor, reason)
+        reason = "The share failed that the calibrated life means."
+        if item := model.stated_probability:
+            yield self._value(coefficient(model.plan, item.key), self.probability, reason)
+        if caveat := self.base["roles"].get("no_probability"):
+            reason = "The calibration states a failure probability."
+            yield {"remove": ["roles/no_probability", f"caveats/{caveat}"], "reason": reason}
+
+    def _validity(self) -> Iterator[Document]:
+        for key, (low, high) in self.group.ranges.items():
+            fields: Document = {"min": low, "max": high, "source": self.source}
+            if "note" in self.base["validity"].get(key, {}):
+                fields["note"] = None
+            yield self._put(f"validity/{key}", fields, "The tested range.")
+
+    def _caveat(self) -> Document:
+        count, share = self.group.failures, f"{self.probability:.3g} %"
+        text = {
+            "en": f"The life at {share} failed, calibrated to {count} failures ({self.data_name}).",
+            "zh": f"按 {count} 个失效数据标定（{self.data_name}）。该寿命对应的失效概率为 {share}。",
+        }
+        return self._put(f"caveats/{OWN_NAME}", {"text": text}, "Says what the life rests on.")
+
+    def _example(self) -> Document:
+        model, fixed = self.model, self.result.fixed.items()
+        case, address = model.one_test(self.group.residuals().iloc[0].dropna().to_dict())
+        example = {
+            "title": "At the first tested condition, the life is the fitted life times one margin",
+            "source": self.source,
+            "case": case,
+            "set": {
+                name: value for name, value in fixed if not is_coefficient(parse_address(model.plan, name))
+            },
+            "expect": {address: float(self.group.residuals()["predicted"].iloc[0]) * self.factor},
+        }
+        return self._put(f"examples/{OWN_NAME}", example, "Ties the overlay to the fit.")
+
+    def manifest(self, id: str, version: str) -> Document:
+        result, group = self.result, self.group
+        held = ", ".join(f"{name} = {value}" for name, value in result.fixed.items())
+        note = (
+            f"Data sha256:{self.digest}. Fitted by {METHOD_TEXTS[result.method]['en']} to {group.failures} "
+            f"failures among {group.units} units, with fitrules {__version__}."
+            + f" Held: {held}."
+            * bool(held)
+        )
+        endings = {"en": ", calibrated", "zh": "（已标定）"}
+        return {
+            "id": id,
+            "version": version,
+            "title": {
+                lang: text + endings[lang] for lang, text in self.base["title"].items() if lang in endings
+            },
+            "sources": [{"title": f"Test results: {self.data_name}", "note": note}],
+        }
+
+    def changes(self) -> list[Document]:
+        """Tried on the base, to learn which of its examples they make untrue."""
+        changes = [*self._coefficients(), *self._margin(), *self._validity(), self._caveat(), self._example()]
+        files = {MANIFEST: self.manifest(OWN_NAME, "1.0.0"), CHANGES: {"changes": changes}}
+        trial = Folder(
+            Path(OWN_NAME),
+            {name: {"format_version": FORMAT_VERSION, **files[name]} for name in files},
+            {},
+            None,
+        )
+        checked = validate(Ruleset(Loaded(build_plan(define(trial, self.model.plan.definition)), "", False)))
+        if OWN_NAME not in checked.passed:
+            raise RulesetError(checked.faults)
+        if untrue := [f"examples/{name}" for name in self.base["examples"] if name not in checked.passed]:
+            changes.append(
+                {"remove": untrue, "reason": "They hold for the base's coefficients, not for these."}
+            )
+        return changes
+
+
+def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
+    slugs = ["-".join(re.findall("[a-z0-9]+", group.name.lower()))[:30].strip("-") for group in groups]
+    usable = all(slugs) and len(set(slugs)) == len(slugs)
+    return slugs if usable else [f"group-{number}" for number in range(1, len(groups) + 1)]
+
+
+def write_overlays(result: Calibration, folder: Path, id: str, version: str) -> list[Path]:
+    if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" == str(result.ruleset):
+        message = f"{id}@{version} cannot name the overlay; give a new name of the form acme-module@1.0.0"
+        raise InputError(Notice("bad-option", message))
+    slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
+    drafts = [_Draft(result, group) for group in result.groups]
+    changes = [draft.changes() for draft in drafts]
+    with reading(folder):
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            message = "exists and is not an empty folder; choose another"
+            raise InputError(Notice("exists", message, source=str(folder)))
+    for slug, draft, own in zip(slugs, drafts, changes, strict=True):
+        manifest = draft.manifest(f"{id}-{slug}" if slug else id, version)
+        write_overlay(folder / slug, result.ruleset, manifest=manifest, changes=own)
+    return [folder / slug for slug in slugs]

@@ -1,0 +1,166 @@
+"""Weibull analysis of a table of lives."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.lifedata.observations import (
+    EXCLUDED,
+    Group,
+    Observations,
+    one_of,
+    percentage,
+    read_observations,
+)
+from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, least_failures
+from fitrules.analysis.lifedata.records import files_of
+from fitrules.analysis.lifedata.sample import Flags, exp_bound
+from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
+from fitrules.analysis.lifedata.weibull_ranks import RankFit, rank
+from fitrules.analysis.lifedata.weibull_result import Weibull, WeibullGroup, life_at
+from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import FilePath
+from fitrules.io.cells import booleans
+from fitrules.io.fields import ReadOptions, check_options
+
+METHODS = ("mle", "rank_x", "rank_y")
+B_LIVES = (1, 5, 10, 50)
+
+
+def _fit_group(
+    group: Group, excluded: Flags, method: str, ranks: str, confidence: float, b_lives: Sequence[float]
+) -> WeibullGroup:
+    sample, ranking = group.sample, rank(group.sample, ranks)
+    fit = LikelihoodFit(sample) if method == "mle" else RankFit(sample, ranking, excluded, method[-1])
+    bounds = fit.log_shape_bounds((1 - confidence) / 2) if fit.has_bounds else (None, None)
+    points = {
+        "life": sample.life[ranking.rows],
+        "probability": 100 * ranking.probability,
+        "excluded": excluded[ranking.rows],
+    }
+    return WeibullGroup(
+        name=group.name,
+        units=sample.units,
+        failures=sample.failures,
+        shape=Estimate(fit.shape, *map(exp_bound, bounds)),
+        scale=life_at(fit, 0.0, confidence),
+        b_lives={float(p): life_at(fit, float(log_hazard(p / 100)), confidence) for p in sorted(b_lives)},
+        _points=pd.DataFrame(points),
+        _fit=fit,
+        _confidence=confidence,
+    )
+
+
+def _cautions(group: WeibullGroup, least: int) -> list[Notice]:
+    notices = []
+    left_out = int(group.points()["excluded"].sum())
+    if (used := group.failures - left_out) < least:
+        failures = f"{used} failure{'s' * (used != 1)}{' in the line' * bool(left_out)}"
+        message = f"only {failures}; a Weibull fit needs {least} by one mechanism"
+        message += "; one failure gives no bounds" * (group.failures == 1)
+        zh = f"参与拟合的失效仅 {used} 个；威布尔拟合至少需要 {least} 个同一机理的失效"
+        notices.append(Notice("few-failures", message, translations={"zh": zh}))
+    if group.shape.value <= 1:
+        message = (
+            f"the shape is {group.shape.value:.3g}: 1 or less means early or random failures, not wear-out"
+        )
+        zh = f"形状参数为 {group.shape.value:.3g}：不大于 1 表示早期或随机失效，而非耗损失效"
+        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
+    return notices
+
+
+def _excluded(found: Observations, lives: Sequence[float]) -> Flags:
+    rows, sample = found.rows, found.sample
+    marked = (
+        booleans(rows, EXCLUDED.name, true=("x",)) if EXCLUDED.name in rows.columns else np.zeros(rows.count)
+    )
+    excluded = marked == 1
+    for row in np.flatnonzero(excluded & ~sample.failed)[:1]:
+        message = "a running unit is not a point on the line; to leave it out of the ranking, delete its row"
+        raise InputError(
+            Notice("bad-cell", message, EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
+        )
+    for life in lives:
+        matches = np.isclose(sample.life, life, rtol=1e-9, atol=0) & sample.failed
+        if not matches.any():
+            raise InputError(
+                Notice("bad-option", f"no unit failed at {life:g}", "exclude", rows.origin.locate())
+            )
+        excluded |= matches
+    return np.asarray(excluded)
+
+
+def weibull(
+    results: Any,
+    *,
+    method: str = "mle",
+    ranks: str = "median",
+    confidence: float = 90,
+    b_lives: Sequence[float] = B_LIVES,
+    exclude: Sequence[float] = (),
+    by: str | None = None,
+    only: Sequence[str] = (),
+    competing: bool = False,
+    ruleset: Ruleset | FilePath = DEFAULT_PROCEDURE,
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
+) -> Weibull:
+    """Fit a two-parameter Weibull distribution to test results.
+
+    Args:
+        results: A file, a DataFrame or a dict of columns: `life` (any unit) and, optionally, `failed` (false
+            for a unit still running), `count` (units) and `excluded`.
+        method: "mle" for maximum likelihood; "rank_x" or "rank_y" for rank regression on X (life) or Y.
+        ranks: "median" (Benard's) or "mean", for rank regression and for plotting.
+        confidence: Of the two-sided bounds (%).
+        b_lives: The shares failed (%) at which to give the life.
+        exclude: Lives whose failures keep their ranks but stay out of the line, like rows marked `excluded`.
+        by: A column whose values divide the rows into groups.
+        only: The groups to fit; by default, all.
+        competing: The groups are failure mechanisms of one population, so in each the other rows count as
+            running units. Implied by `by="criterion"`.
+        ruleset: The test procedure, which says how many failures a fit needs.
+        search_path: More folders to look in for the ruleset.
+        reading: How to read the table: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+    """
+    check_options(reading)
+    method, ranks = one_of("method", method, METHODS), one_of("ranks", ranks, ("median", "mean"))
+    level = percentage("confidence", confidence, 1)
+    for probability in b_lives:
+        percentage("b_lives", probability)
+    rules = as_ruleset(ruleset, search_path)
+    least = least_failures(rules)
+    found = read_observations(results, reading, by=by, only=only, competing=competing, more_fields=[EXCLUDED])
+    excluded = _excluded(found, exclude)
+    if method == "mle" and excluded.any():
+        message = "maximum likelihood has no line to leave points out of; choose the method rank_x or rank_y"
+        raise InputError(Notice("bad-option", message, "exclude", found.rows.origin.locate()))
+
+    groups, faults, warnings = [], [], list(found.warnings)
+    for group in found.groups:
+        try:
+            groups.append(_fit_group(group, excluded[group.rows], method, ranks, level, b_lives))
+        except InputError as error:
+            faults += found.placed(error.problems, group)
+        else:
+            warnings += found.placed(_cautions(groups[-1], least), group)
+    found.refuse(faults, [group.name for group in groups])
+    return Weibull(
+        groups=tuple(groups),
+        ruleset=rules,
+        method=method,
+        ranks=ranks,
+        confidence=float(confidence),
+        by=by,
+        competing=found.competing,
+        unit=found.unit,
+        _data=found.data.assign(excluded=excluded)
+        if excluded.any() or "excluded" in found.data
+        else found.data,
+        files=files_of(found.rows.origin),
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,258 @@
+"""Monte Carlo on inputs and parameters: percentiles, what matters most, and B-lives."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.studies.distributions import POLICIES, draw
+from fitrules.analysis.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
+from fitrules.analysis.studies.records import Basis, Quantity, document, quantity_at
+from fitrules.analysis.studies.statistics import RANKING_METHOD, percentile, rank_correlation
+from fitrules.api.opening import open_case
+from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
+from fitrules.base.drawing import figure_of
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.figures import figure
+from fitrules.base.files import FilePath
+from fitrules.base.text import listing
+from fitrules.core.cases.document import CaseLike
+from fitrules.io.fields import ReadOptions
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PERCENTILES = (5, 50, 95)
+B_LIVES = (1, 10, 50)
+_LEAST_SAMPLES = 10
+_LEAST_EXPLAINED = 0.6
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The distribution of one output, in its unit.
+
+    `b_lives` is empty unless the output is a life; `b_life_meaning` then says what they are. `ranking` has
+    the rank correlation of each variable with the output, the strongest first. The bounds of a percentile
+    or B-life are those of its sampling error, at 95 %.
+    """
+
+    output: Quantity
+    mean: float
+    sd: float
+    percentiles: Mapping[float, Estimate]
+    b_lives: Mapping[float, Estimate]
+    b_life_meaning: str
+    ranking: Mapping[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        def listed(found: Mapping[float, Estimate]) -> list[dict[str, Any]]:
+            return [{"percent": percent, **asdict(entry)} for percent, entry in found.items()]
+
+        return self.output.to_dict() | {
+            "mean": self.mean,
+            "sd": self.sd,
+            "percentiles": listed(self.percentiles),
+            "b_lives": listed(self.b_lives),
+            "b_life_meaning": self.b_life_meaning,
+            "ranking": [{"address": name, "correlation": value} for name, value in self.ranking.items()],
+        }
+
+
+def named_percentiles(spread: Spread) -> dict[str, Estimate]:
+    named = {f"P{percent:g}": found for percent, found in spread.percentiles.items()}
+    return named | {f"B{percent:g}": found for percent, found in spread.b_lives.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """What `uncertainty` returns. `outside` counts each variable's draws that first fell out of range."""
+
+    outputs: Mapping[str, Spread]
+    variables: tuple[Quantity, ...]
+    distributions: Mapping[str, str]
+    samples: int
+    seed: int
+    out_of_range: str
+    outside: Mapping[str, int]
+    basis: Basis = field(repr=False)
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
+    warnings: tuple[Notice, ...]
+    _draws: pd.DataFrame = field(repr=False)
+    ranking_method: str = RANKING_METHOD
+
+    def table(self) -> pd.DataFrame:
+        """A row for each output and statistic; `lower` and `upper` bound the sampling error at 95 %."""
+        rows = []
+        for address, spread in self.outputs.items():
+            moments = {"mean": Estimate(spread.mean, None, None), "sd": Estimate(spread.sd, None, None)}
+            rows += [
+                (address, name, found.value, found.lower, found.upper, spread.output.unit)
+                for name, found in (named_percentiles(spread) | moments).items()
+            ]
+        return pd.DataFrame(rows, columns=["output", "statistic", "value", "lower", "upper", "unit"])
+
+    def ranking(self) -> pd.DataFrame:
+        """For each output, the variables by the size of their rank correlation with it."""
+        rows = [
+            (address, name, self.distributions[name], correlation)
+            for address, spread in self.outputs.items()
+            for name, correlation in spread.ranking.items()
+        ]
+        return pd.DataFrame(rows, columns=["output", "variable", "distribution", "rank_correlation"])
+
+    def draws(self) -> pd.DataFrame:
+        """A row for each sample, with its variables and outputs."""
+        return self._draws.copy()
+
+    def plot(self, *, lang: str = "en") -> Figure:
+        """For each output, its cumulative distribution and the ranking."""
+        return figure_of(self, lang=lang)
+
+    def to_dict(self) -> dict[str, Any]:
+        variables = [
+            quantity.to_dict()
+            | {
+                "distribution": self.distributions[quantity.address],
+                "outside": self.outside[quantity.address],
+            }
+            for quantity in self.variables
+        ]
+        content = {
+            "samples": self.samples,
+            "seed": self.seed,
+            "out_of_range": self.out_of_range,
+            "ranking_method": self.ranking_method,
+            "variables": variables,
+            "outputs": [spread.to_dict() for spread in self.outputs.values()],
+            "basis": self.basis.to_dict(),
+        }
+        return document(content, self.files, self.warnings)
+
+
+def uncertainty(
+    ruleset: Ruleset | FilePath,
+    case: CaseLike | None = None,
+    *,
+    vary: Mapping[str, Any],
+    outputs: Sequence[str] | None = None,
+    samples: int = 10_000,
+    seed: int = 0,
+    out_of_range: Literal["refuse", "truncate", "clip"] = "refuse",
+    percentiles: Sequence[float] = PERCENTILES,
+    b_lives: Sequence[float] | None = None,
+    tables: Mapping[str, Any] | None = None,
+    set: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
+) -> Uncertainty:
+    """Draw some inputs or parameters independently, and describe the spread of the outputs.
+
+    vary: by address, a distribution in its unit: text such as "normal(80, 5)", or one from scipy.stats.
+        A sample has one draw for each address, which holds for every row that the address covers.
+    outputs: addresses of single numbers; by default the life, or else the case's first output.
+    out_of_range: for draws that an input does not allow: "refuse", "truncate" (draw again) or "clip".
+    percentiles, b_lives: in %. An output that is a life has B1, B10 and B50 by default.
+    The other arguments are those of `load` and `Ruleset.evaluate`.
+    """
+    _check_options(samples, seed, out_of_range, [*percentiles, *(b_lives or ())])
+    rules = as_ruleset(ruleset, search_path)
+    plan = plan_of(rules)
+    drawn = {name: draw(plan, name, given, samples, seed, out_of_range) for name, given in vary.items()}
+    varied = {name: draws.values for name, draws in drawn.items()}
+    model = Model(rules, open_case(plan, case, tables or {}, reading), set or {}, threads)
+    shown = output_list(outputs) or [model.main_output(varied)]
+    model.check(varied, shown, numbers=True)
+    if b_lives and not any(map(model.is_life, shown)):
+        raise InputError(
+            Notice("no-life", f"B-lives need a life, and {rules} calls none of these one", shown[0])
+        )
+    variants = model.numbers(varied, shown)
+    refuse_unused([name for name in variants.unused if name in varied], shown)
+    basis, spreads = model.basis(variants), {}
+    warnings = [notice for draws in drawn.values() for notice in draws.notices]
+    for address, values in variants.values.items():
+        ordered = np.sort(values)
+        lives = (B_LIVES if b_lives is None else b_lives) if model.is_life(address) else ()
+        ranking = {name: rank_correlation(draws, values) for name, draws in varied.items()}
+        with np.errstate(all="ignore"):
+            mean, sd = float(values.mean()), float(values.std(ddof=1))
+        spreads[address] = Spread(
+            quantity_at(plan, address),
+            mean,
+            math.inf if math.isnan(sd) else sd,
+            {float(percent): percentile(ordered, percent) for percent in sorted(percentiles)},
+            {float(percent): percentile(ordered, percent) for percent in sorted(lives)},
+            _b_life_meaning(lives, basis.failure_probability),
+            dict(sorted(ranking.items(), key=lambda pair: -abs(pair[1]))),
+        )
+        warnings += _doubts(spreads[address], ordered)
+    return Uncertainty(
+        spreads,
+        tuple(quantity_at(plan, name) for name in varied),
+        {name: draws.distribution for name, draws in drawn.items()},
+        int(samples),
+        int(seed),
+        str(out_of_range),
+        {name: draws.outside for name, draws in drawn.items()},
+        basis,
+        variants.result.files,
+        (*warnings, *model.overridden(varied), *variants.warnings(pooled=True)),
+        pd.DataFrame({**varied, **variants.values}),
+    )
+
+
+def _check_options(samples: int, seed: int, policy: str, percents: Sequence[float]) -> None:
+    if not isinstance(samples, numbers.Integral) or not _LEAST_SAMPLES <= samples <= MOST_VARIANTS:
+        raise InputError(f"samples must be a whole number from {_LEAST_SAMPLES} to {MOST_VARIANTS:,}")
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if policy not in POLICIES:
+        raise InputError(f"out_of_range must be {listing(POLICIES, 'or')}, not {policy!r}")
+    for percent in percents:
+        if not isinstance(percent, numbers.Real) or not 0 < float(percent) < 100:
+            raise InputError(f"a percentile or B-life is in %, above 0 and below 100, not {percent!r}")
+
+
+def _b_life_meaning(lives: Sequence[float], probability: float | None) -> str:
+    if not lives:
+        return ""
+    percent = f"{10 if 10 in lives else min(lives):g}"
+    own = (
+        "The model states no failure probability that holds for these lives."
+        if probability is None
+        else f"Each sample's life is already the model's life to {figure(probability)} % failed."
+    )
+    return (
+        f"B{percent} is the life that {percent} % of the samples fall short of. {own} Only the draws spread "
+        f"the samples, not the scatter between like units; unless the draws describe that too, B{percent} is "
+        f"not the life by which {percent} % of all units have failed."
+    )
+
+
+def _doubts(spread: Spread, ordered: Any) -> list[Notice]:
+    address, notices = spread.output.address, []
+    if loose := [
+        name for name, found in named_percentiles(spread).items() if None in (found.lower, found.upper)
+    ]:
+        message = f"{len(ordered)} samples are too few to bound {listing(loose)}"
+        notices.append(Notice("few-samples", message, address))
+    explained = sum(correlation**2 for correlation in spread.ranking.values())
+    if ordered[0] == ordered[-1]:
+        notices.append(Notice("no-spread", "it is the same in every sample", address))
+    elif explained < _LEAST_EXPLAINED:
+        message = (
+            f"the rank correlations explain only {100 * explained:.0f} % of its spread: some variable acts "
+            "in both directions, in steps or through another, and the ranking may understate it"
+        )
+        notices.append(Notice("weak-ranking", message, address))
+    return notices

@@ -1,0 +1,166 @@
+"""What `lifetime` returns. Its size does not grow with the series."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from fitrules.analysis.wearout.foster import FosterNetwork
+from fitrules.api.ruleset import Ruleset, identity_of, plan_of
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import worded
+from fitrules.base.serial import plain
+from fitrules.base.version import __version__
+from fitrules.core.results.explanation import Explanation
+from fitrules.core.results.records import Assumption, Validity
+from fitrules.core.results.result import Result
+from fitrules.core.rules.lookup import caveats_of
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The series that was counted.
+
+    Attributes:
+        duration: the time that the cycles stand for, in s.
+        cycles: the sum of their counts.
+        largest_swing: in K.
+        min_temp, max_temp: of the junction, in °C.
+        time_step: in s, if it was given in place of times.
+        coolant_temp: in °C, if it was given as one value.
+    """
+
+    samples: int
+    duration: float
+    residue: str
+    cycles: float
+    largest_swing: float
+    min_temp: float
+    max_temp: float
+    time_step: float | None
+    foster: FosterNetwork | None
+    coolant_temp: float | None
+    _trace: pd.DataFrame = field(repr=False)
+
+    def trace(self) -> pd.DataFrame:
+        """`time` (s) and `junction_temp` (°C) of the lowest and highest sample in up to 1024 stretches."""
+        return self._trace.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "_trace"}
+        return values | {"foster": self.foster and self.foster.to_dict()}
+
+
+@dataclass(frozen=True, eq=False)
+class ModelLife:
+    """The life that one ruleset gives.
+
+    Attributes:
+        damage: Miner's sum over one pass of the profile; 1 is the end of life.
+        life_years: infinite if there is no damage.
+        failure_probability: the share of modules that has failed by then, in %; None if it is not known.
+        validity: for each variable with a validity range, the share of the damage from outside it.
+        outputs: all that the ruleset gives for the whole profile, under its own names.
+    """
+
+    ruleset: Ruleset
+    damage: float
+    life_years: float
+    failure_probability: float | None
+    validity: tuple[Validity, ...] = field(repr=False)
+    defaults: tuple[Assumption, ...] = field(repr=False)
+    caps: tuple[Assumption, ...] = field(repr=False)
+    outputs: Mapping[str, Any] = field(repr=False)
+    _worst_cycles: pd.DataFrame = field(repr=False)
+    _matrix: pd.DataFrame = field(repr=False)
+    _readings: tuple[str, ...] = field(repr=False)
+    _evaluate_worst: Callable[[], Result] = field(repr=False)
+
+    def worst_cycles(self) -> pd.DataFrame:
+        """The cycles that do most damage, with the `share` (0 to 1) that each does."""
+        return self._worst_cycles.copy()
+
+    def matrix(self) -> pd.DataFrame:
+        """`count` and `damage` in bins of swing (K) and mean temperature (°C)."""
+        return self._matrix.copy()
+
+    def caveats(self, lang: str = "en") -> dict[str, str]:
+        """What the ruleset wants said beside every result, by name."""
+        return caveats_of(plan_of(self.ruleset), lang)
+
+    def readings(self, lang: str = "en") -> dict[str, str]:
+        """The readings of the source that bear on this result, by name."""
+        readings = plan_of(self.ruleset).document["readings"]
+        return {name: worded(readings[name]["text"], lang) for name in self._readings}
+
+    def explain(self, *, depth: int | None = None, lang: str = "en") -> Explanation | None:
+        """The tree behind the damage of the most damaging cycle; None if there are no cycles."""
+        if self._worst_cycles.empty:
+            return None
+        entity, _, name = plan_of(self.ruleset).document["roles"]["row_damage"].partition(".")
+        return self._evaluate_worst().explain(f"{entity}[#1].{name}", depth=depth, lang=lang)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ruleset": identity_of(self.ruleset).to_dict(),
+            "outputs": plain({**self.outputs, **_headline(self)}),
+            "worst_cycles": plain(self._worst_cycles.to_dict("records")),
+            "validity": [entry.to_dict() for entry in self.validity],
+            "defaults": [entry.to_dict() for entry in self.defaults],
+            "caps": [entry.to_dict() for entry in self.caps],
+            "caveats": self.caveats(),
+        }
+
+
+def worst_result_of(model: ModelLife) -> Result:
+    """The most damaging cycles as an ordinary result. For the package's own presenters; not public."""
+    return model._evaluate_worst()
+
+
+def _headline(model: ModelLife) -> dict[str, float | None]:
+    return {name: getattr(model, name) for name in ("life_years", "failure_probability", "damage")}
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetime:
+    """The life under a mission profile, by each of the `models` in the order given."""
+
+    models: tuple[ModelLife, ...]
+    profile: Profile
+    set: Mapping[str, Any]
+    files: Mapping[str, str]
+    """The SHA-256 of each file that was read."""
+    warnings: tuple[Notice, ...]
+
+    @property
+    def damage(self) -> float:
+        """Miner's sum over one pass of the profile, if there is one model."""
+        return self._only().damage
+
+    @property
+    def life_years(self) -> float:
+        """The life in years, if there is one model."""
+        return self._only().life_years
+
+    def _only(self) -> ModelLife:
+        if len(self.models) > 1:
+            raise InputError(f"there are {len(self.models)} models: read `models` or `table()`")
+        return self.models[0]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each model: `ruleset`, `life_years`, `failure_probability` (%) and `damage`."""
+        rows = [{"ruleset": str(model.ruleset), **_headline(model)} for model in self.models]
+        return pd.DataFrame(rows).astype({"failure_probability": float})
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "engine": __version__,
+            "files": dict(self.files),
+            "profile": self.profile.to_dict(),
+            "set": plain(dict(self.set)),
+            "models": [model.to_dict() for model in self.models],
+            "warnings": [warning.to_dict() for warning in self.warnings],
+        }

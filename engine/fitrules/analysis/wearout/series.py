@@ -1,0 +1,250 @@
+"""A mission profile as checked pieces of junction temperature, read or computed from power loss."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fitrules.analysis.wearout.foster import FosterFilter, FosterNetwork
+from fitrules.analysis.wearout.rainflow import BLOCK
+from fitrules.analysis.wearout.reversals import Floats
+from fitrules.analysis.wearout.timeline import Timeline
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.figures import figure
+from fitrules.base.files import sha256_of
+from fitrules.base.text import suggestion
+from fitrules.core.cases.rows import Origin, Rows
+from fitrules.io.fields import ReadOptions, WantedColumn
+from fitrules.io.reader import read_pieces
+
+Residue = Literal["half", "repeat"]
+
+_ABSOLUTE_ZERO = -273.15
+_TIME = WantedColumn(
+    "time", "time", "s", ("timestamp", "datetime"), {"en": "Time", "zh": "时间"}, "t", required=True
+)
+_JUNCTION = WantedColumn(
+    "junction_temp",
+    "number",
+    "°C",
+    ("Tj", "Tvj"),
+    {"en": "Junction temperature", "zh": "结温"},
+    required=True,
+)
+_POWER = WantedColumn(
+    "power", "number", "W", ("loss",), {"en": "Power loss", "zh": "功率损耗"}, required=True
+)
+_COOLANT = WantedColumn(
+    "coolant_temp", "number", "°C", (), {"en": "Coolant temperature", "zh": "冷却液温度"}, required=True
+)
+_WITHOUT_COLUMN = {
+    "time": "for even steps without times, give --time-step",
+    "junction_temp": "for power loss, give --rth and --tau",
+    "coolant_temp": "for a constant coolant, give --coolant-temp",
+}
+_LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOLUTE_ZERO}
+
+
+class SeriesOptions(ReadOptions, total=False):
+    """How to read a series; `fitrules.count_cycles` describes each option."""
+
+    time: ArrayLike | None
+    time_step: float | None
+    max_step: float | None
+    foster: FosterNetwork | None
+    coolant_temp: ArrayLike | None
+    progress: Callable[[float], None] | None
+
+
+class Series:
+    """Iterating gives (time, junction temperature) in pieces; the attributes are complete after that."""
+
+    def __init__(
+        self, source: Any, residue: Residue, *, any_level: bool = False, **options: Unpack[SeriesOptions]
+    ) -> None:
+        """With `any_level`, a junction below absolute zero is only a warning: any signal can be counted."""
+        if residue not in ("half", "repeat"):
+            hint = suggestion(str(residue), ("half", "repeat"))
+            raise InputError(Notice("bad-option", f"{residue!r} is not known{hint}", "residue"))
+        self.repeat, self._any_level = residue == "repeat", any_level
+        self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+        self.foster = options.pop("foster", None)
+        if not isinstance(self.foster, FosterNetwork | None):
+            raise InputError(Notice("bad-option", "must be a FosterNetwork", "foster"))
+        self.notices: list[Notice] = []
+        self._progress = options.pop("progress", None) or (lambda done: None)
+        self.time_step = _number_above(0, "time_step", options.pop("time_step", None))
+        self._max_step = _number_above(0, "max_step", options.pop("max_step", None), finite=False)
+        self.timeline = Timeline(self._max_step)
+        self._next_row = 0
+        time, coolant = options.pop("time", None), options.pop("coolant_temp", None)
+        if coolant is not None and self.foster is None:
+            message = (
+                "it is used only with a Foster network (--rth and --tau), to turn power into temperature"
+            )
+            raise InputError(Notice("bad-option", message, "coolant_temp"))
+        if time is not None and self.time_step:
+            raise InputError(Notice("bad-option", "give the times or a time step, not both", "time_step"))
+        self.coolant_temp = None
+        if np.ndim(coolant) == 0:  # type: ignore[arg-type]
+            self.coolant_temp, coolant = _number_above(_ABSOLUTE_ZERO, "coolant_temp", coolant), None
+        self._fields = [_POWER if self.foster else _JUNCTION]
+        self._source = _as_table(source, self._fields[0].name, time, coolant, self.time_step)
+        self._fields += [replace(_TIME, required=not self.time_step)]
+        if self.foster:
+            self._fields += [replace(_COOLANT, required=self.coolant_temp is None)]
+        self._read_options: Any = options
+
+    @property
+    def duration(self) -> float:
+        """From the first sample to the last, and one more step if the profile repeats; in s."""
+        return self.timeline.end - self.timeline.start + (self.timeline.last_step if self.repeat else 0.0)
+
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of the series' file, if it has one."""
+        return {self.path: sha256_of(self.path)} if self.path else {}
+
+    def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
+        if self.foster is None:
+            yield from ((piece["time"], piece["junction_temp"]) for piece in self._pieces(0, 1))
+            return
+        network = FosterFilter(self.foster)
+        if self.repeat:
+            network.settle((piece["time"], piece["power"]) for piece in self._pieces(0, 0.5))
+        for piece in self._pieces(0.5 if self.repeat else 0, 1):
+            coolant = piece["coolant_temp"] if self.coolant_temp is None else self.coolant_temp
+            yield piece["time"], network.feed(piece["time"], piece["power"]) + coolant
+
+    def _pieces(self, begin: float, end: float) -> Iterator[dict[str, Floats]]:
+        """One pass over the source, which takes the progress from `begin` to `end`."""
+        self.timeline, self.notices, self._next_row = Timeline(self._max_step), [], 0
+        origin = Origin(self.path or "")
+        for rows, done in self._read():
+            self.notices += rows.notices
+            origin = rows.origin
+            if rows.count:
+                columns = self._checked(rows)
+                for at in range(0, rows.count, BLOCK):
+                    yield {name: column[at : at + BLOCK] for name, column in columns.items()}
+            self._progress(begin + (end - begin) * done)
+        if not self.timeline.samples:
+            raise InputError(Notice("empty-series", "the series has no samples", "", origin.locate()))
+        if self.repeat and self.timeline.samples == 1:
+            message = "one sample has no time step, so it cannot be repeated"
+            raise InputError(Notice("empty-series", message, "", origin.locate()))
+        self.timeline.finish()
+
+    def _read(self) -> Iterator[tuple[Rows, float]]:
+        try:
+            yield from read_pieces(self._source, self._fields, piece_rows=4 * BLOCK, **self._read_options)
+        except InputError as error:
+            raise InputError(map(_with_alternative, error.problems)) from None
+
+    def _checked(self, rows: Rows) -> dict[str, Floats]:
+        locate = rows.origin.locate
+        for field in self._fields:
+            if not field.required and field.name in rows.columns:
+                message = f"the series has a {field.name} column and a constant is given too; keep only one"
+                raise InputError(Notice("bad-option", message, "", locate(None, field.name)))
+        columns = dict(rows.columns)
+        for name, values in columns.items():
+            low, limit = values.min(), _LOWEST.get(name, -np.inf)
+            if not (np.isfinite(low) and np.isfinite(values.max())):
+                row = int(np.argmin(np.isfinite(values)))
+                fault = "blank or NaN; a series can have no gaps" if np.isnan(values[row]) else "infinite"
+                raise InputError(Notice("bad-sample", f"the value is {fault}", name, locate(row, name)))
+            if low < limit:
+                row = int(np.argmax(values < limit))
+                message = f"{figure(values[row])} is below {figure(limit)}, the lowest possible value"
+                notice = Notice("bad-sample", message, name, locate(row, name))
+                if not (self._any_level and name == _JUNCTION.name):
+                    raise InputError(notice)
+                self.notices += [] if any(told.code == notice.code for told in self.notices) else [notice]
+        self._refuse_empty_rows(rows)
+        if self.time_step:
+            columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self.time_step
+        self.timeline.feed(columns["time"], lambda row: locate(row, "time"))
+        return columns
+
+    def _refuse_empty_rows(self, rows: Rows) -> None:
+        """The reader passes over empty rows. Between two samples, one is a sample that is missing."""
+        numbers = rows.origin.row_numbers
+        if numbers is None:
+            return
+        first = self._next_row or numbers[0]
+        self._next_row = numbers[-1] + 1
+        if self._next_row - first != len(numbers):
+            empty = next(row for row, number in enumerate(numbers, first) if row != number)
+            place = replace(rows.origin, row_numbers=[empty]).locate(0)
+            raise InputError(
+                Notice("time-gap", "the row holds no sample; a series can have no gaps", "", place)
+            )
+
+
+def _with_alternative(fault: Notice) -> Notice:
+    """To a missing column, add the option that does without it."""
+    if fault.code != "missing-column":
+        return fault
+    ways = [way for name, way in _WITHOUT_COLUMN.items() if f"--column {name}=" in fault.message]
+    return replace(fault, message="; ".join([fault.message, *ways]))
+
+
+def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not limit < float(value) or (finite and math.isinf(value)):
+        raise InputError(Notice("bad-option", f"must be a number above {limit:g}, not {value!r}", name))
+    return float(value)
+
+
+def _as_table(source: Any, name: str, time: Any, coolant: Any, time_step: float | None) -> Any:
+    """Put a bare array beside its times."""
+    if isinstance(source, pd.Series) and time is None and not time_step:
+        time = (
+            source.index.to_series()
+            if source.index.dtype.kind in "mM" or source.index.name == "time"
+            else None
+        )
+    is_table = isinstance(source, str | os.PathLike | Mapping) or hasattr(source, "columns")
+    if is_table or np.ndim(source) != 1:
+        if time is not None or coolant is not None:
+            message = "with a table, the times and a changing coolant temperature are columns of it"
+            raise InputError(Notice("bad-option", message, "time" if time is not None else "coolant_temp"))
+        return source
+    if time is None and not time_step:
+        raise InputError(Notice("missing-time", "an array of samples needs `time` or `time_step`", "time"))
+    columns = {name: source, "time": time, "coolant_temp": coolant}
+    for other, column in columns.items():
+        if column is not None and (np.ndim(column) != 1 or len(column) != len(source)):
+            message = f"needs one value for each of the {len(source)} samples, but has {np.size(column)}"
+            raise InputError(Notice("bad-option", message, other))
+    return {other: column for other, column in columns.items() if column is not None}
+
+
+def junction_temperature(
+    power: ArrayLike,
+    *,
+    time: ArrayLike,
+    foster: FosterNetwork,
+    coolant_temp: ArrayLike,
+    periodic: bool = False,
+) -> Floats:
+    """The junction temperature in °C at each of `time`, exact for stepwise power and uneven steps.
+
+    Args:
+        power: the loss in W. Each value holds from its time until the next.
+        time: rising times, in s or as timestamps.
+        foster: the thermal impedance from junction to coolant.
+        coolant_temp: in °C; one value, or one for each sample.
+        periodic: give the steady state of a profile that repeats one time step after its end, where
+            otherwise the junction starts at the coolant's temperature.
+    """
+    residue: Residue = "repeat" if periodic else "half"
+    series = Series(power, residue, time=time, foster=foster, coolant_temp=coolant_temp, max_step=math.inf)
+    return np.concatenate([temperature for _, temperature in series])

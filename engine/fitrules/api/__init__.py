@@ -1,0 +1,1 @@
+"""Loading a ruleset and evaluating a case: where the core meets files."""

@@ -1,0 +1,194 @@
+"""Starts a draft: an overlay of a ruleset, or its next version."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
+from fitrules.authoring.maintenance.storage import create_folder
+from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.files import FilePath
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.core.results.records import Identity
+from fitrules.core.rules.bundled import RULESETS
+from fitrules.core.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
+from fitrules.core.rules.hashing import content_hash
+from fitrules.core.rules.overlay import define
+from fitrules.core.rules.planner import build_plan
+from fitrules.core.rules.registry import MAX_LAYERS, Loaded, Registry, version_key
+from fitrules.core.rules.schema import schema_faults
+
+FIRST_VERSION = "1.0.0"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A new ruleset in `folder`. `base` is the `id@version` that it extends, if any."""
+
+    ruleset: Identity
+    folder: Path
+    base: str | None
+    warnings: tuple[Notice, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "ruleset": self.ruleset.to_dict(),
+            "folder": str(self.folder),
+            "base": self.base,
+            "warnings": [notice.to_dict() for notice in self.warnings],
+        }
+
+
+def new_ruleset(
+    ref: FilePath,
+    *,
+    id: str | None = None,
+    version: str | None = None,
+    title: str | None = None,
+    rebase: FilePath | None = None,
+    folder: FilePath | None = None,
+    search_path: SearchPath = (),
+) -> Draft:
+    """Start an empty overlay of `ref` (give `id`), or a copy of it as its next version (give `version`).
+
+    version: of an overlay, 1.0.0 by default.
+    title: the English title.
+    rebase: for the next version of an overlay, the base that it extends from now on.
+    folder: by default `id/version`, or beside the version that is copied unless that one is bundled.
+    """
+    if id is None and version is None:
+        raise InputError("give --id to start an overlay, or --version to start the next version")
+    if id is not None and rebase is not None:
+        raise InputError("--rebase goes with the next version of an overlay, and not with --id")
+    registry = Registry(search_path)
+    source = read_folder(registry.find(ref))
+    source.check_schemas()
+    identity = {"id": source.manifest["id"] if id is None else id, "version": version or FIRST_VERSION}
+    _require_free(registry, source, identity)
+    place = Path(identity["id"], identity["version"])
+    if id is not None:
+        base = Ruleset(registry.build(source))
+        text = {"en": title or f"{id}, an overlay of {base}"}
+        target = place if folder is None else Path(folder)
+        overlay = write_overlay(target, base, manifest=identity | {"title": text})
+        return Draft(identity_of(overlay), target, str(base), _base_warnings(registry, base))
+    if Path(ref) in (source.path, source.path / MANIFEST) or not source.path.resolve().is_relative_to(
+        RULESETS
+    ):
+        place = _beside(source, identity["version"])
+    manifest = source.manifest | identity | ({"title": {"en": title}} if title else {})
+    warnings = _edit_warnings(source)
+    if rebase is not None:
+        if "extends" not in manifest:
+            raise InputError(f"{source.ref} is not an overlay, so it has no base to replace")
+        base = Ruleset(registry.load(rebase))
+        manifest["extends"] = _pin(base)
+        warnings += _base_warnings(registry, base)
+    files = source.files | {MANIFEST: manifest}
+    draft = replace(source, path=place if folder is None else Path(folder), files=files, seal=None)
+    return _copy(registry, source, draft, warnings)
+
+
+def write_overlay(
+    path: Path,
+    base: Ruleset,
+    *,
+    manifest: Mapping[str, Any],
+    changes: Sequence[Mapping[str, Any]] = (),
+    files: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Ruleset:
+    """Write a draft overlay of `base` into a new folder, if it loads, and return it.
+
+    The pin of the base and each file's `format_version` are filled in.
+    """
+    contents = {MANIFEST: {**manifest, "extends": _pin(base)}, CHANGES: {"changes": changes}, **(files or {})}
+    plain = {
+        file: json.loads(json.dumps({"format_version": FORMAT_VERSION, **content}, allow_nan=False))
+        for file, content in contents.items()
+    }
+    folder, definition = Folder(path, plain, {}, None), plan_of(base).definition
+    if len(definition.layers) >= MAX_LAYERS:
+        raise InputError(f"{base} has {MAX_LAYERS} layers already, which is the limit")
+    folder.check_schemas()
+    # An overlay of an abstract base stays incomplete until its author supplies the formulas.
+    is_complete = bool(changes or files) or not definition.document.get("abstract")
+    merged = define(folder, definition)
+    plan = build_plan(
+        merged if is_complete else replace(merged, document=merged.document | {"abstract": True})
+    )
+    create_folder(folder)
+    return Ruleset(Loaded(plan, content_hash(folder), False))
+
+
+def _pin(base: Ruleset) -> dict[str, str]:
+    return {"id": base.id, "version": base.version, "hash": base.hash}
+
+
+def _require_free(registry: Registry, source: Folder, identity: dict[str, str]) -> None:
+    if faults := schema_faults(source.manifest | identity, "ruleset", ""):
+        raise InputError(replace(fault, where=f"--{fault.where}") for fault in faults)
+    ref = "{id}@{version}".format(**identity)
+    is_later = version_key(identity["version"]) > version_key(source.manifest["version"])
+    if identity["id"] == source.manifest["id"] and not is_later:
+        raise InputError(f"{ref} does not come after {source.ref}; give a later --version")
+    for entry in registry.entries():
+        if entry.ref == ref:
+            raise InputError(Notice("conflict", f"{ref} exists already", source=str(entry.path)))
+
+
+def _beside(source: Folder, version: str) -> Path:
+    path = source.path if source.path.name not in ("", "..") else source.path.resolve()
+    stem = path.name.removesuffix(source.manifest["version"])
+    return path.with_name(stem + version if stem != path.name else f"{stem}-{version}")
+
+
+def _base_warnings(registry: Registry, base: Ruleset) -> tuple[Notice, ...]:
+    warnings = []
+    if base.draft:
+        message = f"{base} is a draft: an edit to it breaks the pin, and it must be released first"
+        warnings.append(Notice("draft", message))
+    if all(entry.ref != str(base) for entry in registry.entries()):
+        path = plan_of(base).definition.layers[-1].path
+        warnings.append(Notice("search-path", f"to load the overlay, give --search-path {path}"))
+    return tuple(warnings)
+
+
+def _edit_warnings(source: Folder) -> tuple[Notice, ...]:
+    if source.sealed_hash in (None, _hash(source)):
+        return ()
+    message = f"its edits are in the new version; now restore {source.ref} as it was sealed"
+    return (Notice("seal-broken", message, source=str(source.path)),)
+
+
+def _hash(folder: Folder) -> str:
+    try:
+        return content_hash(folder)
+    except (AttributeError, TypeError, ValueError):
+        raise RulesetError(f"{folder.path} has a malformed table; run fitrules validate on it") from None
+
+
+def _copy(registry: Registry, source: Folder, draft: Folder, warnings: tuple[Notice, ...]) -> Draft:
+    if draft.path.resolve().is_relative_to(source.path.resolve()):
+        raise InputError(f"{draft.path} lies inside {source.path}; give another --folder")
+    digest = _hash(draft)
+    try:
+        registry.build(draft)
+    except RulesetError as error:
+        # Faults are for the author to mend in the draft, as after a change of base.
+        warnings += error.problems
+    own = {SEAL, *source.files}
+    others = {
+        name: file
+        for file in sorted(source.path.rglob("*"))
+        if (name := file.relative_to(source.path).as_posix()) not in own
+        and file.is_file()
+        and file.resolve().is_relative_to(source.path.resolve())
+        and "/." not in f"/{name}"
+    }
+    create_folder(draft, copies=others)
+    pin = draft.manifest.get("extends")
+    identity = Identity(draft.manifest["id"], draft.manifest["version"], digest, True)
+    return Draft(identity, draft.path, pin and f"{pin['id']}@{pin['version']}", warnings)

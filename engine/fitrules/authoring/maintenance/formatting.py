@@ -1,0 +1,47 @@
+"""Rewrites a ruleset's files in their canonical form."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fitrules.api.ruleset import SearchPath
+from fitrules.authoring.maintenance.layout import file_text
+from fitrules.authoring.maintenance.storage import stored_bytes, write_bytes
+from fitrules.base.files import FilePath, reading
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.core.rules.folder import SEAL, read_folder
+from fitrules.core.rules.registry import Registry
+
+
+@dataclass(frozen=True)
+class Formatting:
+    """`changed` names the files that were not in canonical form; they now are, if `written`."""
+
+    folder: Path
+    changed: tuple[str, ...]
+    written: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "folder": str(self.folder),
+            "changed": list(self.changed),
+            "written": self.written,
+        }
+
+
+def format_ruleset(ref: FilePath, *, check: bool = False, search_path: SearchPath = ()) -> Formatting:
+    """Put a ruleset's own JSON files into canonical form, which alters neither its hash nor its seal.
+
+    check: only report the files that would change.
+    """
+    folder = read_folder(Registry(search_path).find(ref))
+    folder.check_schemas()
+    contents = {file: stored_bytes(folder, file) for file in folder.files}
+    if folder.seal is not None:
+        contents[SEAL] = file_text(SEAL, folder.seal).encode()
+    with reading(folder.path):
+        changed = [file for file, content in contents.items() if (folder.path / file).read_bytes() != content]
+    for file in () if check else changed:
+        write_bytes(folder.path / file, contents[file])
+    return Formatting(folder.path, tuple(changed), not check)

@@ -1,0 +1,220 @@
+"""Puts an edited table back into a ruleset, if the ruleset still loads with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Unpack
+
+from fitrules.api.ruleset import Ruleset, SearchPath, identity_of
+from fitrules.authoring.maintenance.storage import write_file
+from fitrules.authoring.maintenance.table_export import unknown_table
+from fitrules.authoring.maintenance.table_reading import Row, read_rows
+from fitrules.authoring.validation import validate
+from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.files import FilePath
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.text import listing
+from fitrules.core.results.records import Identity
+from fitrules.core.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
+from fitrules.core.rules.hashing import filled_cells
+from fitrules.core.rules.registry import Registry
+from fitrules.core.rules.schema import schema_faults
+from fitrules.io.cells import some
+from fitrules.io.fields import ReadOptions, check_options
+
+if TYPE_CHECKING:
+    from fitrules.core.cases.rows import Rows
+
+Storage = Literal["json", "parquet"]
+
+
+@dataclass(frozen=True)
+class TableImport:
+    """What an import did. `changed` has the `(key, column)` of each edited cell."""
+
+    ruleset: Identity
+    table: str
+    changed: tuple[tuple[str, str], ...]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    written_files: tuple[Path, ...]
+    warnings: tuple[Notice, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "ruleset": self.ruleset.to_dict(),
+            "table": self.table,
+            "changed": [{"key": key, "column": column} for key, column in self.changed],
+            "added": list(self.added),
+            "removed": list(self.removed),
+            "written_files": [str(file) for file in self.written_files],
+            "warnings": [notice.to_dict() for notice in self.warnings],
+        }
+
+
+@dataclass(frozen=True)
+class _Edits:
+    cells: dict[str, Row]
+    """By key, the new value of each edited cell; None is a blank."""
+    added: dict[str, Row]
+    removed: list[str]
+
+    def __bool__(self) -> bool:
+        return bool(self.cells or self.added or self.removed)
+
+
+def import_table(
+    ref: FilePath,
+    table: str,
+    source: Any,
+    *,
+    reason: str | None = None,
+    storage: Storage | None = None,
+    search_path: SearchPath = (),
+    **reading: Unpack[ReadOptions],
+) -> TableImport:
+    """Replace the rows of a table. Nothing is written unless the ruleset loads with them.
+
+    source: a CSV, xlsx or Parquet file, a DataFrame or an Arrow table, with numbers in their columns' units.
+    reason: for a table that an overlay inherits, whose edits become entries in its changes.json.
+    storage: how the ruleset's own table is stored from now on; by default as it was.
+    reading: how to read the file: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+    """
+    check_options(reading)
+    if storage not in (None, "json", "parquet"):
+        raise InputError(f'storage must be "json" or "parquet", not {storage!r}')
+    registry = Registry(search_path)
+    folder, file = read_folder(registry.find(ref)), f"tables/{table}.json"
+    is_own = file in folder.files
+    spec = _own_table(folder, file) if is_own else _inherited_table(registry, folder, table, storage)
+    rows, read = read_rows(source, spec, reading)
+    edits = _compare(spec["rows"], rows)
+    if edits.removed and (skipped := [notice for notice in read.notices if notice.code == "unusual-rows"]):
+        message = f"{some(edits.removed)} would be removed, perhaps only because rows were passed over"
+        advice = "delete those rows from the file or, if they belong to the table, exchange it as Parquet"
+        raise InputError([*skipped, Notice("table", f"{message}; {advice}")])
+    if edits and folder.sealed_hash:
+        message = f"{folder.ref} is sealed; import into a new version: fitrules new {ref} --version NEXT"
+        raise InputError(Notice("sealed", message, source=str(folder.path)))
+    if is_own:
+        edited = _with_rows(folder, file, rows, storage)
+    else:
+        edited, file = _with_changes(folder, table, edits, reason), CHANGES
+    check_size(edited)
+    try:
+        ruleset = Ruleset(registry.build(edited))
+    except RulesetError as error:
+        places = {row["key"]: place for place, row in enumerate(rows)}
+        raise InputError(_in_source(fault, table, places, read) for fault in error.problems) from None
+    warnings = [*read.notices, *(_failing_examples(ruleset, folder.path) if edits else ())]
+    if reason and is_own:
+        warnings.append(
+            Notice("unused", f"the reason is not kept, because {table} is this ruleset's own table")
+        )
+    is_reordered = (
+        is_own and not edits and [row["key"] for row in spec["rows"]] != [row["key"] for row in rows]
+    )
+    is_moved = edited.parquet != folder.parquet
+    files = _store(folder, edited, file) if edits or is_reordered or is_moved else ()
+    cells = tuple((key, column) for key, row in edits.cells.items() for column in row)
+    changes = (cells, tuple(edits.added), tuple(edits.removed))
+    return TableImport(identity_of(ruleset), table, *changes, files, tuple(warnings))
+
+
+def _failing_examples(ruleset: Ruleset, path: Path) -> Iterator[Notice]:
+    if failing := dict.fromkeys(fault.where for fault in validate(ruleset).faults):
+        yield Notice(
+            "example", f"{listing(failing)} must be brought up to date; see fitrules validate {path}"
+        )
+
+
+def _own_table(folder: Folder, file: str) -> dict[str, Any]:
+    """Its rows may be faulty or still empty, as they are about to be replaced."""
+    spec = folder.files[file]
+    if faults := schema_faults(spec | {"rows": [{}]}, "table", str(folder.path / file)):
+        raise RulesetError(faults)
+    rows = spec["rows"] if isinstance(spec.get("rows"), list) else []
+    return spec | {"rows": [row for row in rows if isinstance(row, dict) and isinstance(row.get("key"), str)]}
+
+
+def _inherited_table(
+    registry: Registry, folder: Folder, table: str, storage: Storage | None
+) -> dict[str, Any]:
+    tables: dict[str, dict[str, Any]] = registry.build(folder).plan.document["tables"]
+    if table not in tables:
+        advice = f'for a new table, first write tables/{table}.json with its columns and "rows": []'
+        raise InputError(
+            [*unknown_table(folder.ref, table, tables).problems, Notice("unknown-table", advice)]
+        )
+    if storage is not None:
+        raise InputError(f"{table} has no file in {folder.ref}, so --storage does not apply")
+    return tables[table]
+
+
+def _compare(before: list[Row], after: list[Row]) -> _Edits:
+    old, new = ({row["key"]: filled_cells(row) for row in rows} for rows in (before, after))
+    cells = {
+        key: {column: row.get(column) for column in row | old[key] if row.get(column) != old[key].get(column)}
+        for key, row in new.items()
+        if key in old and row != old[key]
+    }
+    added = {key: row for key, row in new.items() if key not in old}
+    return _Edits(cells, added, [key for key in old if key not in new])
+
+
+def _with_rows(folder: Folder, file: str, rows: list[Row], storage: Storage | None) -> Folder:
+    parquet = {name: stored for name, stored in folder.parquet.items() if name != file or storage != "json"}
+    if storage == "parquet":
+        parquet[file] = file.removesuffix(".json") + ".parquet"
+    return replace(folder, files=folder.files | {file: folder.files[file] | {"rows": rows}}, parquet=parquet)
+
+
+def _with_changes(folder: Folder, table: str, edits: _Edits, reason: str | None) -> Folder:
+    if not edits:
+        return folder
+    if not reason:
+        raise InputError(f"{folder.ref} inherits {table}, so its edits go into {CHANGES}: give a --reason")
+    entries = [entry | {"reason": reason} for entry in _entries(f"tables/{table}/rows", edits)]
+    content = folder.files.get(CHANGES, {"format_version": FORMAT_VERSION, "changes": []})
+    return replace(
+        folder, files=folder.files | {CHANGES: content | {"changes": content["changes"] + entries}}
+    )
+
+
+def _entries(rows: str, edits: _Edits) -> Iterator[dict[str, Any]]:
+    for key, cells in edits.cells.items():
+        yield {"change": f"{rows}/{key}", "set": cells}
+    for key, row in edits.added.items():
+        yield {
+            "add": f"{rows}/{key}",
+            "set": {name: cell for name, cell in row.items() if name != "key"} or row,
+        }
+    if edits.removed:
+        yield {"remove": [f"{rows}/{key}" for key in edits.removed]}
+
+
+def _in_source(fault: Notice, table: str, places: dict[str, int], read: Rows) -> Notice:
+    """A fault of one row, pointing into the imported file."""
+    inner = fault.where.removeprefix(f"tables/{table}/rows/")
+    key, column = (inner, None) if inner in places else inner.rpartition("/")[::2]
+    return replace(fault, source=read.origin.locate(places[key], column)) if key in places else fault
+
+
+def _store(before: Folder, after: Folder, file: str) -> tuple[Path, ...]:
+    stored = after.parquet.get(file)
+    is_stray = stored and file not in before.parquet and (after.path / stored).exists()
+    # One that holds these very rows is left from an import that was interrupted.
+    if (
+        stored
+        and is_stray
+        and read_parquet(after.path / stored)[0] != list(map(filled_cells, after.files[file]["rows"]))
+    ):
+        message = "it exists, but the table does not use it; move it away, or name it in the table's rows"
+        raise InputError(Notice("exists", message, source=str(after.path / stored)))
+    write_file(after, file)
+    if file in before.parquet and not stored:
+        (before.path / before.parquet[file]).unlink()
+    return tuple(after.path / name for name in (file, stored) if name)

@@ -1,0 +1,102 @@
+"""Reads an edited table back, and tells edits from what a spreadsheet does to cells on its own."""
+
+import decimal
+from collections.abc import Mapping
+from typing import Any
+
+from fitrules.authoring.maintenance.storage import column_types
+from fitrules.authoring.maintenance.table_export import ALIAS_SEPARATOR, joined
+from fitrules.base.errors import InputError, Notice
+from fitrules.core.cases.rows import Rows
+from fitrules.io.cells import MAX_FAULTS, CellFault, booleans, text_of, values_of, word_of
+from fitrules.io.fields import FieldType, ReadOptions, WantedColumn
+from fitrules.io.reader import read_table
+
+Row = dict[str, Any]
+
+SPREADSHEET_DIGITS = 15
+_FIELD_TYPES: dict[str, FieldType] = {"number": "number", "boolean": "boolean"}
+_ROUNDINGS = [
+    decimal.Context(SPREADSHEET_DIGITS, rounding) for rounding in (decimal.ROUND_HALF_UP, decimal.ROUND_DOWN)
+]
+
+
+def read_rows(source: Any, table: Mapping[str, Any], options: ReadOptions) -> tuple[list[Row], Rows]:
+    """The rows that `source` gives for `table`, and what was read, which knows each row's place.
+
+    A column of labels or notes that `source` lacks keeps its cells, as does a cell that was not edited.
+    """
+    types, declared = column_types(table), table.get("columns", {})
+    fields = [
+        WantedColumn(
+            name,
+            _FIELD_TYPES.get(kind, "text"),
+            unit=declared.get(name, {}).get("unit", ""),
+            required=name == "key" or (name in declared and not declared[name].get("optional")),
+        )
+        for name, kind in types.items()
+    ]
+    read = read_table(source, fields, **options)
+    columns = {name: _cells(read, name, kind) for name, kind in types.items() if name in read.columns}
+    _check_keys(read, columns["key"])
+    rows = table["rows"] if isinstance(table.get("rows"), list) else []
+    before = {_as_read(row.get("key")): row for row in rows if isinstance(row, dict)}
+    before |= {row.get("key"): row for row in before.values()}
+    merged = []
+    for cells in zip(*columns.values(), strict=True):
+        row = dict(before.get(cells[0], ()))
+        for name, cell in zip(columns, cells, strict=True):
+            if not _is_unedited(row.get(name), cell):
+                row[name] = _aliases(cell) if name == "aliases" else cell
+        merged.append({name: cell for name, cell in row.items() if cell is not None})
+    return merged, read
+
+
+def _cells(read: Rows, name: str, kind: str) -> list[Any]:
+    if kind == "boolean":
+        return [None if flag is None else bool(flag) for flag in values_of(booleans(read, name))]
+    cells = values_of(read.columns[name])
+    if kind == "number":
+        return cells
+    return [joined(list(cell)) if _is_list(cell) else text_of(cell) or None for cell in cells]
+
+
+def _is_list(cell: Any) -> bool:
+    return isinstance(cell, list | tuple) or getattr(cell, "ndim", 0) == 1
+
+
+def _check_keys(read: Rows, keys: list[str | None]) -> None:
+    first: dict[str, int] = {}
+    faults = [] if keys else [Notice("table", "the table has no rows", source=read.origin.locate())]
+    for place, key in enumerate(keys):
+        if key is None or first.setdefault(key, place) != place:
+            message = "each row needs a key" if key is None else f"an earlier row has the key {key!r} too"
+            faults.append(Notice("table", message, source=read.origin.locate(place, "key")))
+    if faults:
+        raise InputError(faults[:MAX_FAULTS])
+
+
+def _aliases(cell: str | None) -> list[str]:
+    parts = (cell or "").replace("；", ALIAS_SEPARATOR).split(ALIAS_SEPARATOR)
+    return [part.strip() for part in parts if part.strip()]
+
+
+def _as_read(text: Any) -> Any:
+    """What the reader makes of a text that was exported: it trims, for one, and takes a dash for a blank."""
+    try:
+        return word_of(text, as_text=True, from_csv=False)
+    except CellFault:
+        return text
+
+
+def _is_unedited(old: Any, new: Any) -> bool:
+    if isinstance(old, list):
+        old = joined(list(map(str, old)))
+    if isinstance(old, bool) != isinstance(new, bool):
+        return False
+    if old == new:
+        return True
+    if isinstance(old, int | float) and isinstance(new, float):
+        exact = (decimal.Decimal(old), decimal.Decimal(repr(old)))
+        return any(float(context.plus(number)) == new for context in _ROUNDINGS for number in exact)
+    return isinstance(old, str) and _as_read(old) == new

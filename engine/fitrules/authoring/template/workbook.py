@@ -1,0 +1,260 @@
+"""A form as a workbook, with drop-down choices and help."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter, quote_sheetname
+from openpyxl.worksheet.datavalidation import DataValidation
+from rich.cells import cell_len
+
+from fitrules.authoring.template.form import Form, FormTable
+from fitrules.authoring.template.wording import Wording
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import worded
+from fitrules.core.cases.vocabulary import NAME
+from fitrules.core.rules.plan import Item
+from fitrules.io.entities import unit_text
+from fitrules.io.inputs_sheet import WORDS
+from fitrules.io.writer import sheet_title, text_cell
+
+_PREPARED_ROWS = 5000
+_PLAIN = "E7E6E6"
+_GROUP_COLOURS = ("DDEBF7", "FFF2CC", "E2EFDA", "FCE4D6")
+_LONGEST_PROMPT, _LONGEST_TITLE = 255, 32
+_WRAPPED = Alignment(wrap_text=True, horizontal="left", vertical="top")
+_RULED = Border(bottom=Side("thin", color="BFBFBF"))
+_BOLD = Font(name="Calibri", size=11, bold=True)
+
+
+def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
+    writer = _Writer(form, lang)
+    for table in form.tables:
+        if table.level is None:
+            writer.inputs(table, ref)
+        else:
+            writer.entity(table, table.level)
+    writer.finish(ref)
+    writer.book.save(path)
+
+
+class _Writer:
+    def __init__(self, form: Form, lang: str) -> None:
+        self.form, self.plan, self.lang = form, form.plan, lang
+        self.words = Wording(form, lang)
+        self.book: Any = Workbook()
+        self.book.remove(self.book.worksheets[0])
+        self._choices: Any = self.book.create_sheet(WORDS["choices"][lang])
+        self._ranges: dict[str, str] = {}
+        self._table_header(self._choices, ["Input", "Choice", "Meaning", "Also accepted"], (28, 40, 60, 60))
+
+    def inputs(self, table: FormTable, ref: str) -> None:
+        say, lang = self.words.say, self.lang
+        sheet = self.book.create_sheet(WORDS["inputs"][lang])
+        widths = (34, 34, 9, 90)
+        self._header(sheet, [say("Input"), WORDS["value"][lang], WORDS["unit"][lang], say("Help")], widths)
+        about = "The version of the rules that evaluates this case."
+        _add_row(sheet, [WORDS["ruleset"][lang], ref, None, say(about)], widths)
+        about = "The version of this layout. Leave it as it is."
+        _add_row(sheet, [WORDS["format_version"][lang], FORMAT_VERSION, None, say(about)], widths)
+        for (key, item), colour in zip(table.columns.items(), self._colours(table), strict=True):
+            assert item is not None
+            name = self.words.header(None, key, item, with_unit=False)
+            value = self.words.cell(item, table.rows[0].get(key))
+            first, cell, *_ = _add_row(
+                sheet, [name, value, unit_text(item, lang), self.words.help(None, key, item)], widths
+            )
+            first.fill = PatternFill("solid", fgColor=colour)
+            cell.number_format = _number_format(item)
+            self._validate(sheet, cell.coordinate, None, key, item)
+
+    def entity(self, table: FormTable, entity: str) -> None:
+        sheet = self.book.create_sheet(sheet_title(self.words.sheet(entity), self.book.sheetnames))
+        headers = [self.words.header(entity, key, item) for key, item in table.columns.items()]
+        rows = [
+            [self.words.cell(item, row.get(key)) for key, item in table.columns.items()] for row in table.rows
+        ]
+        widths = [
+            min(max(10, cell_len(header), *(cell_len(str(row[at] or "")) for row in rows[:100])) + 3, 50)
+            for at, header in enumerate(headers)
+        ]
+        self._header(sheet, headers, widths)
+        for at, ((key, item), colour) in enumerate(
+            zip(table.columns.items(), self._colours(table), strict=True), 1
+        ):
+            letter, text = get_column_letter(at), self.words.help(entity, key, item)
+            sheet.cell(1, at).fill = PatternFill("solid", fgColor=colour)
+            sheet.cell(1, at).comment = Comment(text, "fitrules", 30 + 20 * _lines(text, 55), 420)
+            sheet.column_dimensions[letter].number_format = _number_format(item)
+            for number, row in enumerate(rows, 2):
+                text_cell(sheet.cell(number, at), row[at - 1]).number_format = _number_format(item)
+            self._validate(sheet, f"{letter}2:{letter}{_PREPARED_ROWS + len(rows)}", entity, key, item)
+        sheet.freeze_panes = sheet.cell(2, list(table.columns).index(NAME) + 2).coordinate
+
+    def finish(self, ref: str) -> None:
+        """Add the help, and put it and the choices after the sheets to fill in."""
+        say = self.words.say
+        sheet = self.book.create_sheet(WORDS["help"][self.lang])
+        introduction = (
+            f"{worded(self.plan.document['title'], self.lang)} ({ref})",
+            say("Replace the example with your own values, add rows, and run: fitrules eval FILE"),
+            say(
+                "Select a cell to see its help. Leave blank what does not apply; such columns may be deleted."
+            ),
+            say(
+                "Neighbouring headers of one colour are alternatives: give the result, or the inputs for it."
+            ),
+            say(
+                "A value on the sheet {} applies to every row that does not give its own.",
+                WORDS["inputs"][self.lang],
+            ),
+        )
+        for number, line in enumerate(introduction, 1):
+            text_cell(sheet.cell(number, 1), line)
+        sheet["A1"].font = _BOLD
+        widths = (16, 32, 36, 32, 32, 60, 20)
+        headers = ["Sheet", "Column", "Meaning", "Allowed", "If blank", "Help", "Source"]
+        self._table_header(sheet, headers, widths, len(introduction) + 2)
+        for table in self.form.tables:
+            for row in self._help_rows(table):
+                _add_row(sheet, row, widths)
+        self.book.move_sheet(self._choices, len(self.book.sheetnames) - 1)
+        self.book.active = 0
+        for each in self.book.worksheets:
+            each.sheet_view.tabSelected = each is self.book.active
+            each.page_setup.orientation = "landscape"
+
+    def _help_rows(self, table: FormTable) -> Iterable[list[Any]]:
+        words, level = self.words, table.level
+        name = words.sheet(level) if level else WORDS["inputs"][self.lang]
+        if level:
+            spec = self.plan.entities.specs[level]
+            label, text = (worded(spec.get(part), self.lang) for part in ("label", "help"))
+            yield [name, None, label, None, None, text, spec.get("source")]
+        for key, item in table.columns.items():
+            if item is not None:
+                about = [
+                    words.meaning(item),
+                    words.allowed(item),
+                    words.if_blank(item),
+                    words.advice(level, key, item),
+                ]
+                yield [name, words.header(level, key, item), *about, item.spec.get("source")]
+
+    def _colours(self, table: FormTable) -> list[str]:
+        groups = [
+            self.form.alternatives.group.get(item.key) if item else None for item in table.columns.values()
+        ]
+        shared = [group for group, count in Counter(groups).items() if group and count > 1]
+        colours = dict(zip(shared, cycle(_GROUP_COLOURS)))
+        return [colours.get(group or "", _PLAIN) for group in groups]
+
+    def _table_header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
+        self._header(sheet, [self.words.say(header) for header in headers], widths, row)
+
+    def _header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
+        for column, (header, width) in enumerate(zip(headers, widths, strict=True), 1):
+            cell = text_cell(sheet.cell(row, column), header)
+            cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor=_PLAIN)
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.freeze_panes = f"A{row + 1}"
+
+    def _validate(self, sheet: Any, cells: str, level: str | None, key: str, item: Item | None) -> None:
+        """Offer choices and help. Another value draws only a question: the reader knows more spellings."""
+        prompt = self.words.help(level, key, item)
+        rule = DataValidation(
+            **self._constraint(level, key, item),
+            allow_blank=True,
+            showInputMessage=True,
+            promptTitle=self.words.header(level, key, item)[:_LONGEST_TITLE],
+            prompt=prompt if len(prompt) <= _LONGEST_PROMPT else prompt[: _LONGEST_PROMPT - 1] + "…",
+            showErrorMessage=True,
+            errorStyle="warning",
+            error=self.words.say("This is not one of the listed values. Keep it?"),
+        )
+        rule.add(cells)
+        sheet.add_data_validation(rule)
+
+    def _constraint(self, level: str | None, key: str, item: Item | None) -> dict[str, Any]:
+        if item is None:
+            parent = None if key == NAME else self.plan.entities.parent(level or "")
+            return self._names_of(parent) if parent else {}
+        assert item.field is not None
+        match item.type.kind:
+            case "boolean":
+                return {"type": "list", "formula1": f'"{self.words.say("yes")},{self.words.say("no")}"'}
+            case "reference":
+                return self._names_of(item.type.domain)
+            case "choice" | "list":
+                cells = self._choice_range(item)
+                return {"type": "list", "formula1": cells} if item.type.kind == "choice" else {}
+        limits = item.field.limits
+        low, high = (
+            limits.get("min", limits.get("above", -1e300)),
+            limits.get("max", limits.get("below", 1e300)),
+        )
+        kind = "whole" if item.field.whole else "decimal"
+        if high == 1e300:
+            return {"type": kind, "operator": "greaterThanOrEqual", "formula1": str(low)}
+        return {"type": kind, "operator": "between", "formula1": str(low), "formula2": str(high)}
+
+    def _names_of(self, entity: str) -> dict[str, Any]:
+        table = next((table for table in self.form.tables if table.level == entity), None)
+        if table is None:
+            return {}
+        letter = get_column_letter(list(table.columns).index(NAME) + 1)
+        cells = f"${letter}$2:${letter}${_PREPARED_ROWS + len(table.rows)}"
+        return {"type": "list", "formula1": f"{quote_sheetname(self.words.sheet(entity))}!{cells}"}
+
+    def _choice_range(self, item: Item) -> str:
+        """Where the choices of `item` stand on their sheet, to which they are added when first needed."""
+        name, table = self.words.name(item), self.plan.tables[item.type.domain]
+        if (key := f"{name} {table.name}") not in self._ranges:
+            first = self._choices.max_row + 1
+            # Where a row stands for a group of codes, as with packages, the user looks for each of them.
+            codes = not any(word.islower() or word.isdigit() for word in table.keys)
+            for word, row in zip(self.words.choices(item), table.rows, strict=True):
+                aliases = [alias for alias in (row["key"], *(row.get("aliases") or ())) if alias != word]
+                offered = [alias for alias in aliases if codes and "?" not in alias]
+                others = ", ".join(alias for alias in aliases if alias not in offered)
+                label = self.words.choice_label(row)
+                for choice in (word, *offered):
+                    cells = [
+                        name,
+                        choice,
+                        None if label == choice else label,
+                        others if choice == word else None,
+                    ]
+                    _add_row(self._choices, cells, (28, 40, 60, 60))
+            self._ranges[key] = (
+                f"{quote_sheetname(self._choices.title)}!$B${first}:$B${self._choices.max_row}"
+            )
+        return self._ranges[key]
+
+
+def _number_format(item: Item | None) -> str:
+    """Text, where a spreadsheet would otherwise turn 1-2 into a date or 007 into 7."""
+    return "General" if item is not None and item.type.kind == "number" else "@"
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(max(1, math.ceil(cell_len(line) / width)) for line in text.splitlines()) or 1
+
+
+def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int]) -> list[Any]:
+    number = sheet.max_row + 1
+    cells = [
+        text_cell(sheet.cell(number, at), None if value == "" else value)
+        for at, value in enumerate(values, 1)
+    ]
+    for cell in cells:
+        cell.alignment, cell.border = _WRAPPED, _RULED
+    lines = max(_lines(str(value or ""), width) for value, width in zip(values, widths, strict=True))
+    sheet.row_dimensions[number].height = 15 * lines + 2
+    return cells

@@ -1,0 +1,121 @@
+"""Checks a ruleset: that it loads, and that its examples give what they expect."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
+from fitrules.base.errors import FitrulesError, InputError, Notice, RulesetError
+from fitrules.base.figures import figure
+from fitrules.base.files import FilePath
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.core.evaluation.display import as_text
+from fitrules.core.formula.types import Spec
+from fitrules.core.results.records import Identity
+from fitrules.core.results.result import breakdowns_of
+from fitrules.core.rules.folder import CHANGES
+from fitrules.core.rules.registry import Registry
+
+DEFAULT_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Validation:
+    """`ruleset` is None if it did not load. Overlays remove or change the examples that are
+    `withdrawn` or `restated`, each with a reason.
+    """
+
+    ruleset: Identity | None
+    faults: tuple[Notice, ...]
+    passed: tuple[str, ...] = ()
+    withdrawn: tuple[Notice, ...] = ()
+    restated: tuple[Notice, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "ruleset": self.ruleset.to_dict() if self.ruleset else None,
+            "ok": self.ok,
+            "faults": [fault.to_dict() for fault in self.faults],
+            "passed": list(self.passed),
+            "withdrawn": [notice.to_dict() for notice in self.withdrawn],
+            "restated": [notice.to_dict() for notice in self.restated],
+        }
+
+
+def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Validation:
+    """Load a ruleset with every check, and run its examples and those of its bases.
+
+    Faults are returned. RulesetError is raised only if there is no such ruleset.
+    """
+    registry = Registry(search_path)
+    folder = ruleset if isinstance(ruleset, Ruleset) else registry.find(ruleset)
+    try:
+        loaded = folder if isinstance(folder, Ruleset) else Ruleset(registry.load(folder))
+        for layer in plan_of(loaded).definition.layers:
+            layer.check_schemas()
+    except RulesetError as error:
+        return Validation(None, error.problems)
+    definition = plan_of(loaded).definition
+    faults, passed = [], []
+    for name, example in (
+        {} if definition.document.get("abstract") else definition.document["examples"].items()
+    ):
+        path = f"examples/{name}"
+        messages = list(_example_faults(loaded, example))
+        if messages and (owner := definition.origin(path).layer) != str(loaded):
+            messages[-1] += (
+                f". It is an example of {owner}; if it no longer holds, change or remove it in {CHANGES}"
+            )
+        faults += [definition.fault("example", path, message) for message in messages]
+        passed += [] if messages else [name]
+    withdrawn = tuple(
+        Notice("withdrawn", origin.reason, path, origin.file)
+        for path, origin in definition.history("examples").items()
+        if path.split("/")[1] not in definition.document["examples"]
+    )
+    restated = {
+        Notice("restated", origin.reason, "/".join(path.split("/")[:2]), origin.file): None
+        for path, origin in definition.history("examples").items()
+        if path.count("/") > 1
+    }
+    return Validation(identity_of(loaded), tuple(faults), tuple(passed), withdrawn, tuple(restated))
+
+
+def _example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:
+    try:
+        result = ruleset.evaluate(example.get("case", {}), set=example.get("set"))
+    except InputError as error:
+        if "refused" not in example or example["refused"] not in str(error):
+            yield from (f"it is refused: {problem}" for problem in error.problems)
+        return
+    if "refused" in example:
+        yield f"it should be refused with {example['refused']!r}, but gives a result"
+        return
+    try:
+        breakdowns_of(result)
+        for address, expected in example["expect"].items():
+            found = result.value(address)
+            if not _agrees(found, expected, example.get("tolerance", DEFAULT_TOLERANCE)):
+                yield f"{address} should be {_shown(expected)}, but is {_shown(found)}"
+    except FitrulesError as error:
+        yield from map(str, error.problems)
+
+
+def _agrees(found: Any, expected: Any, tolerance: float) -> bool:
+    found = found.tolist() if hasattr(found, "tolist") else found
+    if isinstance(found, list) and isinstance(expected, list) and len(found) == len(expected):
+        return all(_agrees(one, other, tolerance) for one, other in zip(found, expected, strict=True))
+    if isinstance(found, float) and isinstance(expected, int | float) and not isinstance(expected, bool):
+        return math.isfinite(found) and abs(found - expected) <= tolerance * abs(expected)
+    return bool(found == expected)
+
+
+def _shown(value: Any) -> str:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
+    return figure(value, 12) if is_number else str(value) if isinstance(value, list) else as_text(value)

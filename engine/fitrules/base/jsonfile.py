@@ -1,0 +1,115 @@
+"""Strict reading of JSON files: no duplicate keys, no NaN, and limits on size and nesting."""
+
+import codecs
+import hashlib
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from fitrules.base.errors import FitrulesError, Notice
+
+MAX_NESTING = 32
+FORMAT_VERSION = 1
+
+
+class _FaultError(Exception):
+    def __init__(self, message: str, where: str = "") -> None:
+        self.message, self.where = message, where
+
+
+class _Duplicated(dict[str, Any]):
+    key: str
+
+
+def read_json(path: Path, error: type[FitrulesError], max_bytes: int) -> tuple[dict[str, Any], str]:
+    """The object in a file and the SHA-256 of its bytes. Faults are raised as `error`."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(max_bytes + 1)
+        if len(raw) > max_bytes:
+            raise _FaultError(f"the file is larger than the limit of {max_bytes // 2**20} MiB")
+        document = _parse(raw)
+    except OSError as problem:
+        raise error(Notice("file", f"cannot read it: {problem.strerror}", source=str(path))) from None
+    except _FaultError as fault:
+        raise error(Notice("json", fault.message, fault.where, str(path))) from None
+    return document, hashlib.sha256(raw).hexdigest()
+
+
+def _decode(raw: bytes) -> str:
+    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return raw.decode("utf-16" if utf16 else json.detect_encoding(raw))
+    except UnicodeDecodeError as problem:
+        line = raw.count(b"\n", 0, problem.start) + 1
+        raise _FaultError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+
+
+def _parse(raw: bytes) -> dict[str, Any]:
+    text = _decode(raw)
+    if not text.strip():
+        raise _FaultError("the file is empty")
+    try:
+        document = json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as problem:
+        place = f"line {problem.lineno}, column {problem.colno}"
+        raise _FaultError(f"not valid JSON at {place}: {problem.msg}") from None
+    except RecursionError:
+        raise _FaultError(f"nested more than {MAX_NESTING} levels deep") from None
+    except ValueError:
+        raise _FaultError("a number has too many digits") from None
+    if not isinstance(document, dict):
+        raise _FaultError("the file must hold one JSON object, in { }")
+    _check(document, ())
+    return document
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) == len(pairs):
+        return found
+    # The parser does not know where it is; `_check` reports the place.
+    marked, seen = _Duplicated(found), set()
+    for key, _ in pairs:
+        if key in seen:
+            marked.key = key
+        seen.add(key)
+    return marked
+
+
+def _check(value: Any, path: tuple[Any, ...]) -> None:
+    if len(path) > MAX_NESTING:
+        raise _FaultError(f"nested more than {MAX_NESTING} levels deep")
+    if isinstance(value, _Duplicated):
+        raise _FaultError(f"the key {value.key!r} stands twice", _place(path))
+    for key, part in value.items() if isinstance(value, dict) else enumerate(value, 1):
+        if isinstance(key, str) and not key.isascii():
+            _check_text(key, path)
+        if isinstance(part, str):
+            if not part.isascii():
+                _check_text(part, path)
+        elif isinstance(part, dict | list):
+            _check(part, (*path, key))
+        elif part is not None and (abs(part) > 10**308 or not math.isfinite(part)):
+            raise _FaultError("not a finite number", _place((*path, key)))
+
+
+def _check_text(text: str, path: tuple[Any, ...]) -> None:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise _FaultError("a text holds half of a \\u surrogate pair", _place(path)) from None
+
+
+def _place(path: tuple[Any, ...]) -> str:
+    return "/".join(map(str, path))
+
+
+def version_fault(version: object) -> str | None:
+    """What is wrong with a file's `format_version`, if anything."""
+    if version == FORMAT_VERSION and not isinstance(version, bool):
+        return None
+    newer = isinstance(version, int) and version > FORMAT_VERSION
+    advice = "upgrade fitrules to read it" if newer else f"it must be {FORMAT_VERSION}"
+    return f"format_version is {version!r}; {advice}"

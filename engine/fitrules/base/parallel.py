@@ -1,0 +1,47 @@
+"""Threads for array work, during which NumPy releases the interpreter lock."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from fitrules.base.errors import InputError
+
+_Task = TypeVar("_Task")
+_Done = TypeVar("_Done")
+_MOST_USEFUL_THREADS = 8
+
+
+def thread_count(requested: int | None) -> int:
+    if requested is None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(usable or 1, _MOST_USEFUL_THREADS)
+    if requested < 1:
+        raise InputError(f"threads must be at least 1, not {requested}")
+    return requested
+
+
+def map_in_threads(work: Callable[[_Task], _Done], tasks: Sequence[_Task], threads: int) -> list[_Done]:
+    if threads == 1 or len(tasks) < 2:
+        return list(map(work, tasks))
+    pending, done = deque(enumerate(tasks)), {}
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    place, task = pending.popleft()
+                except IndexError:
+                    return
+                done[place] = work(task)
+        finally:
+            pending.clear()
+
+    # The calling thread works too: the memory that it holds is warm, and a new thread's is not.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(drain) for _ in range(min(threads, len(tasks)) - 1)]
+        drain()
+        for helper in helpers:
+            helper.result()
+    return [done[place] for place in range(len(tasks))]

@@ -1,0 +1,129 @@
+"""Values set from outside a case: one for all variants, or one for each."""
+
+from collections.abc import Callable, Mapping, Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitrules.base.errors import InputError, Notice
+from fitrules.core.arrays import either, settle
+from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
+from fitrules.core.cases.bound import BoundCase, Layer, Override
+from fitrules.core.cases.columns import is_blank
+from fitrules.core.cases.conversion import convert_column, converter
+from fitrules.core.formula.types import NUMBER, WHOLE_CASE, Space
+from fitrules.core.rules.fields import Field
+from fitrules.core.rules.plan import Plan
+
+OVER_ALL_INPUTS = 100
+"""The rank of a setting for a rule: it beats the inputs that would compute it, at every level."""
+
+
+def field_at(plan: Plan, text: str) -> Field:
+    """The type, range and unit of what an address names; an error if that cannot be set."""
+    target = parse_address(plan, text)
+    if isinstance(target, CellAddress):
+        table = plan.tables[target.table]
+        about = table.spec["columns"][target.column]
+        if table.column_types[target.column] != NUMBER:
+            raise address_error(
+                text, "only a cell that holds a number can be set; an overlay can change others"
+            )
+        return Field(NUMBER, (), WHOLE_CASE, about, unit=about.get("unit", ""))
+    if target.item.section == "parameters":
+        return Field(NUMBER, (), WHOLE_CASE, target.item.spec, unit=target.item.unit)
+    if target.item.field is None:
+        raise address_error(text, f"{target.item.name} is always calculated, and cannot be set")
+    return target.item.field
+
+
+def apply_settings(
+    plan: Plan, case: BoundCase, fixed: Mapping[str, Any], varied: Mapping[str, Any]
+) -> BoundCase:
+    if not fixed and not varied:
+        return case
+    varied = {text: _as_column(text, values) for text, values in varied.items()}
+    counts = {len(values) for values in varied.values()} or {1}
+    if len(counts) > 1 or 0 in counts:
+        raise InputError("every varied address needs the same number of values, and at least one")
+    case = replace(
+        case,
+        layers={key: list(stack) for key, stack in case.layers.items()},
+        parameters=dict(case.parameters),
+        cells={column: list(overrides) for column, overrides in case.cells.items()},
+        variants=range(counts.pop()),
+        varied=varied,
+    )
+    faults: list[Notice] = []
+    taken: dict[object, str] = {}
+    for text, values in [*((text, [value]) for text, value in fixed.items()), *varied.items()]:
+        try:
+            field = field_at(plan, text)
+            data = _convert(text, values, field, converter(field, plan, case.tables))
+            target = _apply(plan, case, text, data)
+            if text in varied and taken.setdefault(target, text) != text:
+                raise address_error(text, f"it is the same value as {taken[target]}")
+        except InputError as error:
+            faults += error.problems
+    if faults:
+        raise InputError([*case.faults, *faults])
+    return case
+
+
+def _as_column(text: str, values: Any) -> Any:
+    if (
+        isinstance(values, str | Mapping | Set)
+        or not hasattr(values, "__len__")
+        or getattr(values, "ndim", 1) != 1
+    ):
+        raise address_error(text, "give a list or a one-dimensional array of values to vary it over")
+    return values.copy() if isinstance(values, np.ndarray) else list(values)
+
+
+def _convert(text: str, values: Any, field: Field, convert: Callable[[Any], Any]) -> Any:
+    converted = convert_column(values, field, convert)
+    if (bad := either(converted.absent, converted.faulty)) is not False:
+        first = int(np.argmax(bad))
+        message = "the value is blank" if is_blank(values[first]) else converted.complaint(first)
+        raise InputError(Notice("bad-value", message, text))
+    return converted.data.reshape(-1, 1, 1) if np.ndim(converted.data) else converted.data
+
+
+def _apply(plan: Plan, case: BoundCase, text: str, data: Any) -> object:
+    """Put a setting into the case, and return something that identifies its target."""
+    target = parse_address(plan, text)
+    if isinstance(target, CellAddress):
+        case.cells.setdefault((target.table, target.column), []).append(Override(text, data, target.code))
+        return target
+    point, item = locate(case, target), target.item
+    space = item.field.space if item.field else WHOLE_CASE
+    if point.entity and not (space.rows and plan.entities.covers(point.entity, space.rows)):
+        raise address_error(text, f"{item.name} cannot be set for one row of {point.entity}")
+    if point.axis is not None and not space.by_axis:
+        raise address_error(text, f"{item.name} cannot be set for one row of {plan.entities.axis}")
+    if item.section == "parameters":
+        case.parameters[item.key] = Override(text, data)
+        return item.key
+    absent = False
+    if point.entity:
+        absent = settle(np.arange(case.tables[point.entity].count).reshape(1, 1, -1) != point.row)
+    layer = Layer(_rank(plan, target, point.entity), point.entity, data, absent, False, point.axis, text)
+    stack = case.layers.setdefault(item.key, [])
+    stack.append(layer)
+    stack.sort(key=lambda layer: _reach(plan, layer))
+    return item.key, point
+
+
+def _rank(plan: Plan, target: Address, rows: str | None) -> int:
+    if target.item.section == "rules":
+        return OVER_ALL_INPUTS
+    home = plan.entities.space(target.item.entity)
+    return plan.entities.rank(
+        Space(rows or home.rows, target.axis_row is not None or (home.by_axis and not rows))
+    )
+
+
+def _reach(plan: Plan, layer: Layer) -> int:
+    """Orders settings after the case's own layers, and the narrower setting after the wider."""
+    return plan.entities.rank(Space(layer.rows, layer.axis_row is not None)) if layer.setting else -1

@@ -1,0 +1,75 @@
+"""Evaluation of values that the demand pass has not vouched for."""
+
+import ast
+
+import numpy as np
+
+from fitrules.core.arrays import MISSING, Mask, Value, both, choose, either, gather, settle
+from fitrules.core.evaluation.evaluator import Evaluator
+from fitrules.core.formula import nodes
+from fitrules.core.rules.plan import Item
+
+
+class CautiousEvaluator(Evaluator):
+    """Gives as missing whatever would be refused if an output needed it.
+
+    The plain evaluator puts a blank there instead, so that no method falls back because of it. This one
+    takes each choice of method from the plain evaluator, and so does not fall back either.
+    """
+
+    def __init__(self, plain: Evaluator, *, nan_is_missing: bool = True) -> None:
+        super().__init__(plain.plan, plain.case, plain.totals)
+        self._plain, self._nan_is_missing = plain, nan_is_missing
+
+    def _taken_by_plain(self, node: ast.expr) -> list[Mask]:
+        self._plain.evaluate(node)
+        self.taken[node] = self._plain.taken[node]
+        return self.taken[node]
+
+    def _commit(self, item: Item, value: Value, started: Mask) -> Value:
+        return value
+
+    def _first_of(self, node: nodes.FirstOf) -> Value:
+        *taken, left = self._taken_by_plain(node)
+        methods = zip(node.methods, taken, strict=False)
+        return choose(
+            [(mask, self._eval(method.body)) for method, mask in methods if mask is not False], left
+        )
+
+    def _input(self, node: nodes.Input) -> Value:
+        looked_up, value = self._taken_by_plain(node)[1], self._plain.value(node.key)
+        if node.fallback is None or looked_up is False:
+            return value
+        return _without(value, both(looked_up, self._eval(node.fallback.value.node).missing))
+
+    def _refuse(self, node: nodes.Refuse) -> Value:
+        return MISSING
+
+    def _hop(self, node: nodes.Hop) -> Value:
+        value = super()._hop(node)
+        if value.missing is True:
+            return value
+        return _without(
+            value, settle(gather(self._eval(node.target).missing, self._eval(node.reference).data))
+        )
+
+    def _band(self, node: nodes.Band) -> Value:
+        return _without(super()._band(node), self.taken[node][0])
+
+    def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
+        result = super()._compare(node, left, right)
+        return _without(result, self._nan_is_missing and settle(np.isnan(left.data) | np.isnan(right.data)))
+
+
+def _without(value: Value, doubtful: Mask) -> Value:
+    missing = either(value.missing, doubtful)
+    return MISSING if missing is True else Value(value.data, missing)
+
+
+CautiousEvaluator.handlers = Evaluator.handlers | {
+    nodes.Band: CautiousEvaluator._band,
+    nodes.FirstOf: CautiousEvaluator._first_of,
+    nodes.Hop: CautiousEvaluator._hop,
+    nodes.Input: CautiousEvaluator._input,
+    nodes.Refuse: CautiousEvaluator._refuse,
+}

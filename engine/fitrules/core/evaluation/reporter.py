@@ -1,0 +1,170 @@
+"""Words what the demand pass finds, in the user's names."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fitrules.base.errors import Notice
+from fitrules.base.text import listing
+from fitrules.core.arrays import Mask, Point, Value, both, confine, cube, holds, negate, settle
+from fitrules.core.evaluation.display import as_text, decode, element
+from fitrules.core.evaluation.evaluator import Evaluator
+from fitrules.core.evaluation.findings import Findings, Kind, Tally
+from fitrules.core.formula import nodes
+from fitrules.core.formula.types import NUMBER, Space, Spec
+from fitrules.core.rules.plan import Item
+
+_MOST_DISTINCT_DEFAULTS = 20
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a default or a cap applied to. `value` is None if it differs too much to list."""
+
+    key: str
+    value: Any
+    source: str
+    capped: str = ""
+
+
+class Reporter:
+    def __init__(self, evaluator: Evaluator, findings: Findings, in_chunk: bool) -> None:
+        self.evaluator, self.findings, self.in_chunk = evaluator, findings, in_chunk
+        self.plan, self.case = evaluator.plan, evaluator.case
+
+    def place(
+        self, home: str | None, space: Space, mask: Mask, uses: tuple[str, ...], *, by_row: bool = False
+    ) -> Space:
+        """Where to report: a finding of the axis entity stays there unless particular rows bring it about.
+
+        With `by_row`, rows that could have brought it about are named even if all of them did.
+        """
+        if home is None or home != self.plan.entities.axis or space.rows is None or self.case.is_empty(space):
+            return space
+        if self.plan.varies_by_row(uses, self.case.layers):
+            # One chunk, or one row, says nothing of the others.
+            is_unsure = by_row or self.in_chunk or self.case.tables[space.rows].count == 1
+            if is_unsure or (np.ndim(mask) and not (mask == mask[:, :, :1]).all()):
+                return space
+        return Space(None, True)
+
+    def add(
+        self, tally: Tally, identity: Hashable, item: Item, mask: Mask, describe: Callable[[Point], Notice]
+    ) -> None:
+        if mask is not False:
+            space = self.place(
+                item.entity, item.space, mask, (item.key,), by_row=tally.kind in ("default", "cap")
+            )
+            self.findings.add(tally, identity, self.case, space, mask, describe)
+
+    def say(
+        self, kind: Kind, code: str, item: Item, mask: Mask, text: Spec, identity: Hashable = None
+    ) -> None:
+        """A message that is the same for every row."""
+
+        def describe(point: Point) -> Notice:
+            return replace(self.case.notice(code, text["en"], point, item.name), translations=text)  # type: ignore[call-arg]
+
+        self.add(Tally(kind, None, one_message=True), (code, item.key, identity), item, mask, describe)
+
+    def assumed(
+        self, kind: Kind, item: Item, source: str, value: Value, mask: Mask, capped: str = ""
+    ) -> None:
+        """A default or a cap, once for each distinct value that it took."""
+        if mask is False or value.missing is True:
+            return
+        data, groups = cube(value.data), [(None, mask)]
+        if data.size == 1:
+            groups = [(data.flat[0], mask)]
+        elif data.shape[0] == 1:
+            data_there, mask_there = np.broadcast_arrays(data, mask)
+            if len(distinct := np.unique(data_there[mask_there])) <= _MOST_DISTINCT_DEFAULTS:
+                groups = [(raw, both(mask, settle(data == raw))) for raw in distinct]
+        for raw, where in groups:
+            shown = (
+                None if raw is None else decode(self.plan, self.case, NUMBER if capped else item.type, raw)
+            )
+            identity = (item.key, source, capped, repr(shown))
+            self.add(
+                Tally(kind, None, Subject(item.key, shown, source, capped)),
+                identity,
+                item,
+                where,
+                self._address_only,
+            )
+
+    def _address_only(self, point: Point) -> Notice:
+        return Notice("", "", self.case.address(point._replace(axis=None) if point.entity else point))
+
+    def given_at(self, keys: tuple[str, ...], point: Point) -> list[str]:
+        names = []
+        for key in keys:
+            item = self.plan.items[key]
+            assert item.field is not None
+            if not self.plan.entities.covers(item.field.space.rows, point.entity or item.field.space.rows):
+                continue
+            present = confine(
+                negate(self.evaluator.given(key)[1]), Space(point.entity, point.axis is not None)
+            )
+            if self.case.narrow(point, item.field.space).pick(present):
+                names.append(item.name)
+        return names
+
+    def tie(self, item: Item, node: nodes.Givable, mask: Mask) -> None:
+        def describe(point: Point) -> Notice:
+            silent = [
+                key
+                for key, test in node.conditions.items()
+                if not point.pick(holds(self.evaluator.evaluate(test)))
+            ]
+            others = self.given_at(tuple(key for key in node.rivals if key not in silent), point)
+            notice = self.case.notice(
+                "given-wins",
+                f"the given value is used, and not {listing(others or ['its inputs'])}",
+                point,
+                item.name,
+            )
+            return replace(notice, translations={"zh": f"采用给定值，未使用 {'、'.join(others)}"})  # type: ignore[call-arg]
+
+        self.add(Tally("warning", None), ("given-wins", item.key), item, mask, describe)
+
+    def outside_bands(self, item: Item, node: nodes.Band, mask: Mask) -> None:
+        number = self.evaluator.evaluate(node.operand)
+        mask = both(mask, settle(~np.isnan(number.data)))
+        table = self.plan.tables[node.table]
+        named = self.plan.items[node.operand.key] if isinstance(node.operand, nodes.Ref) else item
+
+        def describe(point: Point) -> Notice:
+            value = as_text(float(point.pick(number.data)), named.unit if named is not item else "")
+            cited = table.spec.get("source", f"the table {node.table}")
+            message = f"{value} is outside {cited}, which covers {table.band_text(0, len(table.keys) - 1)}"
+            return self.case.notice("outside-table", message, point, named.name)
+
+        self.add(Tally("error", None), ("outside-table", item.key, node.table), item, mask, describe)
+
+    def blank_cell(self, item: Item, node: nodes.Lookup, mask: Mask) -> None:
+        codes = cube(self.evaluator.evaluate(node.row).data)
+        there, wanted = np.broadcast_arrays(codes, mask)
+        for code in np.unique(there[wanted]).tolist():
+            cell = f"{node.table}[{self.plan.tables[node.table].keys[code]}].{node.column}"
+            text = {"en": f"the ruleset has no value for {cell}"}
+            self.say("error", "blank-cell", item, both(mask, settle(codes == code)), text, cell)
+
+    def not_finite(self, item: Item, mask: Mask) -> None:
+        def describe(point: Point) -> Notice:
+            values = []
+            for key in item.uses:
+                used = self.plan.items[key]
+                within = used.section != "parameters" and self.plan.entities.covers(
+                    used.space.rows, point.entity
+                )
+                if within and (point.axis is not None or not used.space.by_axis):
+                    here = self.case.narrow(point, used.space)
+                    found = element(self.plan, self.case, used.type, self.evaluator.value(key), here)
+                    values += [] if found is None else [f"{used.name} = {as_text(found)}"]
+            message = "its formula has no finite result" + (f", with {listing(values)}" if values else "")
+            return self.case.notice("not-finite", message, point, item.name)
+
+        self.add(Tally("consequence", None), ("not-finite", item.key), item, mask, describe)

@@ -1,0 +1,266 @@
+"""Turns a parsed formula into a typed tree in which every name is resolved."""
+
+import ast
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from fitrules.base.text import suggestion
+from fitrules.core.formula import functions, nodes
+from fitrules.core.formula.nodes import Formula, Typed
+from fitrules.core.formula.syntax import FormulaError, one_line, parse
+from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Type
+
+_COMPARISONS: dict[type[ast.cmpop], Callable[[Any, Any], Any]] = {
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+
+
+class TableShape(Protocol):
+    @property
+    def keys(self) -> list[str]: ...
+    @property
+    def is_bands(self) -> bool: ...
+    @property
+    def column_types(self) -> Mapping[str, Type]: ...
+    def code(self, key: str) -> int | None: ...
+    def marked(self, column: str) -> int: ...
+    def require_checklist(self, column: str | None = None) -> None: ...
+
+
+class Scope(Protocol):
+    """What a formula can see of its ruleset."""
+
+    @property
+    def entities(self) -> Entities: ...
+    @property
+    def tables(self) -> Mapping[str, TableShape]: ...
+    def has(self, key: str) -> bool: ...
+    def all_keys(self) -> list[str]: ...
+    def typed(self, key: str) -> Typed: ...
+    def given_space(self, key: str) -> Space | None: ...
+
+
+def bind(text: str, scope: Scope, entity: str | None, expected: Type | None = None) -> Formula:
+    """Bind a formula that belongs to `entity` (None for the whole case)."""
+    text = one_line(text)
+    binder = Binder(scope, entity, text, {})
+    tree = parse(text)
+    return Formula(text, binder.expect(tree, expected) if expected else binder.bind(tree), binder.terms)
+
+
+def lift(value: Typed, rows: str | None, entities: Entities) -> ast.expr:
+    """The node that gives `value` for each row of `rows`."""
+    node = value.node
+    if value.space.rows is not None:
+        chain = entities.chain(rows)
+        for entity in reversed(chain[: chain.index(value.space.rows)]):
+            node = nodes.Lift(node, entity)
+    return node
+
+
+def visible_key(scope: Scope, entity: str | None, name: str) -> str | None:
+    """What a bare name means in `entity`: its own item, a parent's, the axis entity's, or the case's."""
+    homes = [*scope.entities.chain(entity), scope.entities.axis]
+    return next(filter(scope.has, [*(f"{home}.{name}" for home in homes if home), name]), None)
+
+
+@dataclass
+class Binder:
+    scope: Scope
+    entity: str | None
+    text: str
+    terms: dict[ast.expr, tuple[int, int, Type]]
+
+    def source(self, tree: ast.expr) -> str:
+        return self.text.encode()[tree.col_offset : tree.end_col_offset].decode()
+
+    def expect(self, tree: ast.expr, expected: Type) -> Typed:
+        value = self.bind(tree, expected)
+        if value.type != expected:
+            raise FormulaError(f"{self.source(tree)!r} is {value.type}, where {expected} is needed")
+        return value
+
+    def align(self, *values: Typed) -> tuple[Space, tuple[ast.expr, ...]]:
+        space = self.scope.entities.join(*(value.space for value in values))
+        return space, tuple(lift(value, space.rows, self.scope.entities) for value in values)
+
+    def apply(self, function: Callable[..., Any], result: Type, *values: Typed) -> Typed:
+        space, operands = self.align(*values)
+        return Typed(nodes.Apply(function, operands), result, space)
+
+    def term(self, tree: ast.expr, value: Typed) -> Typed:
+        self.terms[value.node] = (tree.col_offset, tree.end_col_offset or 0, value.type)
+        return value
+
+    def bind(self, tree: ast.expr, hint: Type | None = None) -> Typed:
+        """`hint` says which table a quoted choice or a list of them belongs to."""
+        match tree:
+            case ast.Constant() | ast.List():
+                return self._literal(tree, hint)
+            case ast.Name(id="true" | "false"):
+                return _constant(np.bool_(tree.id == "true"), BOOLEAN)
+            case ast.Name():
+                return self.term(tree, self.scope.typed(self.key_of(tree)))
+            case ast.Attribute():
+                return self.term(tree, self._attribute(tree))
+            case ast.BinOp():
+                space, (left, right) = self.align(
+                    self.expect(tree.left, NUMBER), self.expect(tree.right, NUMBER)
+                )
+                return Typed(ast.BinOp(left, tree.op, right), NUMBER, space)
+            case ast.UnaryOp():
+                value = self.expect(tree.operand, BOOLEAN if isinstance(tree.op, ast.Not) else NUMBER)
+                return Typed(ast.UnaryOp(tree.op, value.node), value.type, value.space)
+            case ast.BoolOp():
+                return self._connect(tree.op, [self.expect(part, BOOLEAN) for part in tree.values])
+            case ast.Compare():
+                links = zip([tree.left, *tree.comparators], tree.ops, tree.comparators, strict=False)
+                return self._connect(ast.And(), [self._compare(*link) for link in links])
+            case ast.IfExp():
+                test = self.expect(tree.test, BOOLEAN)
+                return self._choose(test, *self._alike(tree.body, tree.orelse, hint))
+            case ast.Call():
+                return functions.bind_call(self, tree)
+        raise FormulaError(f"{self.source(tree)!r} needs a column, as in table[key].column")
+
+    def key_of(self, tree: ast.expr) -> str:
+        """The key of the item that a bare or qualified name stands for."""
+        if isinstance(tree, ast.Name):
+            if key := visible_key(self.scope, self.entity, tree.id):
+                return key
+            keys = self.scope.all_keys()
+            if homes := [key for key in keys if key.endswith(f".{tree.id}")]:
+                raise FormulaError(f"{tree.id!r} is not in reach here; {homes[0]} is, inside a sum")
+            names = {key.rpartition(".")[2] for key in keys}
+            raise FormulaError(f"unknown name {tree.id!r}{suggestion(tree.id, sorted(names))}")
+        if isinstance(tree, ast.Attribute) and (home := self._home(tree.value)) is not None:
+            return self._member(home, tree.attr)
+        raise FormulaError(f"{self.source(tree)!r} is not the name of an input or a rule")
+
+    def _home(self, tree: ast.expr) -> str | None:
+        """The entity that a qualifier names; the empty string for `case`."""
+        if not isinstance(tree, ast.Name):
+            return None
+        entities = self.scope.entities
+        for entity in entities.chain(self.entity):
+            if entities.specs[entity].get("parent_field") == tree.id:
+                return entities.parent(entity)
+        return "" if tree.id == "case" else tree.id if tree.id in entities else None
+
+    def _member(self, home: str, name: str) -> str:
+        key = f"{home}.{name}" if home else name
+        if not self.scope.has(key):
+            raise FormulaError(f"unknown name {key!r}{suggestion(key, self.scope.all_keys())}")
+        return key
+
+    def _attribute(self, tree: ast.Attribute) -> Typed:
+        if isinstance(tree.value, ast.Subscript):
+            return self._lookup(tree.value, tree.attr)
+        if self._home(tree.value) is not None:
+            return self.scope.typed(self.key_of(tree))
+        reference = self.bind(tree.value)
+        if reference.type.kind != "reference":
+            raise FormulaError(f"{self.source(tree.value)!r} is {reference.type}, and has no {tree.attr!r}")
+        entity = reference.type.domain
+        target = self.scope.typed(self._member(entity, tree.attr))
+        space = Space(reference.space.rows, reference.space.by_axis or target.space.by_axis)
+        return Typed(nodes.Hop(reference.node, target.node, entity, target.type.blank), target.type, space)
+
+    def table_column(self, tree: ast.expr, column: str) -> tuple[str, Type]:
+        name = self.source(tree)
+        if name not in self.scope.tables:
+            raise FormulaError(f"unknown table {name!r}{suggestion(name, self.scope.tables)}")
+        columns = self.scope.tables[name].column_types
+        if column not in columns:
+            raise FormulaError(f"table {name} has no column {column!r}{suggestion(column, columns)}")
+        return name, columns[column]
+
+    def _lookup(self, tree: ast.Subscript, column: str) -> Typed:
+        table, result = self.table_column(tree.value, column)
+        if self.scope.tables[table].is_bands:
+            number = self.expect(tree.slice, NUMBER)
+            return Typed(nodes.Lookup(table, column, nodes.Band(table, number.node)), result, number.space)
+        row = self.expect(tree.slice, Type("choice", table))
+        return Typed(nodes.Lookup(table, column, row.node), result, row.space)
+
+    def _literal(self, tree: ast.Constant | ast.List, hint: Type | None) -> Typed:
+        if hint and hint.kind == "list" and isinstance(tree, ast.List):
+            return _constant(np.int64(sum({1 << self._code(part, hint.domain) for part in tree.elts})), hint)
+        if hint and hint.kind == "choice":
+            return _constant(np.intp(self._code(tree, hint.domain)), hint)
+        if isinstance(tree, ast.Constant) and isinstance(tree.value, int | float):
+            return _constant(np.float64(tree.value), NUMBER)
+        raise FormulaError(f"{self.source(tree)} must be compared with a choice, or be the key of a table")
+
+    def _code(self, tree: ast.expr, domain: str) -> int:
+        if not isinstance(tree, ast.Constant) or not isinstance(tree.value, str):
+            raise FormulaError(f"write a choice from {domain} in quotes, not as {self.source(tree)}")
+        table = self.scope.tables[domain]
+        if (code := table.code(tree.value)) is None:
+            raise FormulaError(f"{domain} has no choice {tree.value!r}{suggestion(tree.value, table.keys)}")
+        return code
+
+    def _alike(self, left: ast.expr, right: ast.expr, hint: Type | None = None) -> tuple[Typed, Typed]:
+        """Two values of one type; a quoted choice takes its table from the other."""
+        if _is_quoted(left) and hint is None:
+            second = self.bind(right)
+            return self.expect(left, second.type), second
+        first = self.bind(left, hint)
+        return first, self.expect(right, first.type)
+
+    def _choose(self, test: Typed, yes: Typed, no: Typed) -> Typed:
+        space, (condition, body, otherwise) = self.align(test, yes, no)
+        return Typed(nodes.Select(((condition, body), (None, otherwise))), yes.type, space)
+
+    def _connect(self, word: ast.boolop, parts: list[Typed]) -> Typed:
+        """`and` and `or` are branches, so that an input is needed only where it can matter."""
+        if len(parts) == 1:
+            return parts[0]
+        space, (*tests, last) = self.align(*parts)
+        if isinstance(word, ast.And):
+            tests = [ast.UnaryOp(ast.Not(), test) for test in tests]
+        settled = nodes.Literal(np.bool_(isinstance(word, ast.Or)))
+        return Typed(nodes.Select((*((test, settled) for test in tests), (None, last))), BOOLEAN, space)
+
+    def _compare(self, left: ast.expr, relation: ast.cmpop, right: ast.expr) -> Typed:
+        if isinstance(relation, ast.In | ast.NotIn):
+            found = self._membership(left, right)
+            negated = Typed(ast.UnaryOp(ast.Not(), found.node), BOOLEAN, found.space)
+            return found if isinstance(relation, ast.In) else negated
+        first, second = self._alike(left, right)
+        function = _COMPARISONS[type(relation)]
+        if first.type == NUMBER:
+            space, operands = self.align(first, second)
+            return Typed(nodes.Comparison(function, *operands), BOOLEAN, space)
+        if not isinstance(relation, ast.Eq | ast.NotEq):
+            raise FormulaError(f"{self.source(left)!r} is {first.type}, which has no order; use == or !=")
+        return self.apply(function, BOOLEAN, first, second)
+
+    def _membership(self, left: ast.expr, right: ast.expr) -> Typed:
+        if isinstance(right, ast.List):
+            choice = self.bind(left)
+            if choice.type.kind != "choice":
+                raise FormulaError(f"{self.source(left)!r} is {choice.type}, where a choice is needed")
+            listed = np.zeros(len(self.scope.tables[choice.type.domain].keys), dtype=bool)
+            listed[[self._code(part, choice.type.domain) for part in right.elts]] = True
+            return self.apply(listed.take, BOOLEAN, choice)
+        members = functions.bind_list(self, right)
+        choice = self.expect(left, Type("choice", members.type.domain))
+        return self.apply(lambda code, bits: (bits >> code) & 1 == 1, BOOLEAN, choice, members)
+
+
+def _constant(data: Any, of_type: Type) -> Typed:
+    return Typed(nodes.Literal(data), of_type, WHOLE_CASE)
+
+
+def _is_quoted(tree: ast.expr) -> bool:
+    return isinstance(tree, ast.List) or (isinstance(tree, ast.Constant) and isinstance(tree.value, str))

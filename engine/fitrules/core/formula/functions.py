@@ -1,0 +1,173 @@
+"""The functions of the formula language."""
+
+from __future__ import annotations
+
+import ast
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fitrules.base.text import suggestion
+from fitrules.core.formula import nodes
+from fitrules.core.formula.nodes import Formula, Typed
+from fitrules.core.formula.syntax import FormulaError
+from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Space, Type
+
+if TYPE_CHECKING:
+    from fitrules.core.formula.binder import Binder
+
+_HINTS = {"log": "write ln or log10", "pow": "write a power as **"}
+
+
+def bind_call(binder: Binder, call: ast.Call) -> Typed:
+    name = binder.source(call.func)
+    if name not in FUNCTIONS:
+        hint = f"; {_HINTS[name]}" if name in _HINTS else suggestion(name, FUNCTIONS)
+        raise FormulaError(f"unknown function {name!r}{hint}")
+    usage, handler = FUNCTIONS[name]
+    count = len(usage.removesuffix(", ...").split(","))
+    if len(call.args) < count or (len(call.args) > count and not usage.endswith("...")):
+        raise FormulaError(f"write {name}({usage})")
+    return handler(binder, call)
+
+
+def bind_list(binder: Binder, tree: ast.expr) -> Typed:
+    value = binder.bind(tree)
+    if value.type.kind != "list":
+        raise FormulaError(f"{binder.source(tree)!r} is {value.type}, where a list is needed")
+    return value
+
+
+def _elementwise(function: Any, binder: Binder, call: ast.Call) -> Typed:
+    return binder.apply(function, NUMBER, *(binder.expect(part, NUMBER) for part in call.args))
+
+
+def _across(function: Any) -> Callable[..., Any]:
+    return lambda *numbers: functools.reduce(function, numbers)
+
+
+def _cap(function: Any, binder: Binder, call: ast.Call) -> Typed:
+    space, (operand, limit) = binder.align(*(binder.expect(part, NUMBER) for part in call.args))
+    return Typed(nodes.Cap(function, operand, limit, binder.source(call.args[0])), NUMBER, space)
+
+
+def _entity(binder: Binder, tree: ast.expr) -> str:
+    name = binder.source(tree)
+    if name not in binder.scope.entities:
+        raise FormulaError(f"{name!r} is not an entity{suggestion(name, binder.scope.entities.names)}")
+    return name
+
+
+def _reduce(function: Any, initial: float, binder: Binder, call: ast.Call) -> Typed:
+    entities = binder.scope.entities
+    entity = _entity(binder, call.args[0])
+    inner = binder if entity == entities.axis else replace(binder, entity=entity)
+    inner = replace(inner, terms={})
+    if len(call.args) == 1:
+        body = Typed(nodes.Literal(np.float64(1)), NUMBER, WHOLE_CASE)
+    else:
+        body = inner.expect(call.args[1], NUMBER)
+    start = call.args[-1].col_offset
+    terms = {node: (begin - start, end - start, kind) for node, (begin, end, kind) in inner.terms.items()}
+    formula = Formula(binder.source(call.args[-1]), body, terms) if len(call.args) > 1 else None
+    if entity == entities.axis:
+        space = Space(body.space.rows)
+        reduced = nodes.Reduce(function, initial, entity, body.node, space, formula)
+        return binder.term(call, Typed(reduced, NUMBER, space))
+    if not entities.covers(body.space.rows, entity):
+        raise FormulaError(f"{binder.source(call.args[1])!r} varies by {body.space.rows}, not by {entity}")
+    _, (node, _) = binder.align(body, replace(body, space=Space(entity)))
+    for level in entities.chain(entity):
+        space = Space(entities.parent(level), body.space.by_axis)
+        node, formula = nodes.Reduce(function, initial, level, node, space, formula), None
+        if entities.covers(space.rows, binder.entity):
+            break
+    return binder.term(call, Typed(node, NUMBER, space))
+
+
+def _count(binder: Binder, call: ast.Call) -> Typed:
+    if binder.source(call.args[0]) in binder.scope.entities:
+        return _reduce(np.add, 0.0, binder, call)
+    members = bind_list(binder, call.args[0])
+    return binder.apply(lambda bits: np.bitwise_count(bits).astype(np.float64), NUMBER, members)
+
+
+def _given(binder: Binder, call: ast.Call) -> Typed:
+    name = binder.source(call.args[0])
+    if name in binder.scope.entities:
+        space = Space(binder.scope.entities.parent(name))
+        return binder.term(call, Typed(nodes.IsListed(name), BOOLEAN, space))
+    key = binder.key_of(call.args[0])
+    if (given_space := binder.scope.given_space(key)) is None:
+        raise FormulaError(f"{name!r} can never be given")
+    return binder.term(call, Typed(nodes.IsGiven(key), BOOLEAN, given_space))
+
+
+def _given_on(binder: Binder, call: ast.Call) -> Typed:
+    entity, key = _entity(binder, call.args[0]), binder.key_of(call.args[1])
+    space = binder.scope.given_space(key)
+    if space is None or not (space.by_axis if entity == binder.scope.entities.axis else space.rows):
+        raise FormulaError(f"{binder.source(call.args[1])!r} can never be given on {entity}")
+    return binder.term(call, Typed(nodes.IsGiven(key, entity), BOOLEAN, space))
+
+
+def _known(binder: Binder, call: ast.Call) -> Typed:
+    value = binder.bind(call.args[0])
+    return binder.term(call, Typed(nodes.IsKnown(value.node), BOOLEAN, value.space))
+
+
+def _column(binder: Binder, tree: ast.expr, expected: Type) -> tuple[str, str]:
+    if not isinstance(tree, ast.Attribute):
+        raise FormulaError(f"write table.column in place of {binder.source(tree)!r}")
+    table, found = binder.table_column(tree.value, tree.attr)
+    if found != expected:
+        raise FormulaError(f"{binder.source(tree)!r} is {found}, where {expected} is needed")
+    binder.scope.tables[table].require_checklist(tree.attr if expected == NUMBER else None)
+    return table, tree.attr
+
+
+def _total(binder: Binder, call: ast.Call) -> Typed:
+    table, column = _column(binder, call.args[0], NUMBER)
+    members = binder.expect(call.args[1], Type("list", table))
+    return binder.term(call, Typed(nodes.Total(table, column, members.node), NUMBER, members.space))
+
+
+def _marked(binder: Binder, call: ast.Call) -> Typed:
+    table, column = _column(binder, call.args[0], BOOLEAN)
+    bits = np.int64(binder.scope.tables[table].marked(column))
+    return binder.term(call, Typed(nodes.Marked(bits, table, column), Type("list", table), WHOLE_CASE))
+
+
+def _combine_lists(function: Any, binder: Binder, call: ast.Call) -> Typed:
+    first = bind_list(binder, call.args[0])
+    return binder.apply(function, first.type, first, binder.expect(call.args[1], first.type))
+
+
+FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
+    "exp": ("x", functools.partial(_elementwise, np.exp)),
+    "ln": ("x", functools.partial(_elementwise, np.log)),
+    "log10": ("x", functools.partial(_elementwise, np.log10)),
+    "sqrt": ("x", functools.partial(_elementwise, np.sqrt)),
+    "abs": ("x", functools.partial(_elementwise, np.abs)),
+    "floor": ("x", functools.partial(_elementwise, np.floor)),
+    "ceil": ("x", functools.partial(_elementwise, np.ceil)),
+    "min": ("x, y, ...", functools.partial(_elementwise, _across(np.minimum))),
+    "max": ("x, y, ...", functools.partial(_elementwise, _across(np.maximum))),
+    "at_most": ("x, limit", functools.partial(_cap, np.minimum)),
+    "at_least": ("x, limit", functools.partial(_cap, np.maximum)),
+    "sum": ("entity, x", functools.partial(_reduce, np.add, 0.0)),
+    "highest": ("entity, x", functools.partial(_reduce, np.maximum, -np.inf)),
+    "lowest": ("entity, x", functools.partial(_reduce, np.minimum, np.inf)),
+    "count": ("entity or list", _count),
+    "given": ("input or entity", _given),
+    "given_on": ("entity, input", _given_on),
+    "known": ("x", _known),
+    "total": ("table.column, list", _total),
+    "marked": ("table.column", _marked),
+    "union": ("list, list", functools.partial(_combine_lists, np.bitwise_or)),
+    "without": ("list, list", functools.partial(_combine_lists, lambda kept, dropped: kept & ~dropped)),
+}
+"""Each function's arguments, and what binds a call of it."""

@@ -1,0 +1,123 @@
+"""Where a value may be given, and which values are allowed."""
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fitrules.base.figures import figure
+from fitrules.base.text import Deferred, fold, plain_number
+from fitrules.core.formula.types import Space, Spec, Type
+from fitrules.core.rules.tables import Table
+
+_TRUE = frozenset({"true", "yes", "y", "on", "1", "是", "开", "有", "真"})
+_FALSE = frozenset({"false", "no", "n", "off", "0", "否", "关", "无", "假"})
+_EMPTY_LIST = frozenset({"none", "无"})
+
+
+@dataclass(frozen=True)
+class Level:
+    """A place in a case: `inputs`, an entity's rows, or those rows within one row of the axis entity."""
+
+    name: str
+    space: Space
+    rank: int
+    """The higher, the more specific."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """The givable side of an input or a rule."""
+
+    type: Type
+    levels: tuple[Level, ...]
+    space: Space
+    limits: Spec
+    whole: bool = False
+    unit: str = ""
+
+    def level(self, space: Space) -> Level | None:
+        return next((level for level in self.levels if level.space == space), None)
+
+    def outside(self, number: Any) -> Any:
+        """Whether a number, or each in an array, breaks the limits. NaN does not."""
+        limits = self.limits
+        outside = (number < limits.get("min", -math.inf)) | (number > limits.get("max", math.inf))
+        return (
+            outside | (number <= limits.get("above", -math.inf)) | (number >= limits.get("below", math.inf))
+        )
+
+    def range_text(self) -> str:
+        words = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
+        ends = [f"{word} {figure(self.limits[end])}" for end, word in words.items() if end in self.limits]
+        if "min" in self.limits and "max" in self.limits:
+            ends = [f"from {figure(self.limits['min'])} to {figure(self.limits['max'])}"]
+        return f"{' and '.join(ends)} {self.unit}".strip() if ends else ""
+
+    def convert(self, cell: Any, tables: Mapping[str, Table]) -> Any:
+        """One value as the evaluator holds it. Raises ValueError with a message for the user."""
+        if self.type.kind == "number":
+            return self._number(cell)
+        if self.type.kind == "boolean":
+            word = fold(cell_text(cell))
+            if word not in _TRUE | _FALSE:
+                raise ValueError(f"{shown(cell)} is not true or false (or yes or no, on or off)")
+            return np.bool_(word in _TRUE)
+        table = tables[self.type.domain]
+        if self.type.kind == "choice":
+            return np.intp(_choice(cell, table))
+        return np.int64(sum({1 << _choice(part, table) for part in _list_parts(cell, table)}))
+
+    def _number(self, cell: Any) -> np.float64:
+        number = plain_number(cell) if isinstance(cell, str) else cell
+        if isinstance(number, bool) or not isinstance(number, numbers.Number) or isinstance(number, complex):
+            raise ValueError(f"{shown(cell)} is not a number" + (f" in {self.unit}" if self.unit else ""))
+        try:
+            value = float(number)  # type: ignore[arg-type]
+        except OverflowError:
+            value = math.inf
+        if not math.isfinite(value):
+            raise ValueError(f"{shown(cell)} is not a finite number")
+        if self.outside(value):
+            raise ValueError(f"{figure(value, 12)} is out of range; it must be {self.range_text()}")
+        if self.whole and not value.is_integer():
+            raise ValueError(f"{figure(value, 12)} is not a whole number")
+        return np.float64(value)
+
+
+def shown(cell: Any) -> str:
+    text = repr(cell.item() if isinstance(cell, np.generic) else cell)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as text; a spreadsheet's 2.0 is 2."""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell).strip()
+
+
+def _choice(cell: Any, table: Table) -> int:
+    if isinstance(cell, list | tuple | dict | np.ndarray):
+        raise ValueError(f"{shown(cell)} is several values, where one choice is needed")
+    if (code := table.match(cell_text(cell))) is None:
+        raise ValueError(Deferred(table.unknown, cell_text(cell)))
+    return code
+
+
+def _list_parts(cell: Any, table: Table) -> list[Any]:
+    if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
+        return list(cell)
+    text = cell_text(cell)
+    if table.match(text) is not None:
+        return [text]
+    if fold(text) in _EMPTY_LIST:
+        return []
+    parts = []
+    for part in re.split(r"[;；|、\n]", text):
+        parts += [part] if table.match(part.strip()) is not None else re.split("[,，]", part)
+    return [part for part in parts if part.strip()]

@@ -1,0 +1,212 @@
+"""Merges a folder with the ruleset that it extends. The base is never altered."""
+
+import copy
+from typing import Any
+
+from fitrules.base.errors import Notice, RulesetError
+from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.text import suggestion
+from fitrules.core.rules.definition import Definition, Provenance, add_items, empty_document, record
+from fitrules.core.rules.folder import CHANGES, MANIFEST, SECTIONS, TOPIC_SECTIONS, Folder
+from fitrules.core.rules.schema import schema_faults
+
+NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
+BODY_FIELDS = frozenset({"formula", "cases", "first_of", "abstract", "refuse"})
+# By section, groups of fields in which setting one displaces the others.
+_ALTERNATIVES = {
+    "rules": [BODY_FIELDS],
+    "tables": [frozenset({"from", "above"}), frozenset({"up_to", "below"})],
+    "examples": [frozenset({"expect", "refused"})],
+}
+
+
+class _ChangeError(Exception):
+    pass
+
+
+def define(folder: Folder, base: Definition | None, *, trusted: bool = False) -> Definition:
+    """The definition of `folder` on top of `base`. `trusted` skips checking changed items' schemas."""
+    document = empty_document(folder)
+    manifest = Provenance(folder.ref, str(folder.path / MANIFEST))
+    if base is None:
+        if CHANGES in folder.files:
+            message = f"changes need a base: add 'extends' to {MANIFEST}"
+            raise RulesetError(Notice("overlay", message, source=str(folder.path / CHANGES)))
+        origins = {"": manifest}
+        add_items(folder, document, origins)
+        return Definition(document, origins, (folder,))
+    own_outputs, own_roles = document["outputs"], document["roles"]
+    document |= {section: dict(base.document[section]) for section in (*SECTIONS, "roles")}
+    document["outputs"] = list(base.document["outputs"])
+    own_sources = document.get("sources", [])
+    document["sources"] = own_sources + [s for s in base.document.get("sources", []) if s not in own_sources]
+    origins = dict(base.origins)
+    _Editor(folder, document, origins).apply_all(trusted)
+    document["outputs"] += own_outputs
+    document["roles"] |= own_roles
+    for path in [
+        *(f"outputs/{output['name']}" for output in own_outputs),
+        *(f"roles/{r}" for r in own_roles),
+    ]:
+        record(origins, path, manifest)
+    if not base.document.get("abstract"):
+        _require_reasons(folder)
+    add_items(folder, document, origins)
+    return Definition(document, origins, (*base.layers, folder))
+
+
+def _require_reasons(folder: Folder) -> None:
+    faults = [
+        Notice(
+            "overlay", "what an overlay adds needs a 'reason'", f"{section}/{name}", str(folder.path / file)
+        )
+        for section, name, spec, file in folder.items()
+        if section not in ("examples", "readings", "caveats") and not spec.get("reason", "").strip()
+    ]
+    if faults:
+        raise RulesetError(faults)
+
+
+class _Editor:
+    def __init__(self, folder: Folder, document: dict[str, Any], origins: dict[str, Provenance]) -> None:
+        self.folder, self.document, self.origins = folder, document, origins
+        self.file = str(folder.path / CHANGES)
+        self.edited: dict[tuple[str, str], None] = {}
+
+    def apply_all(self, trusted: bool) -> None:
+        faults = []
+        for number, change in enumerate(self.folder.files.get(CHANGES, {}).get("changes", []), 1):
+            action = next(word for word in ("change", "add", "remove") if word in change)
+            for path in [change[action]] if isinstance(change[action], str) else change[action]:
+                try:
+                    self._apply(action, path, change)
+                except _ChangeError as error:
+                    faults.append(
+                        Notice("overlay", f"cannot {action} {path}: {error}", f"changes/{number}", self.file)
+                    )
+        if not faults and not trusted:
+            faults = [fault for section, name in self.edited for fault in self._schema_faults(section, name)]
+        if faults:
+            raise RulesetError(faults)
+
+    def _schema_faults(self, section: str, name: str) -> list[Notice]:
+        header, part = {"format_version": FORMAT_VERSION}, self.document[section]
+        if section in ("outputs", "roles"):
+            return schema_faults(self.folder.manifest | {section: part}, "ruleset", self.file)
+        if name not in part:
+            return []
+        if section in TOPIC_SECTIONS:
+            return schema_faults({**header, section: {name: part[name]}}, "topic", self.file)
+        return schema_faults(header | part[name], section.removesuffix("s"), self.file, f"{section}/{name}")
+
+    def _apply(self, action: str, path: str, change: dict[str, Any]) -> None:
+        if (action == "remove") == ("set" in change):
+            raise _ChangeError("'remove' takes no 'set'" if action == "remove" else "'set' is missing")
+        if "before" in change and action != "add":
+            raise _ChangeError("'before' goes with 'add'")
+        container, field, name = self._find_container(path)
+        place = _place(container, field, name)
+        row, _, column = name.rpartition("/")
+        if (
+            place is None
+            and field == "rows"
+            and _place(container, field, row) is not None
+            and action != "add"
+        ):
+            raise _ChangeError(
+                f"a cell is changed through its row: change {path.rpartition('/')[0]}, and set {column!r}"
+            )
+        origin = Provenance(self.folder.ref, self.file, change["reason"])
+        if action == "add":
+            self._add(container, field, name, change)
+        elif place is None:
+            raise _ChangeError(f"it does not exist{suggestion(name, _names(container, field))}")
+        elif action == "remove":
+            del container[place]
+        else:
+            for altered in _alter(
+                _own(container, place), copy.deepcopy(change["set"]), path.partition("/")[0]
+            ):
+                record(self.origins, f"{path}/{altered}", origin)
+            return
+        record(self.origins, path, origin)
+
+    def _find_container(self, path: str) -> tuple[Any, str, str]:
+        """The object or list that holds the last step of `path`, its own field name, and that step."""
+        field, _, rest = path.partition("/")
+        sections = (*SECTIONS, "outputs", "roles")
+        if field not in sections or not rest:
+            raise _ChangeError(f"a path starts with a section and a name{suggestion(field, sections)}")
+        container, name = self.document[field], rest.partition("/")[0]
+        self.edited[field, name] = None
+        # A row's key may itself hold a slash.
+        while "/" in rest and field != "rows":
+            step, _, rest = rest.partition("/")
+            place = _place(container, field, step)
+            if place is None or not isinstance(container[place], dict | list):
+                raise _ChangeError(f"{step!r} does not exist{suggestion(step, _names(container, field))}")
+            container, field = _own(container, place), step
+        return container, field, rest
+
+    def _add(self, container: Any, field: str, name: str, change: dict[str, Any]) -> None:
+        spec = copy.deepcopy(change["set"])
+        by_name = isinstance(container, dict) or field in NAMING_FIELDS
+        if by_name and _place(container, field, name) is not None:
+            raise _ChangeError("it exists already; use 'change'")
+        if by_name and isinstance(container, list) and spec.get(NAMING_FIELDS[field], name) != name:
+            raise _ChangeError(f"its {NAMING_FIELDS[field]!r} differs from the end of the path")
+        if isinstance(container, dict):
+            container[name] = spec
+            return
+        before = change.get("before") if by_name else name
+        place = len(container) if before is None else _place(container, field, before)
+        if place is None:
+            raise _ChangeError(
+                f"{before!r} does not exist{suggestion(str(before), _names(container, field))}"
+            )
+        container.insert(place, {NAMING_FIELDS[field]: name, **spec} if by_name else spec)
+
+
+def _own(container: Any, place: Any) -> Any:
+    """A part, copied first so that the base keeps its own. Only the way to a change is ever copied."""
+    container[place] = copy.copy(container[place])
+    return container[place]
+
+
+def _alter(target: Any, fields: dict[str, Any], section: str) -> list[str]:
+    if not isinstance(target, dict):
+        raise _ChangeError("it is a single value: change what holds it, and name it in 'set'")
+    for field, value in fields.items():
+        if value is None and field not in target:
+            raise _ChangeError(f"it has no {field!r} to remove{suggestion(field, target)}")
+    for group in _ALTERNATIVES.get(section, ()):
+        if any(fields.get(field) is not None for field in group):
+            for displaced in group:
+                target.pop(displaced, None)
+    for field, value in fields.items():
+        if value is None:
+            target.pop(field, None)
+        else:
+            target[field] = value
+    return list(fields)
+
+
+def _names(container: Any, field: str) -> list[str]:
+    """Elements of a list go by their name, key or method, or else by their number from 1."""
+    if isinstance(container, dict):
+        return list(container)
+    if field in NAMING_FIELDS:
+        return [str(part.get(NAMING_FIELDS[field])) if isinstance(part, dict) else "" for part in container]
+    return [str(number) for number in range(1, len(container) + 1)]
+
+
+def _place(container: Any, field: str, name: str) -> Any:
+    if isinstance(container, dict):
+        return name if name in container else None
+    if naming := NAMING_FIELDS.get(field):
+        places = (
+            at for at, part in enumerate(container) if isinstance(part, dict) and part.get(naming) == name
+        )
+        return next(places, None)
+    names = _names(container, field)
+    return names.index(name) if name in names else None

@@ -1,0 +1,227 @@
+"""Tables of a ruleset as arrays: keyed look-ups, bands and checklists."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitrules.base.figures import figure
+from fitrules.base.text import fold, nearest, neighbours, plain_number, suggestion
+from fitrules.core.formula.syntax import FormulaError
+from fitrules.core.formula.types import Spec, Type
+
+TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note")
+EDGE_COLUMNS = ("from", "above", "up_to", "below")
+RESERVED_COLUMNS = (*TEXT_COLUMNS, "aliases", *EDGE_COLUMNS)
+MAX_CHECKLIST_ROWS = 62
+_LISTED_CHOICES = 25
+
+Fault = tuple[str, str]
+"""A path inside the table, and what is wrong there."""
+
+
+@dataclass(frozen=True)
+class Column:
+    data: NDArray[Any]
+    blank: NDArray[np.bool_] | None
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or cell == ""
+
+
+class Table:
+    """A choice is the number of a row; a list of choices has one bit for each row."""
+
+    def __init__(self, name: str, spec: Spec) -> None:
+        self.name, self.spec = name, spec
+        self.rows: list[Spec] = spec["rows"]
+        self.is_bands = spec.get("kind") == "bands"
+        self.column_types = {
+            column: Type(about.get("type", "number"), about.get("choices", ""))
+            for column, about in spec.get("columns", {}).items()
+        }
+        self.keys: list[str] = []
+        self.columns: dict[str, Column] = {}
+        self.starts: NDArray[np.float64] = np.empty(0)
+        """The least number in each band, then the least number above them all."""
+        self._exact: dict[str, int] = {}
+        self._folded: dict[str, int | None] = {}
+        self._patterns: list[tuple[re.Pattern[str], int]] = []
+
+    def code(self, key: str) -> int | None:
+        return self._exact.get(key)
+
+    def match(self, word: str) -> int | None:
+        """The row that a user means: by key, alias or label, in any common spelling."""
+        if word in self._exact:
+            return self._exact[word]
+        folded = fold(word)
+        if folded in self._folded:
+            return self._folded[folded]
+        codes = {code for pattern, code in self._patterns if pattern.fullmatch(folded)}
+        return codes.pop() if len(codes) == 1 else None
+
+    @cached_property
+    def _spellings(self) -> list[str]:
+        aliases = (alias for row in self.rows for alias in row.get("aliases") or () if "?" not in alias)
+        return sorted([*self.keys, *aliases], key=fold)
+
+    def unknown(self, word: str) -> str:
+        """The message for a word that matches no row."""
+        # A hint that leads to the wrong row is worse than none, so it must be close; a number never is.
+        match = nearest(word, neighbours(word, self._spellings), 0.75) if plain_number(word) is None else None
+        choices = f"choose from {', '.join(self.keys)}" if len(self.keys) <= _LISTED_CHOICES else ""
+        advice = f"did you mean {match!r}?" + (choices and f" If not, {choices}") if match else choices
+        return f"unknown choice {word!r}; {advice or f'see the table {self.name}'}"
+
+    def members(self, bits: int) -> list[str]:
+        return [key for code, key in enumerate(self.keys) if bits >> code & 1]
+
+    def marked(self, column: str) -> int:
+        return sum(1 << int(code) for code in np.flatnonzero(self.columns[column].data))
+
+    def require_checklist(self, column: str | None = None) -> None:
+        if len(self.keys) > MAX_CHECKLIST_ROWS:
+            raise FormulaError(
+                f"{self.name} has more than the {MAX_CHECKLIST_ROWS} rows that a list can hold"
+            )
+        if column and self.columns[column].blank is not None:
+            raise FormulaError(f"{self.name}.{column} has blank cells, so it cannot be totalled")
+
+    def band_text(self, first: int, last: int) -> str:
+        """The reach of the bands from `first` to `last`, as in `5 < x ≤ 10`."""
+        signs = {"from": "{} ≤ ", "above": "{} < ", "up_to": " ≤ {}", "below": " < {}"}
+        edges = {edge: self.rows[first if edge in ("from", "above") else last].get(edge) for edge in signs}
+        ends = {
+            edge: signs[edge].format(figure(at)) for edge, at in edges.items() if isinstance(at, int | float)
+        }
+        return ends.get("from", ends.get("above", "")) + "x" + ends.get("up_to", ends.get("below", ""))
+
+    def index_rows(self) -> Iterator[Fault]:
+        """Check the rows' keys and texts, and build the index of spellings."""
+        if faults := list(self._shape_faults()):
+            yield from faults
+            return
+        if self.is_bands:
+            self.rows = sorted(self.rows, key=_band_start)
+            yield from self._index_bands()
+        self.keys = [row["key"] for row in self.rows]
+        for code, key in enumerate(self.keys):
+            if self._exact.setdefault(key, code) != code:
+                yield f"rows/{key}", "two rows have this key"
+            self._folded[fold(key)] = None if fold(key) in self._folded else code
+        for code, row in enumerate(self.rows):
+            for alias in row.get("aliases") or ():
+                if "?" in alias:
+                    self._patterns.append((re.compile(re.escape(fold(alias)).replace(r"\?", "[a-z]")), code))
+                elif self._folded.setdefault(fold(alias), code) != code:
+                    yield f"rows/{row['key']}/aliases", f"{alias!r} already means another row"
+        labels: dict[str, int | None] = {}
+        for code, row in enumerate(self.rows):
+            for label in {fold(row[column]) for column in ("label_en", "label_zh") if row.get(column)}:
+                labels[label] = None if label in labels else code
+        self._folded = labels | self._folded
+
+    def _shape_faults(self) -> Iterator[Fault]:
+        for column in self.column_types.keys() & set(RESERVED_COLUMNS):
+            yield f"columns/{column}", "this column name is reserved"
+        known = {*TEXT_COLUMNS, "aliases", *(EDGE_COLUMNS if self.is_bands else ()), *self.column_types}
+        for number, row in enumerate(self.rows, 1):
+            if not isinstance(row, dict) or not isinstance(row.get("key"), str) or not row["key"].strip():
+                yield f"rows/{number}", "each row needs a 'key', as text in quotes"
+                continue
+            for column, cell in row.items():
+                if column not in known:
+                    yield (
+                        f"rows/{row['key']}",
+                        f"unknown column {column!r}{suggestion(column, sorted(known))}",
+                    )
+                elif (
+                    column in RESERVED_COLUMNS
+                    and not is_blank(cell)
+                    and (fault := _reserved_fault(column, cell))
+                ):
+                    yield f"rows/{row['key']}/{column}", fault
+
+    def _index_bands(self) -> Iterator[Fault]:
+        for row in self.rows:
+            for pair in (("from", "above"), ("up_to", "below")):
+                if all(is_number(row.get(edge)) for edge in pair):
+                    yield f"rows/{row['key']}", f"give {pair[0]!r} or {pair[1]!r}, not both"
+            if _band_start(row) >= _band_stop(row):
+                yield f"rows/{row['key']}", "the band is empty"
+        for lower, upper in itertools.pairwise(self.rows):
+            if _band_stop(lower) != _band_start(upper):
+                problem = "overlaps" if _band_stop(lower) > _band_start(upper) else "leaves a gap above"
+                yield f"rows/{upper['key']}", f"the band {problem} the band {lower['key']!r}"
+        self.starts = np.array([*map(_band_start, self.rows), _band_stop(self.rows[-1])])
+
+    def read_columns(self, tables: Mapping[str, "Table"]) -> Iterator[Fault]:
+        """Check and convert the cells, once every table has its index."""
+        for column, kind in self.column_types.items():
+            if (kind.kind == "choice") != (kind.domain in tables):
+                problem = "a column of type choice, and no other, names a table in 'choices'"
+                yield f"columns/{column}", problem + (suggestion(kind.domain, tables) if kind.domain else "")
+                continue
+            about, cells = self.spec["columns"][column], [row.get(column) for row in self.rows]
+            blank = np.array([is_blank(cell) for cell in cells])
+            data: Any = np.zeros(
+                len(cells), {"number": np.float64, "boolean": np.bool_}.get(kind.kind, np.intp)
+            )
+            for code, cell in enumerate(cells):
+                try:
+                    data[code] = _convert(cell, kind, about, tables)
+                except ValueError as error:
+                    yield f"rows/{self.keys[code]}/{column}", str(error)
+            data.flags.writeable = False
+            self.columns[column] = Column(data, blank if blank.any() else None)
+
+
+def _convert(cell: Any, kind: Type, about: Spec, tables: Mapping[str, Table]) -> Any:
+    if is_blank(cell):
+        if not about.get("optional"):
+            raise ValueError("the cell is blank, and the column is not marked optional")
+        return math.nan if kind.kind == "number" else 0
+    if kind.kind == "choice" and isinstance(cell, str):
+        if (code := tables[kind.domain].match(cell)) is None:
+            raise ValueError(tables[kind.domain].unknown(cell))
+        return code
+    if kind.kind == "number" and is_number(cell):
+        if not about.get("min", -math.inf) <= cell <= about.get("max", math.inf):
+            raise ValueError(f"{figure(cell)} is outside the range that the column allows")
+        return cell
+    if kind.kind == "boolean" and isinstance(cell, bool):
+        return cell
+    raise ValueError(f"{cell!r} is not {kind}" + (", as text in quotes" if kind.kind == "choice" else ""))
+
+
+def _reserved_fault(column: str, cell: Any) -> str | None:
+    if column == "aliases":
+        is_list = isinstance(cell, list) and all(isinstance(alias, str) for alias in cell)
+        return None if is_list else "must be a list of texts"
+    if column in EDGE_COLUMNS:
+        return None if is_number(cell) else f"{cell!r} is not a number"
+    return None if isinstance(cell, str) else "must be text in quotes"
+
+
+def _band_start(row: Spec) -> float:
+    if is_number(row.get("above")):
+        return math.nextafter(row["above"], math.inf)
+    return float(row["from"]) if is_number(row.get("from")) else -math.inf
+
+
+def _band_stop(row: Spec) -> float:
+    if is_number(row.get("up_to")):
+        return math.nextafter(row["up_to"], math.inf)
+    return float(row["below"]) if is_number(row.get("below")) else math.inf

@@ -1,0 +1,22 @@
+import json
+import re
+
+from tests.core.rules.folders import change, overlay
+from tests.docs.runner import ROOT
+
+
+def test_the_paths_in_the_reference_exist(tmp_path, cli):
+    page = (ROOT / "docs/ruleset-format.md").read_text(encoding="utf-8")
+    found = re.findall(r"^\| An? \w+ \| `(\S+/\S+)` \| `(\{.*\})` \|$", page, re.MULTILINE)
+    changes = [
+        change(path, **json.loads(fields.replace('"when": "..."', '"when": "true"').replace("...", "1")))
+        for path, fields in found
+    ]
+    run = cli(
+        "diff",
+        "igbt-failure-rate",
+        overlay(tmp_path / "ours", *changes, base="igbt-failure-rate"),
+        "--format",
+        "json",
+    )
+    assert sum(bool(one["reason"]) for one in run.json["changes"]) == len(changes) == 8
