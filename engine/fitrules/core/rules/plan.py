@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fitrules.base.language import worded
+from fitrules.base.language import Translated, worded
 from fitrules.core.formula.nodes import Formula
 from fitrules.core.formula.types import Entities, Space, Spec, Type
 from fitrules.core.rules.definition import Definition
@@ -50,8 +50,8 @@ class Item:
         unit: str = self.spec.get("unit", "")
         return unit
 
-    def label(self, lang: str = "en") -> str:
-        return worded(self.spec["label"], lang)
+    def label(self, lang: str | None = None) -> str:
+        return worded(self.spec["label"], lang) if lang else Translated(self.spec["label"])
 
 
 @dataclass(frozen=True, eq=False)
