@@ -28,7 +28,7 @@ from fitrules.base.figures import figure
 
 LANGUAGES = ("en", "zh")
 FrontEnd = Literal["python", "cli", "page"]
-Joint = Literal["and", "or", "commas", "clauses", "places", "sentences", "words", "parts"]
+Joint = Literal["and", "or", "commas", "clauses", "within", "places", "sentences", "words", "parts"]
 
 _FRONT_END: ContextVar[FrontEnd] = ContextVar("front_end", default="python")
 _JOINTS = {
@@ -36,6 +36,7 @@ _JOINTS = {
     "or": {"en": (", ", " or "), "zh": ("、", " 或 ")},
     "commas": {"en": (", ", ", "), "zh": ("、", "、")},
     "clauses": {"en": ("; ", "; "), "zh": ("；", "；")},
+    "within": {"en": (", ", ", "), "zh": ("，", "，")},
     "places": {"en": (": ", ": "), "zh": ("：", "：")},
     "sentences": {"en": (" ", " "), "zh": ("", "")},
     "words": {"en": (" ", " "), "zh": (" ", " ")},

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.base.errors import Notice
+from fitrules.base.language import Joined, Message
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,16 @@ class Origin:
     sha256: str = ""
 
     def locate(self, row: int | None = None, column: str | None = None) -> str:
-        parts = [self.file, f"sheet {self.sheet}" if self.sheet else ""]
-        if row is not None and self.row_numbers is not None and row < len(self.row_numbers):
-            parts.append(f"row {self.row_numbers[row]}")
-        if column is not None and column in self.headers:
-            parts.append(f"column {self.headers[column]}")
-        return ", ".join(part for part in parts if part)
+        """The place of the table, or of a cell by its row's position and its column's field."""
+        numbers = () if self.row_numbers is None else self.row_numbers
+        number = numbers[row] if row is not None and row < len(numbers) else None
+        return self.place(number, self.headers.get(column or "", ""))
+
+    def place(self, row_number: int | None = None, header: str = "") -> str:
+        """A place by the row number and the column that the user's editor shows."""
+        sheet = self.sheet and Message("place.sheet", sheet=self.sheet)
+        row = "" if row_number is None else Message("place.row", row=int(row_number))
+        return Joined((self.file, sheet, row, header and Message("place.column", column=header)), "within")
 
 
 @dataclass(frozen=True)
