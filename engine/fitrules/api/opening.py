@@ -7,7 +7,7 @@ from typing import Any
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import suggestion
-from fitrules.core.cases.document import CaseFile, CaseLike, read_json_case
+from fitrules.core.cases.casefile import CaseFile, CaseLike, read_json_case
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Plan
 from fitrules.io.fields import ReadOptions, check_options

@@ -9,11 +9,11 @@ from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.language import worded
 from fitrules.base.parallel import thread_count
-from fitrules.core.cases.document import CaseFile, CaseLike
+from fitrules.core.cases.casefile import CaseFile, CaseLike
 from fitrules.core.cases.rows import Rows
 from fitrules.core.evaluation.runner import Job
-from fitrules.core.results.records import Identity
-from fitrules.core.results.request import chosen_outputs, evaluate_case
+from fitrules.core.results.basis import Identity
+from fitrules.core.results.pipeline import chosen_outputs, evaluate_case
 from fitrules.core.results.result import Result
 from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.registry import Loaded, Registry, RulesetEntry

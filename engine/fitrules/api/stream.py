@@ -7,11 +7,11 @@ from typing import Any
 from fitrules.api.ruleset import Ruleset, identity_of, job_for
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.bound import BoundCase
-from fitrules.core.cases.document import CaseFile
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.evaluation.runner import ChunkedRun, RowsAreCoupledError, raise_faults
 from fitrules.core.evaluation.split import split_along
 from fitrules.core.results.evaluation import Evaluation
-from fitrules.core.results.request import bind, run_notices, skipped_notice
+from fitrules.core.results.pipeline import bind, run_notices, skipped_notice
 from fitrules.core.results.result import Result
 
 

@@ -9,7 +9,7 @@ import pytest
 import fitrules
 from fitrules.api.stream import Stream
 from fitrules.core import arrays, slabs
-from fitrules.core.cases.document import CaseFile
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.evaluation import runner
 from tests import toy
 from tests.guide.calculation import calculate

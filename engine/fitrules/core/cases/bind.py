@@ -11,6 +11,7 @@ from fitrules.base.parallel import map_in_threads
 from fitrules.core.arrays import Mask, Point, either, negate, settle
 from fitrules.core.cases.address import Address, locate
 from fitrules.core.cases.bound import BoundCase, BoundTable, Index, Layer, Names, RowFault
+from fitrules.core.cases.casefile import FlatTable, Stray
 from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.conversion import (
     Converted,
@@ -20,7 +21,6 @@ from fitrules.core.cases.conversion import (
     find_rows,
     row_finder,
 )
-from fitrules.core.cases.document import FlatTable, Stray
 from fitrules.core.cases.rows import Rows
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.formula.types import Space

@@ -13,11 +13,11 @@ from fitrules.base.language import worded
 from fitrules.base.serial import plain
 from fitrules.base.version import __version__
 from fitrules.core.results import columns
+from fitrules.core.results.basis import Assumption, Identity, Validity, assumption, validity
 from fitrules.core.results.breakdown import Breakdown, break_down
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.results.explainer import explain
 from fitrules.core.results.explanation import Explanation
-from fitrules.core.results.records import Assumption, Identity, Validity, assumption, validity
 from fitrules.core.rules.lookup import caveats_of
 
 if TYPE_CHECKING:

@@ -1,0 +1,100 @@
+"""From an opened case to its result: bind, apply settings, run, and note what the user should know."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fitrules.base.errors import InputError, Notice
+from fitrules.core.cases.address import Address, address_error, parse_address
+from fitrules.core.cases.bind import bind_case
+from fitrules.core.cases.bound import BoundCase
+from fitrules.core.cases.casefile import CaseFile, flatten
+from fitrules.core.cases.settings import apply_settings
+from fitrules.core.evaluation.outcome import Outcome
+from fitrules.core.evaluation.runner import Job, run
+from fitrules.core.results.basis import Identity
+from fitrules.core.results.evaluation import Evaluation
+from fitrules.core.results.result import Result
+from fitrules.core.rules.plan import Output, Plan
+from fitrules.core.rules.registry import REFERENCE
+
+
+def chosen_outputs(plan: Plan, names: Sequence[str] | None) -> Sequence[Output]:
+    if names is None:
+        return plan.outputs
+    keys = []
+    for name in [names] if isinstance(names, str) else names:
+        address = parse_address(plan, name)
+        if not isinstance(address, Address) or address.rows or address.axis_row:
+            raise address_error(name, "an output is an item, with no row named")
+        item = address.item
+        if item.space.rows != plan.entities.space(item.entity).rows:
+            raise address_error(name, f"it may vary by {item.space.rows}; read it with Result.value")
+        keys.append(item.key)
+    return plan.outputs_for(keys)
+
+
+def bind(
+    job: Job,
+    case: CaseFile,
+    fixed: Mapping[str, Any],
+    varied: Mapping[str, Any],
+    first_number: Mapping[str, int],
+) -> BoundCase:
+    targets = [parse_address(job.plan, text) for text in (*fixed, *varied)]
+    bound = bind_case(
+        job.plan,
+        flatten(job.plan, case),
+        settings=[target for target in targets if isinstance(target, Address)],
+        by_row=job.skip_bad_rows,
+        first_number=first_number,
+        threads=job.threads,
+    )
+    return apply_settings(job.plan, bound, fixed, varied)
+
+
+def evaluate_case(
+    ruleset: Identity, job: Job, case: CaseFile, fixed: Mapping[str, Any], varied: Mapping[str, Any]
+) -> Result:
+    bound = bind(job, case, fixed, varied, {})
+    outcome = run(job, bound)
+    if unused := [text for text in varied if text not in outcome.used_settings]:
+        raise InputError(Notice("unused", "no output depends on it in this case", text) for text in unused)
+    notices = [*bound.notices, *run_notices(ruleset, job.plan, case, fixed, outcome)]
+    if entity := outcome.skipped_entity:
+        if outcome.skipped and len(outcome.skipped) == bound.tables[entity].size:
+            raise InputError(fault for faults in list(outcome.skipped.values())[:10] for fault in faults)
+        notices += skipped_notice(entity, len(outcome.skipped), bound.tables[entity].size)
+    return Result(
+        ruleset, Evaluation(job, bound, outcome), notices, str(case.content.get("description") or "")
+    )
+
+
+def run_notices(
+    ruleset: Identity, plan: Plan, case: CaseFile, fixed: Mapping[str, Any], outcome: Outcome
+) -> list[Notice]:
+    notices = []
+    if ruleset.draft:
+        texts = {"en": f"{ruleset} is a draft, and may still change", "zh": f"{ruleset} 是草案，仍可能改动"}
+        notices.append(Notice("draft", texts["en"], translations=texts))
+    named = REFERENCE.fullmatch(str(case.content.get("ruleset", "")))
+    known = {name for layer in plan.definition.layers for name in (layer.ref, layer.manifest["id"])}
+    if named and named[0] not in known:
+        texts = {
+            "en": f"the case names {named[0]}, but {ruleset} was used",
+            "zh": f"算例指定 {named[0]}，实际使用 {ruleset}",
+        }
+        notices.append(Notice("other-ruleset", texts["en"], source=case.origin.file, translations=texts))
+    texts = {
+        "en": "it was set, but no output depends on it in this case",
+        "zh": "已设置，但本算例的输出与它无关",
+    }
+    unused = (text for text in fixed if text not in outcome.used_settings)
+    return notices + [Notice("unused", texts["en"], text, translations=texts) for text in unused]
+
+
+def skipped_notice(entity: str, skipped: int, count: int) -> list[Notice]:
+    texts = {
+        "en": f"the totals leave out {skipped} of {count} rows, which have errors",
+        "zh": f"合计未包含 {count} 行中有错误的 {skipped} 行",
+    }
+    return [Notice("rows-skipped", texts["en"], entity, translations=texts)] if skipped else []
