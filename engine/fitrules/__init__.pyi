@@ -36,11 +36,11 @@ from .api.ruleset import evaluate as evaluate
 from .api.ruleset import list_rulesets as list_rulesets
 from .api.ruleset import load as load
 from .authoring.audit.difference import diff as diff
-from .authoring.audit.records import Change as Change
-from .authoring.audit.records import Difference as Difference
-from .authoring.audit.records import Effect as Effect
-from .authoring.audit.records import Impact as Impact
-from .authoring.audit.records import OutputChange as OutputChange
+from .authoring.audit.findings import Change as Change
+from .authoring.audit.findings import Difference as Difference
+from .authoring.audit.findings import Effect as Effect
+from .authoring.audit.findings import Impact as Impact
+from .authoring.audit.findings import OutputChange as OutputChange
 from .authoring.maintenance.drafts import Draft as Draft
 from .authoring.maintenance.drafts import new_ruleset as new_ruleset
 from .authoring.maintenance.formatting import Formatting as Formatting

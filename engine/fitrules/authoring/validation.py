@@ -1,27 +1,28 @@
 """Checks a ruleset: that it loads, and that its examples give what they expect."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
-from fitrules.base.errors import FitrulesError, InputError, Notice, RulesetError
+from fitrules.base.errors import FitrulesError, InputError, Notice, RulesetError, in_full
 from fitrules.base.figures import figure
 from fitrules.base.files import FilePath
-from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import LANGUAGES, FrontEnd, Message, front_end
+from fitrules.base.serial import Stamped
 from fitrules.core.evaluation.display import as_text
 from fitrules.core.formula.types import Spec
-from fitrules.core.results.records import Identity
+from fitrules.core.results.basis import Identity
 from fitrules.core.results.result import breakdowns_of
-from fitrules.core.rules.folder import CHANGES
 from fitrules.core.rules.registry import Registry
 
 DEFAULT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(Stamped):
     """`ruleset` is None if it did not load. Overlays remove or change the examples that are
     `withdrawn` or `restated`, each with a reason.
     """
@@ -32,20 +33,11 @@ class Validation:
     withdrawn: tuple[Notice, ...] = ()
     restated: tuple[Notice, ...] = ()
 
+    _json = ("ruleset", "ok", "faults", "passed", "withdrawn", "restated")
+
     @property
     def ok(self) -> bool:
         return not self.faults
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "ruleset": self.ruleset.to_dict() if self.ruleset else None,
-            "ok": self.ok,
-            "faults": [fault.to_dict() for fault in self.faults],
-            "passed": list(self.passed),
-            "withdrawn": [notice.to_dict() for notice in self.withdrawn],
-            "restated": [notice.to_dict() for notice in self.restated],
-        }
 
 
 def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Validation:
@@ -69,9 +61,7 @@ def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Va
         path = f"examples/{name}"
         messages = list(_example_faults(loaded, example))
         if messages and (owner := definition.origin(path).layer) != str(loaded):
-            messages[-1] += (
-                f". It is an example of {owner}; if it no longer holds, change or remove it in {CHANGES}"
-            )
+            messages[-1] = Message("example.inherited", fault=messages[-1], owner=owner)
         faults += [definition.fault("example", path, message) for message in messages]
         passed += [] if messages else [name]
     withdrawn = tuple(
@@ -91,20 +81,31 @@ def _example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:
     try:
         result = ruleset.evaluate(example.get("case", {}), set=example.get("set"))
     except InputError as error:
-        if "refused" not in example or example["refused"] not in str(error):
-            yield from (f"it is refused: {problem}" for problem in error.problems)
+        if "refused" not in example or not _says(error, example["refused"]):
+            yield from (Message("example.refused", fault=in_full(problem)) for problem in error.problems)
         return
     if "refused" in example:
-        yield f"it should be refused with {example['refused']!r}, but gives a result"
+        yield Message("example.not-refused", text=example["refused"])
         return
     try:
         breakdowns_of(result)
         for address, expected in example["expect"].items():
             found = result.value(address)
             if not _agrees(found, expected, example.get("tolerance", DEFAULT_TOLERANCE)):
-                yield f"{address} should be {_shown(expected)}, but is {_shown(found)}"
+                yield Message(
+                    "example.differs", address=address, expected=_shown(expected), found=_shown(found)
+                )
     except FitrulesError as error:
-        yield from map(str, error.problems)
+        yield from map(in_full, error.problems)
+
+
+def _says(error: InputError, text: str) -> bool:
+    """In any wording, so that an example holds wherever it is run."""
+    for name, lang in itertools.product(get_args(FrontEnd), LANGUAGES):
+        with front_end(name):
+            if text in "\n".join(problem.text(lang) for problem in error.problems):
+                return True
+    return False
 
 
 def _agrees(found: Any, expected: Any, tolerance: float) -> bool:

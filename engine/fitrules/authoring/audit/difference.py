@@ -5,14 +5,15 @@ from typing import Any, Unpack
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.authoring.audit.edits import Edit, find_edits
+from fitrules.authoring.audit.findings import Change, Difference
 from fitrules.authoring.audit.impact import measure_impact
 from fitrules.authoring.audit.kinds import KINDS, Kind, kind_of_edit
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.records import Change, Difference
 from fitrules.authoring.audit.trials import TrialCase
 from fitrules.base.errors import Notice
 from fitrules.base.files import FilePath
-from fitrules.core.cases.document import CaseLike
+from fitrules.base.language import Joined, Translated
+from fitrules.core.cases.casefile import CaseLike
 from fitrules.core.rules.definition import Definition, Provenance
 from fitrules.core.rules.folder import SECTIONS
 from fitrules.core.rules.plan import Plan
@@ -52,11 +53,7 @@ def diff(
     changes.sort(key=lambda change: KINDS.index(change.kind))
     warnings, impact = [notice for side in (before, after) for notice in _seal_warnings(side)], None
     if str(before) == str(after) and before.hash != after.hash and not (before.draft or after.draft):
-        texts = {
-            "en": f"both are sealed as {before}, with different content",
-            "zh": f"两者均以 {before} 封存，但内容不同",
-        }
-        warnings.append(Notice("conflict", texts["en"], translations=texts))
+        warnings.append(Notice("conflict.same-version", ruleset=str(before)))
     if case is not None or tables or set:
         request = TrialCase(case, tables or {}, set or {}, reading)
         impact, notices = measure_impact(before, after, kinds, reaches, request)
@@ -74,9 +71,9 @@ def _change(edit: Edit, kind: Kind, reaches: tuple[Reach, Reach]) -> Change:
     unit = " → ".join(unit or "1" for unit in units) if len(units) > 1 else "".join(units)
     origin = _origin(edit, new.definition)
     reason, layer = (origin.reason, origin.layer) if origin and origin.reason else ("", "")
-    labels = tuple(spec["label"] for spec in specs if "label" in spec)
+    title = Joined((Translated(spec.get("label")) for spec in specs), "places")
     return Change(
-        edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, labels
+        edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, title
     )
 
 
@@ -122,5 +119,4 @@ def _edited_reasons(old: Definition, new: Definition, changes: list[Change]) -> 
 def _seal_warnings(ruleset: Ruleset) -> Iterator[Notice]:
     folder = plan_of(ruleset).definition.layers[-1]
     if folder.sealed_hash not in (None, ruleset.hash):
-        texts = {"en": f"{ruleset} was edited after it was sealed", "zh": f"{ruleset} 在封存后被改动过"}
-        yield Notice("seal-broken", texts["en"], source=str(folder.path), translations=texts)
+        yield Notice("seal-broken.compared", source=str(folder.path), ruleset=str(ruleset))

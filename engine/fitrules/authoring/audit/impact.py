@@ -8,12 +8,13 @@ from typing import Any
 
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.audit.edits import Edit
+from fitrules.authoring.audit.findings import Effect, Impact, OutputChange
 from fitrules.authoring.audit.isolation import Isolation
 from fitrules.authoring.audit.kinds import Kind
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.records import Effect, Impact, OutputChange
 from fitrules.authoring.audit.trials import TrialCase, output_values, variant, widened
 from fitrules.base.errors import FitrulesError, InputError, Notice
+from fitrules.base.language import Message, Translated
 from fitrules.core.results.result import Result, evaluation_of
 
 ROUNDING = 1e-12
@@ -43,7 +44,12 @@ def measure_impact(
     was, now = (output_values(side.result) if side.result else {} for side in (before, after))
     outputs = [
         OutputChange(
-            address, item.unit, _value(was, address), _value(now, address), whole, item.spec["label"]
+            address,
+            item.unit,
+            _value(was, address),
+            _value(now, address),
+            whole,
+            Translated(item.spec["label"]),
         )
         for address, (item, _, whole) in (was | now).items()
     ]
@@ -76,22 +82,17 @@ def _evaluate(ruleset: Ruleset, other: Ruleset, request: TrialCase) -> _Side:
     except FitrulesError as error:
         return _Side(None, error.problems if isinstance(error, InputError) else refused)
     given = [key for key in evaluation_of(result).case.layers if key not in plan_of(ruleset).items]
-    texts = {"en": "passed over, as only the other ruleset has it", "zh": "仅另一规则集有此输入，已略过"}
-    return _Side(result, (), tuple(Notice("passed-over", texts["en"], key, "", texts) for key in given))
+    return _Side(result, (), tuple(Notice("passed-over.other-ruleset", where=key) for key in given))
 
 
 def _warnings(before: _Side, after: _Side) -> list[Notice]:
     """One that only one of the rulesets gives says which."""
     old, new = before.warnings, after.warnings
-    notices = [notice for notice in old if notice in new]
-    for own, others, names in ((old, new, {"en": "old", "zh": "旧"}), (new, old, {"en": "new", "zh": "新"})):
-        for notice in (notice for notice in own if notice not in others):
-            texts = {
-                lang: f"({name}) {notice.translations.get(lang, notice.message)}"
-                for lang, name in names.items()
-            }
-            notices.append(replace(notice, message=texts["en"], translations=texts))  # type: ignore[call-arg]
-    return notices
+    return [
+        *(notice for notice in old if notice in new),
+        *(replace(n, message=Message("audit.only-old", text=n.message)) for n in old if n not in new),
+        *(replace(n, message=Message("audit.only-new", text=n.message)) for n in new if n not in old),
+    ]
 
 
 def _remainders(outputs: list[OutputChange], effects: tuple[Effect, ...]) -> Iterator[tuple[str, float]]:

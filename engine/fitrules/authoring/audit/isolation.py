@@ -12,10 +12,11 @@ import numpy as np
 
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.audit.edits import Edit, applied
+from fitrules.authoring.audit.findings import Effect, difference_of
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.records import Effect, difference_of
 from fitrules.authoring.audit.trials import Document, TrialCase, item_names, output_values, variant, widened
-from fitrules.base.errors import FitrulesError, InputError
+from fitrules.base.errors import FitrulesError, InputError, in_full
+from fitrules.base.language import Message
 from fitrules.core.results.result import Result, evaluation_of
 from fitrules.core.rules.plan import Plan, split_key
 from fitrules.core.rules.tables import is_number
@@ -88,7 +89,7 @@ class Isolation:
                 edit.new is None and edit.steps[0] != "tables"
             )
             if not others:
-                return Effect(edit.path, {}, (), "it is still in use" if edit.new is None else "")
+                return Effect(edit.path, {}, (), Message("audit.still-in-use") if edit.new is None else "")
         needs = self._needs(edit)
         paths = tuple(need.path for need in needs)
         try:
@@ -96,8 +97,7 @@ class Isolation:
                 functools.reduce(applied, [*needs, edit], self.document)
             )
         except FitrulesError as error:
-            fault = replace(error.problems[0], source="")
-            return Effect(edit.path, {}, paths, str(fault))
+            return Effect(edit.path, {}, paths, in_full(replace(error.problems[0], source="")))
         moved = (
             (address, difference_of(value, alone.get(address))) for address, value in self.before.items()
         )

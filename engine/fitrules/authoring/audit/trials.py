@@ -9,7 +9,7 @@ from typing import Any
 from fitrules.api.opening import open_case
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.core.arrays import Point
-from fitrules.core.cases.document import CaseFile, CaseLike
+from fitrules.core.cases.casefile import CaseFile, CaseLike
 from fitrules.core.formula.types import Spec
 from fitrules.core.results import columns
 from fitrules.core.results.evaluation import Evaluation

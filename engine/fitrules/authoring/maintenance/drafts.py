@@ -11,7 +11,9 @@ from fitrules.authoring.maintenance.storage import create_folder
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.core.results.records import Identity
+from fitrules.base.language import Message
+from fitrules.base.serial import Stamped
+from fitrules.core.results.basis import Identity
 from fitrules.core.rules.bundled import RULESETS
 from fitrules.core.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
 from fitrules.core.rules.hashing import content_hash
@@ -24,22 +26,13 @@ FIRST_VERSION = "1.0.0"
 
 
 @dataclass(frozen=True)
-class Draft:
+class Draft(Stamped):
     """A new ruleset in `folder`. `base` is the `id@version` that it extends, if any."""
 
     ruleset: Identity
     folder: Path
     base: str | None
     warnings: tuple[Notice, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "ruleset": self.ruleset.to_dict(),
-            "folder": str(self.folder),
-            "base": self.base,
-            "warnings": [notice.to_dict() for notice in self.warnings],
-        }
 
 
 def new_ruleset(
@@ -60,9 +53,9 @@ def new_ruleset(
     folder: by default `id/version`, or beside the version that is copied unless that one is bundled.
     """
     if id is None and version is None:
-        raise InputError("give --id to start an overlay, or --version to start the next version")
+        raise InputError(Notice("arguments.id-or-version"))
     if id is not None and rebase is not None:
-        raise InputError("--rebase goes with the next version of an overlay, and not with --id")
+        raise InputError(Notice("arguments.rebase-with-id"))
     registry = Registry(search_path)
     source = read_folder(registry.find(ref))
     source.check_schemas()
@@ -83,7 +76,7 @@ def new_ruleset(
     warnings = _edit_warnings(source)
     if rebase is not None:
         if "extends" not in manifest:
-            raise InputError(f"{source.ref} is not an overlay, so it has no base to replace")
+            raise InputError(Notice("overlay.no-base-to-replace", ruleset=source.ref))
         base = Ruleset(registry.load(rebase))
         manifest["extends"] = _pin(base)
         warnings += _base_warnings(registry, base)
@@ -111,7 +104,7 @@ def write_overlay(
     }
     folder, definition = Folder(path, plain, {}, None), plan_of(base).definition
     if len(definition.layers) >= MAX_LAYERS:
-        raise InputError(f"{base} has {MAX_LAYERS} layers already, which is the limit")
+        raise InputError(Notice("too-large.layers-already", ruleset=str(base), limit=MAX_LAYERS))
     folder.check_schemas()
     # An overlay of an abstract base stays incomplete until its author supplies the formulas.
     is_complete = bool(changes or files) or not definition.document.get("abstract")
@@ -129,14 +122,15 @@ def _pin(base: Ruleset) -> dict[str, str]:
 
 def _require_free(registry: Registry, source: Folder, identity: dict[str, str]) -> None:
     if faults := schema_faults(source.manifest | identity, "ruleset", ""):
-        raise InputError(replace(fault, where=f"--{fault.where}") for fault in faults)
+        options = {"id": Message("option.new-id"), "version": Message("option.new-version")}
+        raise InputError(replace(fault, where=options.get(fault.where, fault.where)) for fault in faults)
     ref = "{id}@{version}".format(**identity)
     is_later = version_key(identity["version"]) > version_key(source.manifest["version"])
     if identity["id"] == source.manifest["id"] and not is_later:
-        raise InputError(f"{ref} does not come after {source.ref}; give a later --version")
+        raise InputError(Notice("conflict.earlier-version", ruleset=ref, copied=source.ref))
     for entry in registry.entries():
         if entry.ref == ref:
-            raise InputError(Notice("conflict", f"{ref} exists already", source=str(entry.path)))
+            raise InputError(Notice("conflict.version-exists", source=str(entry.path), ruleset=ref))
 
 
 def _beside(source: Folder, version: str) -> Path:
@@ -148,31 +142,29 @@ def _beside(source: Folder, version: str) -> Path:
 def _base_warnings(registry: Registry, base: Ruleset) -> tuple[Notice, ...]:
     warnings = []
     if base.draft:
-        message = f"{base} is a draft: an edit to it breaks the pin, and it must be released first"
-        warnings.append(Notice("draft", message))
+        warnings.append(Notice("draft.pinned", ruleset=str(base)))
     if all(entry.ref != str(base) for entry in registry.entries()):
         path = plan_of(base).definition.layers[-1].path
-        warnings.append(Notice("search-path", f"to load the overlay, give --search-path {path}"))
+        warnings.append(Notice("search-path.base", path=str(path)))
     return tuple(warnings)
 
 
 def _edit_warnings(source: Folder) -> tuple[Notice, ...]:
     if source.sealed_hash in (None, _hash(source)):
         return ()
-    message = f"its edits are in the new version; now restore {source.ref} as it was sealed"
-    return (Notice("seal-broken", message, source=str(source.path)),)
+    return (Notice("seal-broken.copied", source=str(source.path), ruleset=source.ref),)
 
 
 def _hash(folder: Folder) -> str:
     try:
         return content_hash(folder)
     except (AttributeError, TypeError, ValueError):
-        raise RulesetError(f"{folder.path} has a malformed table; run fitrules validate on it") from None
+        raise RulesetError(Notice("table.malformed-in-folder", path=str(folder.path))) from None
 
 
 def _copy(registry: Registry, source: Folder, draft: Folder, warnings: tuple[Notice, ...]) -> Draft:
     if draft.path.resolve().is_relative_to(source.path.resolve()):
-        raise InputError(f"{draft.path} lies inside {source.path}; give another --folder")
+        raise InputError(Notice("exists.inside-copied", path=str(draft.path), copied=str(source.path)))
     digest = _hash(draft)
     try:
         registry.build(draft)

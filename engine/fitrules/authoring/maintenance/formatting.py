@@ -2,32 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from fitrules.api.ruleset import SearchPath
 from fitrules.authoring.maintenance.layout import file_text
 from fitrules.authoring.maintenance.storage import stored_bytes, write_bytes
 from fitrules.base.files import FilePath, reading
-from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.serial import Stamped
 from fitrules.core.rules.folder import SEAL, read_folder
 from fitrules.core.rules.registry import Registry
 
 
 @dataclass(frozen=True)
-class Formatting:
+class Formatting(Stamped):
     """`changed` names the files that were not in canonical form; they now are, if `written`."""
 
     folder: Path
     changed: tuple[str, ...]
     written: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "folder": str(self.folder),
-            "changed": list(self.changed),
-            "written": self.written,
-        }
 
 
 def format_ruleset(ref: FilePath, *, check: bool = False, search_path: SearchPath = ()) -> Formatting:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.authoring.maintenance.layout import file_text
@@ -11,15 +10,15 @@ from fitrules.authoring.maintenance.storage import write_bytes
 from fitrules.authoring.validation import validate
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.files import FilePath
-from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.core.results.records import Identity
+from fitrules.base.serial import Stamped
+from fitrules.core.results.basis import Identity
 from fitrules.core.rules.folder import SEAL, Folder, read_folder
 from fitrules.core.rules.hashing import seal_of
 from fitrules.core.rules.registry import Registry
 
 
 @dataclass(frozen=True)
-class Release:
+class Release(Stamped):
     """`passed` and `withdrawn` are as in `Validation`. `written` is False if it was sealed so already."""
 
     ruleset: Identity
@@ -28,17 +27,6 @@ class Release:
     withdrawn: tuple[Notice, ...]
     written: bool
     warnings: tuple[Notice, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "ruleset": self.ruleset.to_dict(),
-            "folder": str(self.folder),
-            "passed": list(self.passed),
-            "withdrawn": [notice.to_dict() for notice in self.withdrawn],
-            "written": self.written,
-            "warnings": [notice.to_dict() for notice in self.warnings],
-        }
 
 
 def release(ref: FilePath, *, replace_sealed_version: bool = False, search_path: SearchPath = ()) -> Release:
@@ -53,23 +41,16 @@ def release(ref: FilePath, *, replace_sealed_version: bool = False, search_path:
     definition = plan_of(ruleset).definition
     if drafts := [layer for layer in definition.layers[:-1] if layer.sealed_hash is None]:
         raise RulesetError(
-            Notice("draft", f"its base {layer.ref} is a draft; release that first", source=str(layer.path))
-            for layer in drafts
+            Notice("draft.release-base-first", source=str(layer.path), base=layer.ref) for layer in drafts
         )
     warnings = list(_other_seals(registry, folder, ruleset.hash))
     if warnings and not replace_sealed_version:
-        advice = (
-            f"a sealed version never changes. Start the next with: fitrules new {folder.path} --version NEXT "
-            "(or, if nobody has used this one, release with --replace-sealed-version)"
-        )
-        raise RulesetError([*warnings, Notice("sealed", advice)])
+        raise RulesetError([*warnings, Notice("sealed.never-changes", path=str(folder.path))])
     found = validate(ruleset)
     if not found.ok:
-        raise RulesetError([*found.faults, Notice("not-released", f"{ruleset} was not released")])
+        raise RulesetError([*found.faults, Notice("not-released", ruleset=str(ruleset))])
     if not found.passed and not definition.document.get("abstract"):
-        warnings.append(
-            Notice("no-examples", f"{ruleset} has no examples, so nothing has checked its numbers")
-        )
+        warnings.append(Notice("no-examples", ruleset=str(ruleset)))
     seal = seal_of(folder)
     if written := seal != folder.seal:
         write_bytes(folder.path / SEAL, file_text(SEAL, seal).encode())
@@ -82,5 +63,6 @@ def _other_seals(registry: Registry, folder: Folder, digest: str) -> Iterator[No
     twins = (entry.path for entry in registry.entries() if entry.ref == folder.ref and entry.sealed)
     for other in (folder, *(read_folder(path) for path in twins if not path.samefile(folder.path))):
         if other.sealed_hash not in (None, digest):
-            message = f"{folder.ref} was sealed with other content, as {other.sealed_hash}"
-            yield Notice("sealed", message, source=str(other.path))
+            yield Notice(
+                "sealed.otherwise", source=str(other.path), ruleset=folder.ref, hash=other.sealed_hash
+            )

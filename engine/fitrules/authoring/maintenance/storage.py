@@ -22,8 +22,7 @@ def stored_bytes(folder: Folder, file: str) -> bytes:
     stored = file_text(file, content).encode()
     limit = MAX_TABLE_BYTES if kind_of(file) == "table" else MAX_TOPIC_BYTES
     if len(stored) > limit:
-        message = f"it would be larger than the limit of {limit // 2**20} MiB"
-        raise InputError(Notice("too-large", message, source=str(folder.path / file)))
+        raise InputError(Notice("too-large.to-store", source=str(folder.path / file), limit=limit // 2**20))
     return stored
 
 
@@ -76,8 +75,7 @@ def create_folder(folder: Folder, *, copies: Mapping[str, Path] | None = None) -
     staging = target.absolute().with_name(f".new-{secrets.token_hex(4)}")
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
-            message = "it exists already, and is never written over; choose another folder"
-            raise InputError(Notice("exists", message, source=str(target)))
+            raise InputError(Notice("exists.ruleset-folder", source=str(target)))
         for file in (*folder.files, *(copies or ())):
             (staging / file).parent.mkdir(parents=True, exist_ok=True)
         for file in folder.files:
@@ -88,7 +86,8 @@ def create_folder(folder: Folder, *, copies: Mapping[str, Path] | None = None) -
             target.rmdir()
         staging.rename(target)
     except OSError as error:
-        message = f"cannot be written: {error.strerror or error}"
-        raise InputError(Notice("unwritable-file", message, source=str(target))) from error
+        raise InputError(
+            Notice("unwritable-file.ruleset", source=str(target), detail=error.strerror or error)
+        ) from error
     finally:
         shutil.rmtree(staging, ignore_errors=True)

@@ -10,6 +10,7 @@ from fitrules.authoring.maintenance.layout import one_line
 from fitrules.authoring.maintenance.storage import arrow_table, column_types
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.rules.folder import read_parquet
 from fitrules.core.rules.hashing import filled_cells
@@ -52,8 +53,8 @@ def stored_files(ruleset: Ruleset) -> list[Path]:
 
 
 def unknown_table(ref: str, table: str, tables: dict[str, Any]) -> InputError:
-    hint = suggestion(table, tables) or (f"; fitrules show {ref} lists them" if tables else "")
-    return InputError(Notice("unknown-table", f"{ref} has no table {table!r}{hint}"))
+    hint = suggestion(table, tables) or (Message("hint.show-tables", ruleset=ref) if tables else "")
+    return InputError(Notice("unknown-table.in-ruleset", ruleset=ref, table=table, hint=hint))
 
 
 def joined(aliases: list[str] | None) -> str | None:

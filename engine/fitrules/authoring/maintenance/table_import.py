@@ -15,8 +15,8 @@ from fitrules.authoring.validation import validate
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.text import listing
-from fitrules.core.results.records import Identity
+from fitrules.base.serial import Stamped
+from fitrules.core.results.basis import Identity
 from fitrules.core.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
 from fitrules.core.rules.hashing import filled_cells
 from fitrules.core.rules.registry import Registry
@@ -31,7 +31,7 @@ Storage = Literal["json", "parquet"]
 
 
 @dataclass(frozen=True)
-class TableImport:
+class TableImport(Stamped):
     """What an import did. `changed` has the `(key, column)` of each edited cell."""
 
     ruleset: Identity
@@ -42,17 +42,10 @@ class TableImport:
     written_files: tuple[Path, ...]
     warnings: tuple[Notice, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "ruleset": self.ruleset.to_dict(),
-            "table": self.table,
-            "changed": [{"key": key, "column": column} for key, column in self.changed],
-            "added": list(self.added),
-            "removed": list(self.removed),
-            "written_files": [str(file) for file in self.written_files],
-            "warnings": [notice.to_dict() for notice in self.warnings],
-        }
+    _json = ("ruleset", "table", "changed=_cells", "added", "removed", "written_files", "warnings")
+
+    def _cells(self) -> list[dict[str, str]]:
+        return [{"key": key, "column": column} for key, column in self.changed]
 
 
 @dataclass(frozen=True)
@@ -85,7 +78,7 @@ def import_table(
     """
     check_options(reading)
     if storage not in (None, "json", "parquet"):
-        raise InputError(f'storage must be "json" or "parquet", not {storage!r}')
+        raise InputError(Notice("arguments.storage", given=storage))
     registry = Registry(search_path)
     folder, file = read_folder(registry.find(ref)), f"tables/{table}.json"
     is_own = file in folder.files
@@ -93,12 +86,9 @@ def import_table(
     rows, read = read_rows(source, spec, reading)
     edits = _compare(spec["rows"], rows)
     if edits.removed and (skipped := [notice for notice in read.notices if notice.code == "unusual-rows"]):
-        message = f"{some(edits.removed)} would be removed, perhaps only because rows were passed over"
-        advice = "delete those rows from the file or, if they belong to the table, exchange it as Parquet"
-        raise InputError([*skipped, Notice("table", f"{message}; {advice}")])
+        raise InputError([*skipped, Notice("table.rows-passed-over", keys=some(edits.removed))])
     if edits and folder.sealed_hash:
-        message = f"{folder.ref} is sealed; import into a new version: fitrules new {ref} --version NEXT"
-        raise InputError(Notice("sealed", message, source=str(folder.path)))
+        raise InputError(Notice("sealed.import", source=str(folder.path), ruleset=folder.ref, path=str(ref)))
     if is_own:
         edited = _with_rows(folder, file, rows, storage)
     else:
@@ -111,9 +101,7 @@ def import_table(
         raise InputError(_in_source(fault, table, places, read) for fault in error.problems) from None
     warnings = [*read.notices, *(_failing_examples(ruleset, folder.path) if edits else ())]
     if reason and is_own:
-        warnings.append(
-            Notice("unused", f"the reason is not kept, because {table} is this ruleset's own table")
-        )
+        warnings.append(Notice("unused.reason", table=table))
     is_reordered = (
         is_own and not edits and [row["key"] for row in spec["rows"]] != [row["key"] for row in rows]
     )
@@ -126,9 +114,7 @@ def import_table(
 
 def _failing_examples(ruleset: Ruleset, path: Path) -> Iterator[Notice]:
     if failing := dict.fromkeys(fault.where for fault in validate(ruleset).faults):
-        yield Notice(
-            "example", f"{listing(failing)} must be brought up to date; see fitrules validate {path}"
-        )
+        yield Notice("example.outdated", examples=list(failing), path=str(path))
 
 
 def _own_table(folder: Folder, file: str) -> dict[str, Any]:
@@ -145,12 +131,10 @@ def _inherited_table(
 ) -> dict[str, Any]:
     tables: dict[str, dict[str, Any]] = registry.build(folder).plan.document["tables"]
     if table not in tables:
-        advice = f'for a new table, first write tables/{table}.json with its columns and "rows": []'
-        raise InputError(
-            [*unknown_table(folder.ref, table, tables).problems, Notice("unknown-table", advice)]
-        )
+        advice = Notice("unknown-table.write-first", table=table)
+        raise InputError([*unknown_table(folder.ref, table, tables).problems, advice])
     if storage is not None:
-        raise InputError(f"{table} has no file in {folder.ref}, so --storage does not apply")
+        raise InputError(Notice("arguments.storage-of-inherited", table=table, ruleset=folder.ref))
     return tables[table]
 
 
@@ -176,7 +160,7 @@ def _with_changes(folder: Folder, table: str, edits: _Edits, reason: str | None)
     if not edits:
         return folder
     if not reason:
-        raise InputError(f"{folder.ref} inherits {table}, so its edits go into {CHANGES}: give a --reason")
+        raise InputError(Notice("overlay.import-needs-reason", ruleset=folder.ref, table=table))
     entries = [entry | {"reason": reason} for entry in _entries(f"tables/{table}/rows", edits)]
     content = folder.files.get(CHANGES, {"format_version": FORMAT_VERSION, "changes": []})
     return replace(
@@ -212,8 +196,7 @@ def _store(before: Folder, after: Folder, file: str) -> tuple[Path, ...]:
         and is_stray
         and read_parquet(after.path / stored)[0] != list(map(filled_cells, after.files[file]["rows"]))
     ):
-        message = "it exists, but the table does not use it; move it away, or name it in the table's rows"
-        raise InputError(Notice("exists", message, source=str(after.path / stored)))
+        raise InputError(Notice("exists.stray-parquet", source=str(after.path / stored)))
     write_file(after, file)
     if file in before.parquet and not stored:
         (before.path / before.parquet[file]).unlink()

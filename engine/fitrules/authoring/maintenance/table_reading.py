@@ -67,11 +67,11 @@ def _is_list(cell: Any) -> bool:
 
 def _check_keys(read: Rows, keys: list[str | None]) -> None:
     first: dict[str, int] = {}
-    faults = [] if keys else [Notice("table", "the table has no rows", source=read.origin.locate())]
+    faults = [] if keys else [Notice("table.nothing-to-import", source=read.origin.locate())]
     for place, key in enumerate(keys):
         if key is None or first.setdefault(key, place) != place:
-            message = "each row needs a key" if key is None else f"an earlier row has the key {key!r} too"
-            faults.append(Notice("table", message, source=read.origin.locate(place, "key")))
+            code = "table.import-needs-key" if key is None else "table.import-repeats-key"
+            faults.append(Notice(code, source=read.origin.locate(place, "key"), row=key))
     if faults:
         raise InputError(faults[:MAX_FAULTS])
 

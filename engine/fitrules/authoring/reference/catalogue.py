@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.authoring.reference.clauses import clauses_in, in_order, sources_in
-from fitrules.base.language import worded
+from fitrules.base.language import Message, Translated, worded
 from fitrules.base.text import fold, suggestion
 from fitrules.core.cases.address import address_error
 from fitrules.core.formula import nodes
@@ -34,8 +34,12 @@ class Entry:
         return f"{self.section}/{self.name}"
 
     def label(self, lang: str) -> str:
+        return worded(self.title, lang)
+
+    @property
+    def title(self) -> str:
         text = self.spec.get("label") or self.spec.get("text") or self.spec.get("message")
-        return worded(text, lang) or str(self.spec.get("title", ""))
+        return Translated(text) or str(self.spec.get("title", ""))
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,7 @@ class Catalogue:
             return Selection(found)
         names = dict.fromkeys([*(split_key(entry.name)[1] for entry in entries), *SECTIONS, *self.index])
         hint = suggestion(split_key(name)[1] if " " not in name else name, [*names, INDEX])
-        raise address_error(name, f"the ruleset has no item, table, section or clause of this name{hint}")
+        raise address_error(name, Message("address.not-in-reference", hint=hint))
 
     def record(self, entry: Entry, *, row: int | None = None, limit: int | None = None) -> dict[str, Any]:
         """An entry as JSON: its definition as the ruleset has it, and its links."""

@@ -7,13 +7,14 @@ from typing import Any
 from fitrules.base.errors import Notice
 from fitrules.base.figures import figure
 from fitrules.base.language import worded
+from fitrules.base.serial import Record
 from fitrules.core.evaluation.checks import Coverage
 from fitrules.core.evaluation.findings import Tally
 from fitrules.core.rules.plan import Plan
 
 
 @dataclass(frozen=True)
-class Identity:
+class Identity(Record):
     """Exactly which ruleset gave a result."""
 
     id: str
@@ -23,9 +24,6 @@ class Identity:
 
     def __str__(self) -> str:
         return f"{self.id}@{self.version}"
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 @dataclass(frozen=True)
