@@ -8,10 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fitrules.base.text import suggestion
-from fitrules.core.formula import functions, nodes
-from fitrules.core.formula.nodes import Formula, Typed
-from fitrules.core.formula.syntax import FormulaError, one_line, parse
+from fitrules.core.formula import nodes
+from fitrules.core.formula.nodes import Typed
+from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Type
 
 _COMPARISONS: dict[type[ast.cmpop], Callable[[Any, Any], Any]] = {
@@ -49,14 +48,6 @@ class Scope(Protocol):
     def given_space(self, key: str) -> Space | None: ...
 
 
-def bind(text: str, scope: Scope, entity: str | None, expected: Type | None = None) -> Formula:
-    """Bind a formula that belongs to `entity` (None for the whole case)."""
-    text = one_line(text)
-    binder = Binder(scope, entity, text, {})
-    tree = parse(text)
-    return Formula(text, binder.expect(tree, expected) if expected else binder.bind(tree), binder.terms)
-
-
 def lift(value: Typed, rows: str | None, entities: Entities) -> ast.expr:
     """The node that gives `value` for each row of `rows`."""
     node = value.node
@@ -79,14 +70,25 @@ class Binder:
     entity: str | None
     text: str
     terms: dict[ast.expr, tuple[int, int, Type]]
+    call: Callable[["Binder", ast.Call], Typed]
 
     def source(self, tree: ast.expr) -> str:
         return self.text.encode()[tree.col_offset : tree.end_col_offset].decode()
 
+    def mistyped(self, key: str, tree: ast.expr, found: Type, **arguments: str) -> FormulaError:
+        return FormulaError(key, text=self.source(tree), found=str(found), **arguments)
+
     def expect(self, tree: ast.expr, expected: Type) -> Typed:
         value = self.bind(tree, expected)
         if value.type != expected:
-            raise FormulaError(f"{self.source(tree)!r} is {value.type}, where {expected} is needed")
+            raise self.mistyped("formula.wrong-type", tree, value.type, needed=str(expected))
+        return value
+
+    def of_kind(self, tree: ast.expr, kind: str) -> Typed:
+        value = self.bind(tree)
+        if value.type.kind != kind:
+            key = "formula.needs-list" if kind == "list" else "formula.needs-choice"
+            raise self.mistyped(key, tree, value.type)
         return value
 
     def align(self, *values: Typed) -> tuple[Space, tuple[ast.expr, ...]]:
@@ -129,8 +131,8 @@ class Binder:
                 test = self.expect(tree.test, BOOLEAN)
                 return self._choose(test, *self._alike(tree.body, tree.orelse, hint))
             case ast.Call():
-                return functions.bind_call(self, tree)
-        raise FormulaError(f"{self.source(tree)!r} needs a column, as in table[key].column")
+                return self.call(self, tree)
+        raise FormulaError("formula.needs-column", text=self.source(tree))
 
     def key_of(self, tree: ast.expr) -> str:
         """The key of the item that a bare or qualified name stands for."""
@@ -139,12 +141,12 @@ class Binder:
                 return key
             keys = self.scope.all_keys()
             if homes := [key for key in keys if key.endswith(f".{tree.id}")]:
-                raise FormulaError(f"{tree.id!r} is not in reach here; {homes[0]} is, inside a sum")
+                raise FormulaError("formula.out-of-reach", name=tree.id, key=homes[0])
             names = {key.rpartition(".")[2] for key in keys}
-            raise FormulaError(f"unknown name {tree.id!r}{suggestion(tree.id, sorted(names))}")
+            raise unknown("formula.unknown-name", tree.id, sorted(names))
         if isinstance(tree, ast.Attribute) and (home := self._home(tree.value)) is not None:
             return self._member(home, tree.attr)
-        raise FormulaError(f"{self.source(tree)!r} is not the name of an input or a rule")
+        raise FormulaError("formula.not-an-item", text=self.source(tree))
 
     def _home(self, tree: ast.expr) -> str | None:
         """The entity that a qualifier names; the empty string for `case`."""
@@ -159,7 +161,7 @@ class Binder:
     def _member(self, home: str, name: str) -> str:
         key = f"{home}.{name}" if home else name
         if not self.scope.has(key):
-            raise FormulaError(f"unknown name {key!r}{suggestion(key, self.scope.all_keys())}")
+            raise unknown("formula.unknown-name", key, self.scope.all_keys())
         return key
 
     def _attribute(self, tree: ast.Attribute) -> Typed:
@@ -169,7 +171,7 @@ class Binder:
             return self.scope.typed(self.key_of(tree))
         reference = self.bind(tree.value)
         if reference.type.kind != "reference":
-            raise FormulaError(f"{self.source(tree.value)!r} is {reference.type}, and has no {tree.attr!r}")
+            raise self.mistyped("formula.no-member", tree.value, reference.type, name=tree.attr)
         entity = reference.type.domain
         target = self.scope.typed(self._member(entity, tree.attr))
         space = Space(reference.space.rows, reference.space.by_axis or target.space.by_axis)
@@ -178,10 +180,10 @@ class Binder:
     def table_column(self, tree: ast.expr, column: str) -> tuple[str, Type]:
         name = self.source(tree)
         if name not in self.scope.tables:
-            raise FormulaError(f"unknown table {name!r}{suggestion(name, self.scope.tables)}")
+            raise unknown("formula.unknown-table", name, self.scope.tables)
         columns = self.scope.tables[name].column_types
         if column not in columns:
-            raise FormulaError(f"table {name} has no column {column!r}{suggestion(column, columns)}")
+            raise unknown("formula.unknown-column", column, columns, table=name)
         return name, columns[column]
 
     def _lookup(self, tree: ast.Subscript, column: str) -> Typed:
@@ -199,14 +201,14 @@ class Binder:
             return _constant(np.intp(self._code(tree, hint.domain)), hint)
         if isinstance(tree, ast.Constant) and isinstance(tree.value, int | float):
             return _constant(np.float64(tree.value), NUMBER)
-        raise FormulaError(f"{self.source(tree)} must be compared with a choice, or be the key of a table")
+        raise FormulaError("formula.stray-choice", text=self.source(tree))
 
     def _code(self, tree: ast.expr, domain: str) -> int:
         if not isinstance(tree, ast.Constant) or not isinstance(tree.value, str):
-            raise FormulaError(f"write a choice from {domain} in quotes, not as {self.source(tree)}")
+            raise FormulaError("formula.unquoted-choice", table=domain, text=self.source(tree))
         table = self.scope.tables[domain]
         if (code := table.code(tree.value)) is None:
-            raise FormulaError(f"{domain} has no choice {tree.value!r}{suggestion(tree.value, table.keys)}")
+            raise unknown("formula.unknown-choice", tree.value, table.keys, table=domain)
         return code
 
     def _alike(self, left: ast.expr, right: ast.expr, hint: Type | None = None) -> tuple[Typed, Typed]:
@@ -242,18 +244,16 @@ class Binder:
             space, operands = self.align(first, second)
             return Typed(nodes.Comparison(function, *operands), BOOLEAN, space)
         if not isinstance(relation, ast.Eq | ast.NotEq):
-            raise FormulaError(f"{self.source(left)!r} is {first.type}, which has no order; use == or !=")
+            raise self.mistyped("formula.no-order", left, first.type)
         return self.apply(function, BOOLEAN, first, second)
 
     def _membership(self, left: ast.expr, right: ast.expr) -> Typed:
         if isinstance(right, ast.List):
-            choice = self.bind(left)
-            if choice.type.kind != "choice":
-                raise FormulaError(f"{self.source(left)!r} is {choice.type}, where a choice is needed")
+            choice = self.of_kind(left, "choice")
             listed = np.zeros(len(self.scope.tables[choice.type.domain].keys), dtype=bool)
             listed[[self._code(part, choice.type.domain) for part in right.elts]] = True
             return self.apply(listed.take, BOOLEAN, choice)
-        members = functions.bind_list(self, right)
+        members = self.of_kind(right, "list")
         choice = self.expect(left, Type("choice", members.type.domain))
         return self.apply(lambda code, bits: (bits >> code) & 1 == 1, BOOLEAN, choice, members)
 

@@ -1,44 +1,42 @@
-"""The functions of the formula language."""
-
-from __future__ import annotations
+"""Binds a formula, with the functions of the formula language."""
 
 import ast
 import functools
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.formula import nodes
+from fitrules.core.formula.binder import Binder, Scope
 from fitrules.core.formula.nodes import Formula, Typed
-from fitrules.core.formula.syntax import FormulaError
+from fitrules.core.formula.syntax import FormulaError, one_line, parse, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Space, Type
 
-if TYPE_CHECKING:
-    from fitrules.core.formula.binder import Binder
+_HINTS = {"log": "formula.hint-log", "pow": "formula.hint-power"}
 
-_HINTS = {"log": "write ln or log10", "pow": "write a power as **"}
+
+def bind(text: str, scope: Scope, entity: str | None, expected: Type | None = None) -> Formula:
+    """Bind a formula that belongs to `entity` (None for the whole case)."""
+    text = one_line(text)
+    binder = Binder(scope, entity, text, {}, bind_call)
+    tree = parse(text)
+    return Formula(text, binder.expect(tree, expected) if expected else binder.bind(tree), binder.terms)
 
 
 def bind_call(binder: Binder, call: ast.Call) -> Typed:
     name = binder.source(call.func)
     if name not in FUNCTIONS:
-        hint = f"; {_HINTS[name]}" if name in _HINTS else suggestion(name, FUNCTIONS)
-        raise FormulaError(f"unknown function {name!r}{hint}")
+        hint = Message(_HINTS[name]) if name in _HINTS else suggestion(name, FUNCTIONS)
+        raise FormulaError("formula.unknown-function", name=name, hint=hint)
     usage, handler = FUNCTIONS[name]
     count = len(usage.removesuffix(", ...").split(","))
     if len(call.args) < count or (len(call.args) > count and not usage.endswith("...")):
-        raise FormulaError(f"write {name}({usage})")
+        raise FormulaError("formula.usage", name=name, usage=usage)
     return handler(binder, call)
-
-
-def bind_list(binder: Binder, tree: ast.expr) -> Typed:
-    value = binder.bind(tree)
-    if value.type.kind != "list":
-        raise FormulaError(f"{binder.source(tree)!r} is {value.type}, where a list is needed")
-    return value
 
 
 def _elementwise(function: Any, binder: Binder, call: ast.Call) -> Typed:
@@ -57,7 +55,7 @@ def _cap(function: Any, binder: Binder, call: ast.Call) -> Typed:
 def _entity(binder: Binder, tree: ast.expr) -> str:
     name = binder.source(tree)
     if name not in binder.scope.entities:
-        raise FormulaError(f"{name!r} is not an entity{suggestion(name, binder.scope.entities.names)}")
+        raise unknown("formula.not-an-entity", name, binder.scope.entities.names)
     return name
 
 
@@ -78,7 +76,9 @@ def _reduce(function: Any, initial: float, binder: Binder, call: ast.Call) -> Ty
         reduced = nodes.Reduce(function, initial, entity, body.node, space, formula)
         return binder.term(call, Typed(reduced, NUMBER, space))
     if not entities.covers(body.space.rows, entity):
-        raise FormulaError(f"{binder.source(call.args[1])!r} varies by {body.space.rows}, not by {entity}")
+        raise FormulaError(
+            "formula.varies-by-other", text=binder.source(call.args[1]), rows=body.space.rows, entity=entity
+        )
     _, (node, _) = binder.align(body, replace(body, space=Space(entity)))
     for level in entities.chain(entity):
         space = Space(entities.parent(level), body.space.by_axis)
@@ -91,7 +91,7 @@ def _reduce(function: Any, initial: float, binder: Binder, call: ast.Call) -> Ty
 def _count(binder: Binder, call: ast.Call) -> Typed:
     if binder.source(call.args[0]) in binder.scope.entities:
         return _reduce(np.add, 0.0, binder, call)
-    members = bind_list(binder, call.args[0])
+    members = binder.of_kind(call.args[0], "list")
     return binder.apply(lambda bits: np.bitwise_count(bits).astype(np.float64), NUMBER, members)
 
 
@@ -102,7 +102,7 @@ def _given(binder: Binder, call: ast.Call) -> Typed:
         return binder.term(call, Typed(nodes.IsListed(name), BOOLEAN, space))
     key = binder.key_of(call.args[0])
     if (given_space := binder.scope.given_space(key)) is None:
-        raise FormulaError(f"{name!r} can never be given")
+        raise FormulaError("formula.never-given", name=name)
     return binder.term(call, Typed(nodes.IsGiven(key), BOOLEAN, given_space))
 
 
@@ -110,7 +110,7 @@ def _given_on(binder: Binder, call: ast.Call) -> Typed:
     entity, key = _entity(binder, call.args[0]), binder.key_of(call.args[1])
     space = binder.scope.given_space(key)
     if space is None or not (space.by_axis if entity == binder.scope.entities.axis else space.rows):
-        raise FormulaError(f"{binder.source(call.args[1])!r} can never be given on {entity}")
+        raise FormulaError("formula.never-given-on", name=binder.source(call.args[1]), entity=entity)
     return binder.term(call, Typed(nodes.IsGiven(key, entity), BOOLEAN, space))
 
 
@@ -121,10 +121,10 @@ def _known(binder: Binder, call: ast.Call) -> Typed:
 
 def _column(binder: Binder, tree: ast.expr, expected: Type) -> tuple[str, str]:
     if not isinstance(tree, ast.Attribute):
-        raise FormulaError(f"write table.column in place of {binder.source(tree)!r}")
+        raise FormulaError("formula.needs-table-column", text=binder.source(tree))
     table, found = binder.table_column(tree.value, tree.attr)
     if found != expected:
-        raise FormulaError(f"{binder.source(tree)!r} is {found}, where {expected} is needed")
+        raise binder.mistyped("formula.wrong-type", tree, found, needed=str(expected))
     binder.scope.tables[table].require_checklist(tree.attr if expected == NUMBER else None)
     return table, tree.attr
 
@@ -142,7 +142,7 @@ def _marked(binder: Binder, call: ast.Call) -> Typed:
 
 
 def _combine_lists(function: Any, binder: Binder, call: ast.Call) -> Typed:
-    first = bind_list(binder, call.args[0])
+    first = binder.of_kind(call.args[0], "list")
     return binder.apply(function, first.type, first, binder.expect(call.args[1], first.type))
 
 

@@ -3,8 +3,12 @@
 import ast
 import math
 import re
+from collections.abc import Iterable
 
 import rfc8785
+
+from fitrules.base.language import Message
+from fitrules.base.text import suggestion
 
 MAX_LENGTH = 2000
 MAX_NESTING = 40
@@ -29,33 +33,31 @@ SYMBOLS: dict[type[ast.AST], str] = {
     ast.In: "in",
     ast.NotIn: "not in",
 }
-_EXPRESSIONS = (
-    ast.Attribute,
-    ast.BinOp,
-    ast.BoolOp,
-    ast.Call,
-    ast.Compare,
-    ast.Constant,
-    ast.IfExp,
-    ast.List,
-    ast.Load,
-    ast.Name,
-    ast.Subscript,
-    ast.UnaryOp,
-)
+_OPERANDS = (ast.Attribute, ast.Call, ast.Constant, ast.List, ast.Load, ast.Name, ast.Subscript)
+_EXPRESSIONS = (*_OPERANDS, ast.BinOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.UnaryOp)
 _QUOTED = re.compile(r"'[^'\\]*'|\"[^\"\\]*\"")
 _STRAY = re.compile(r"[^A-Za-z0-9_ .,+\-*/()\[\]<>=!]")
 _HINTS = {
-    "^": "write a power as **",
-    "×": "write a product as *",
-    "%": "write a share as a fraction, such as 0.05",
-    "&": "write 'and'",
-    "|": "write 'or'",
+    "^": "formula.hint-power",
+    "×": "formula.hint-product",
+    "%": "formula.hint-share",
+    "&": "formula.hint-and",
+    "|": "formula.hint-or",
 }
 
 
-class FormulaError(Exception):
-    """A fault in one formula; the caller adds the file and the place."""
+class FormulaError(ValueError):
+    """A fault in one formula or value, by its key in the catalogue; the caller adds the place."""
+
+    def __init__(self, key: str, /, **arguments: object) -> None:
+        self.key, self.arguments = key, arguments
+
+    def __str__(self) -> str:
+        return Message(self.key, **self.arguments)
+
+
+def unknown(key: str, name: str, options: Iterable[str], **arguments: object) -> FormulaError:
+    return FormulaError(key, name=name, hint=suggestion(name, options), **arguments)
 
 
 def one_line(text: str) -> str:
@@ -66,43 +68,37 @@ def parse(text: str) -> ast.expr:
     """The syntax tree of a formula, with offsets into `one_line(text)`."""
     text = one_line(text)
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"the formula has {len(text)} characters and the limit is {MAX_LENGTH}")
+        raise FormulaError("formula.too-long", count=len(text), limit=MAX_LENGTH)
     if stray := _STRAY.search(_QUOTED.sub("", text)):
-        hint = f"; {_HINTS[stray[0]]}" if stray[0] in _HINTS else ""
-        raise FormulaError(f"{stray[0]!r} cannot stand in a formula{hint}")
+        hint = Message(_HINTS[stray[0]]) if stray[0] in _HINTS else ""
+        raise FormulaError("formula.stray-character", character=stray[0], hint=hint)
     try:
         tree = ast.parse(text, mode="eval").body
     except (RecursionError, MemoryError):
-        raise _too_deep() from None
+        raise FormulaError("formula.too-nested", limit=MAX_NESTING) from None
     except (SyntaxError, ValueError) as error:
         if "too many nested" in str(error):
-            raise _too_deep() from None
-        hint = "; test equality with ==" if re.search(r"(?<![<>=!])=(?!=)", text) else ""
-        raise FormulaError(f"cannot read the formula {text!r}{hint}") from None
+            raise FormulaError("formula.too-nested", limit=MAX_NESTING) from None
+        hint = Message("formula.hint-equality") if re.search(r"(?<![<>=!])=(?!=)", text) else ""
+        raise FormulaError("formula.unreadable", text=text, hint=hint) from None
     _check(tree, 1, text)
     return tree
 
 
-def _too_deep() -> FormulaError:
-    return FormulaError(f"the formula nests more than {MAX_NESTING} levels deep; split it into rules")
-
-
 def _check(node: ast.AST, depth: int, text: str) -> None:
     if isinstance(node, ast.expr) and depth > MAX_NESTING:
-        raise _too_deep()
+        raise FormulaError("formula.too-nested", limit=MAX_NESTING)
     if isinstance(node, ast.Tuple):
-        raise FormulaError("a comma stands outside a function; write decimals as 0.5 and lists as ['a', 'b']")
+        raise FormulaError("formula.stray-comma")
     operators = getattr(node, "ops", [node.op] if hasattr(node, "op") else [])
     if any(type(part) not in SYMBOLS for part in operators):
-        raise FormulaError(
-            f"the operator in {ast.get_source_segment(text, node)!r} is not part of the formula language"
-        )
+        raise FormulaError("formula.unknown-operator", text=ast.get_source_segment(text, node))
     if not isinstance(node, _EXPRESSIONS) and type(node) not in SYMBOLS:
-        raise FormulaError(f"{ast.get_source_segment(text, node)!r} is not part of the formula language")
+        raise FormulaError("formula.not-in-language", text=ast.get_source_segment(text, node))
     middles = node.comparators[:-1] if isinstance(node, ast.Compare) else []
     if any(isinstance(part, ast.Compare) for middle in middles for part in ast.walk(middle)):
         # The middle is bound twice, so nesting would double the work at each level.
-        raise FormulaError("the middle of a chained comparison cannot hold a comparison; split it into rules")
+        raise FormulaError("formula.nested-comparison")
     if isinstance(node, ast.Constant):
         _check_constant(node.value)
     for child in ast.iter_child_nodes(node):
@@ -111,11 +107,11 @@ def _check(node: ast.AST, depth: int, text: str) -> None:
 
 def _check_constant(value: object) -> None:
     if isinstance(value, bool):
-        raise FormulaError(f"write {str(value).lower()} in lower case")
+        raise FormulaError("formula.lower-case", word=str(value).lower())
     if not isinstance(value, int | float | str):
-        raise FormulaError(f"{value!r} is not part of the formula language")
+        raise FormulaError("formula.not-in-language", text=value)
     if not isinstance(value, str) and (abs(value) > 10**308 or not math.isfinite(value)):
-        raise FormulaError("a number in the formula is too large")
+        raise FormulaError("formula.huge-number")
 
 
 def canonical(text: str) -> str:
@@ -151,4 +147,4 @@ def _spell(node: ast.expr) -> str:
             return f"({_spell(node.left)}{rest})"
         case ast.IfExp():
             return f"({_spell(node.body)} if {_spell(node.test)} else {_spell(node.orelse)})"
-    raise FormulaError(f"{type(node).__name__} is not part of the formula language")
+    raise FormulaError("formula.not-in-language", text=type(node).__name__)

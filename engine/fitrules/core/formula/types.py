@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.base.language import Message
 from fitrules.core.formula.syntax import FormulaError
+
+_TYPE_WORDS = {
+    "number": "formula.type-number",
+    "boolean": "formula.type-boolean",
+    "choice": "formula.type-choice",
+    "list": "formula.type-list",
+    "reference": "formula.type-reference",
+}
 
 Spec = Mapping[str, Any]
 """An object as it stands in a ruleset file."""
@@ -27,13 +36,7 @@ class Type:
         )
 
     def __str__(self) -> str:
-        return {
-            "number": "a number",
-            "boolean": "true or false",
-            "choice": f"a choice from {self.domain}",
-            "list": f"a list from {self.domain}",
-            "reference": f"a row of {self.domain}",
-        }[self.kind]
+        return Message(_TYPE_WORDS[self.kind], domain=self.domain)
 
 
 NUMBER = Type("number")
@@ -100,5 +103,5 @@ class Entities:
             if self.covers(rows, space.rows):
                 rows = space.rows
             elif not self.covers(space.rows, rows):
-                raise FormulaError(f"a value of {rows} cannot be combined with a value of {space.rows}")
+                raise FormulaError("formula.rows-differ", one=rows, other=space.rows)
         return Space(rows, any(space.by_axis for space in spaces))

@@ -62,8 +62,8 @@ def add_items(folder: Folder, document: dict[str, Any], origins: dict[str, Prove
         path, source = f"{section}/{name}", str(folder.path / file)
         if name in document[section]:
             first = origins[path]
-            advice = "" if first.layer == folder.ref else "; alter it with an entry in changes.json"
-            faults.append(Notice("duplicate", f"already defined in {first.file}{advice}", path, source))
+            code = "duplicate.item" if first.layer == folder.ref else "duplicate.in-base"
+            faults.append(Notice(code, where=path, source=source, file=first.file))
         document[section][name] = spec
         record(origins, path, Provenance(folder.ref, source, spec.get("reason", "")))
         if file in folder.parquet:

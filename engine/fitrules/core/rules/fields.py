@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.figures import figure
+from fitrules.base.language import Joined, Message
 from fitrules.base.text import Deferred, fold, plain_number
+from fitrules.core.formula.syntax import FormulaError
 from fitrules.core.formula.types import Space, Spec, Type
 from fitrules.core.rules.tables import Table
 
 _TRUE = frozenset({"true", "yes", "y", "on", "1", "是", "开", "有", "真"})
 _FALSE = frozenset({"false", "no", "n", "off", "0", "否", "关", "无", "假"})
+_ENDS = {"min": "allowed.min", "above": "allowed.above", "max": "allowed.max", "below": "allowed.below"}
 _EMPTY_LIST = frozenset({"none", "无"})
 
 
@@ -52,11 +55,13 @@ class Field:
         )
 
     def range_text(self) -> str:
-        words = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
-        ends = [f"{word} {figure(self.limits[end])}" for end, word in words.items() if end in self.limits]
-        if "min" in self.limits and "max" in self.limits:
-            ends = [f"from {figure(self.limits['min'])} to {figure(self.limits['max'])}"]
-        return f"{' and '.join(ends)} {self.unit}".strip() if ends else ""
+        limits = {end: figure(self.limits[end]) for end in _ENDS if end in self.limits}
+        ends = [Message(_ENDS[end], end=value) for end, value in limits.items()]
+        if "min" in limits and "max" in limits:
+            ends = [Message("allowed.between", low=limits["min"], high=limits["max"])]
+        while len(ends) > 1:
+            ends[:2] = [Message("allowed.both", low=ends[0], high=ends[1])]
+        return Joined([*ends, self.unit], "words") if ends else ""
 
     def convert(self, cell: Any, tables: Mapping[str, Table]) -> Any:
         """One value as the evaluator holds it. Raises ValueError with a message for the user."""
@@ -65,7 +70,7 @@ class Field:
         if self.type.kind == "boolean":
             word = fold(cell_text(cell))
             if word not in _TRUE | _FALSE:
-                raise ValueError(f"{shown(cell)} is not true or false (or yes or no, on or off)")
+                raise FormulaError("allowed.not-boolean", cell=shown(cell))
             return np.bool_(word in _TRUE)
         table = tables[self.type.domain]
         if self.type.kind == "choice":
@@ -75,17 +80,18 @@ class Field:
     def _number(self, cell: Any) -> np.float64:
         number = plain_number(cell) if isinstance(cell, str) else cell
         if isinstance(number, bool) or not isinstance(number, numbers.Number) or isinstance(number, complex):
-            raise ValueError(f"{shown(cell)} is not a number" + (f" in {self.unit}" if self.unit else ""))
+            key = "allowed.not-number-in" if self.unit else "allowed.not-number"
+            raise FormulaError(key, cell=shown(cell), unit=self.unit)
         try:
             value = float(number)  # type: ignore[arg-type]
         except OverflowError:
             value = math.inf
         if not math.isfinite(value):
-            raise ValueError(f"{shown(cell)} is not a finite number")
+            raise FormulaError("allowed.not-finite", cell=shown(cell))
         if self.outside(value):
-            raise ValueError(f"{figure(value, 12)} is out of range; it must be {self.range_text()}")
+            raise FormulaError("allowed.out-of-range", value=figure(value, 12), range=self.range_text())
         if self.whole and not value.is_integer():
-            raise ValueError(f"{figure(value, 12)} is not a whole number")
+            raise FormulaError("allowed.not-whole", value=figure(value, 12))
         return np.float64(value)
 
 
@@ -103,7 +109,7 @@ def cell_text(cell: Any) -> str:
 
 def _choice(cell: Any, table: Table) -> int:
     if isinstance(cell, list | tuple | dict | np.ndarray):
-        raise ValueError(f"{shown(cell)} is several values, where one choice is needed")
+        raise FormulaError("allowed.several", cell=shown(cell))
     if (code := table.match(cell_text(cell))) is None:
         raise ValueError(Deferred(table.unknown, cell_text(cell)))
     return code

@@ -12,17 +12,8 @@ from fitrules.core.rules.schema import schema_faults
 MANIFEST = "ruleset.json"
 CHANGES = "changes.json"
 SEAL = "seal.json"
-TOPIC_SECTIONS = (
-    "entities",
-    "parameters",
-    "inputs",
-    "rules",
-    "checks",
-    "validity",
-    "breakdowns",
-    "readings",
-    "caveats",
-)
+_MODEL_SECTIONS = ("entities", "parameters", "inputs", "rules")
+TOPIC_SECTIONS = (*_MODEL_SECTIONS, "checks", "validity", "breakdowns", "readings", "caveats")
 SECTIONS = (*TOPIC_SECTIONS, "tables", "examples")
 FILE_FIELDS = ("$schema", "format_version")
 
@@ -99,13 +90,13 @@ def kind_of(file: str) -> str:
 def read_folder(path: Path) -> Folder:
     if not (path / MANIFEST).is_file():
         inner = [str(file.parent) for file in sorted(path.glob(f"*/{MANIFEST}"))]
-        hint = f"; did you mean {inner[-1]}?" if inner else ""
-        raise _fault(path, f"not a ruleset folder: it has no {MANIFEST}{hint}")
+        code = "file.manifest-inside" if inner else "file.no-manifest"
+        raise _fault(path, code, manifest=MANIFEST, inner=inner[-1] if inner else "")
     found = [file for pattern in ("", "tables/", "examples/") for file in path.glob(f"{pattern}*.json")]
     found = sorted(file for file in found if not file.name.startswith("."))
     if len(found) > MAX_FILES:
-        raise _fault(path, f"it has {len(found)} files and the limit is {MAX_FILES}")
-    too_large = _fault(path, f"its files are larger than the limit of {MAX_FOLDER_BYTES // 2**20} MiB")
+        raise _fault(path, "file.ruleset-files", count=len(found), limit=MAX_FILES)
+    too_large = _fault(path, "file.ruleset-bytes", limit=MAX_FOLDER_BYTES // 2**20)
     if (size := sum(_inside(path, file).stat().st_size for file in found)) > MAX_FOLDER_BYTES:
         raise too_large
     files, parquet = {}, {}
@@ -115,7 +106,7 @@ def read_folder(path: Path) -> Folder:
         content, _ = read_json(file, RulesetError, MAX_TABLE_BYTES if is_table else MAX_TOPIC_BYTES)
         if is_table and isinstance(content.get("rows"), str):
             if content["rows"] != f"{file.stem}.parquet":
-                raise _fault(file, f"rows must be a list, or the name {file.stem}.parquet")
+                raise _fault(file, "file.ruleset-rows", name=file.stem)
             parquet[name] = f"tables/{content['rows']}"
             content["rows"], unpacked = read_parquet(_inside(path, path / parquet[name]))
             if (size := size + unpacked) > MAX_FOLDER_BYTES:
@@ -133,12 +124,12 @@ def check_size(folder: Folder) -> None:
     _check_cells(folder.path, folder.files)
     sections = (content.get(section) for content in folder.files.values() for section in TOPIC_SECTIONS)
     if sum(len(section) for section in sections if isinstance(section, dict)) > MAX_ITEMS:
-        raise _fault(folder.path, f"it defines more than the limit of {MAX_ITEMS} items")
+        raise _fault(folder.path, "file.ruleset-items", limit=MAX_ITEMS)
 
 
 def _check_cells(path: Path, files: dict[str, dict[str, Any]]) -> None:
     if sum(map(_cells, files.values())) > MAX_TABLE_CELLS:
-        raise _fault(path, f"its tables have more than the limit of {MAX_TABLE_CELLS} cells")
+        raise _fault(path, "file.ruleset-cells", limit=MAX_TABLE_CELLS)
 
 
 def _cells(content: dict[str, Any]) -> int:
@@ -148,9 +139,9 @@ def _cells(content: dict[str, Any]) -> int:
 
 def _inside(folder: Path, file: Path) -> Path:
     if not file.is_file():
-        raise _fault(file, "no such file")
+        raise _fault(file, "file.ruleset-absent")
     if not file.resolve().is_relative_to(folder.resolve()):
-        raise _fault(file, "it links to a file outside the ruleset's folder")
+        raise _fault(file, "file.ruleset-link")
     return file
 
 
@@ -159,9 +150,7 @@ def read_parquet(file: Path) -> tuple[list[dict[str, Any]], int]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    too_large = _fault(
-        file, f"it unpacks to more than {MAX_TABLE_BYTES // 2**20} MiB or holds too many cells"
-    )
+    too_large = _fault(file, "file.ruleset-unpacked", limit=MAX_TABLE_BYTES // 2**20)
     try:
         with pq.ParquetFile(file) as reader:
             about = reader.metadata
@@ -174,7 +163,7 @@ def read_parquet(file: Path) -> tuple[list[dict[str, Any]], int]:
             if about.num_rows > MAX_TABLE_ROWS or values > MAX_TABLE_CELLS or unpacked > MAX_TABLE_BYTES:
                 raise too_large
             if len(set(reader.schema_arrow.names)) < len(reader.schema_arrow.names):
-                raise _fault(file, "two columns have the same name")
+                raise _fault(file, "file.ruleset-column-twice")
             rows, size = [], 0
             # Small batches, because one long text repeated in every row is tiny on disk.
             for batch in reader.iter_batches(batch_size=min(256, 4 * MAX_TABLE_BYTES // (unpacked + 1) + 1)):
@@ -182,9 +171,9 @@ def read_parquet(file: Path) -> tuple[list[dict[str, Any]], int]:
                     raise too_large
                 rows += batch.to_pylist()
     except (pa.ArrowException, OSError, OverflowError, ValueError) as error:
-        raise _fault(file, f"cannot read it as Parquet: {error}") from None
+        raise _fault(file, "file.ruleset-parquet", detail=str(error)) from None
     return [{column: cell for column, cell in row.items() if cell is not None} for row in rows], size
 
 
-def _fault(file: Path, message: str) -> RulesetError:
-    return RulesetError(Notice("file", message, source=str(file)))
+def _fault(file: Path, code: str, **arguments: Any) -> RulesetError:
+    return RulesetError(Notice(code, source=str(file), **arguments))

@@ -1,5 +1,6 @@
 """The content hash. docs/ruleset-format.md publishes its canonical form, which must never change."""
 
+import contextlib
 import functools
 import hashlib
 from json.encoder import encode_basestring
@@ -84,21 +85,14 @@ def with_canonical_formulas(value: Any) -> Any:
         return list(map(with_canonical_formulas, value))
     if not isinstance(value, dict):
         return value
-    return {
-        field: _formula(part)
-        if field in FORMULA_FIELDS and isinstance(part, str)
-        else part
-        if field in _DATA_FIELDS
-        else with_canonical_formulas(part)
-        for field, part in value.items()
-    }
+    return {field: _respelt(field, part) for field, part in value.items()}
 
 
-def _formula(text: str) -> str:
-    try:
-        return canonical(text)
-    except FormulaError:
-        return text
+def _respelt(field: str, part: Any) -> Any:
+    if field in FORMULA_FIELDS and isinstance(part, str):
+        with contextlib.suppress(FormulaError):
+            return canonical(part)
+    return part if field in _DATA_FIELDS else with_canonical_formulas(part)
 
 
 def seal_of(folder: Folder) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fitrules.base.errors import Notice
-from fitrules.base.text import suggestion
 from fitrules.core.formula import nodes
-from fitrules.core.formula.binder import bind, lift, visible_key
+from fitrules.core.formula.binder import lift, visible_key
+from fitrules.core.formula.functions import bind
 from fitrules.core.formula.nodes import Formula, Typed
-from fitrules.core.formula.syntax import FormulaError
+from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Spec, Type
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.fields import Field, Level
@@ -51,7 +51,7 @@ class ItemBinder:
     def typed(self, key: str) -> Typed:
         if key in self._open:
             cycle = " -> ".join([*self._open[self._open.index(key) :], key])
-            raise FormulaError(f"these depend on each other in a cycle: {cycle}")
+            raise FormulaError("formula.cycle", cycle=cycle)
         if key in self._failed:
             raise _ReportedError
         if key not in self.items:
@@ -95,7 +95,7 @@ class ItemBinder:
             return
         extra = space.rows if not self.entities.covers(space.rows, home) else None
         if extra := extra or (self.entities.axis if space.by_axis and home is None else None):
-            raise FormulaError(f"it varies by {extra}; combine the rows, as in sum({extra}, ...)")
+            raise FormulaError("formula.varies", entity=extra)
 
     def _bind_item(self, key: str) -> None:
         section = self.sections[key]
@@ -105,9 +105,7 @@ class ItemBinder:
             with self.at(f"{section}/{key}"):
                 build = {"parameters": self._parameter, "inputs": self._input, "rules": self._rule}[section]
                 value, field = build(key, spec)
-                uses = tuple(
-                    dict.fromkeys(part.key for part in nodes.walk(value.node) if isinstance(part, nodes.Ref))
-                )
+                uses = tuple({ref.key: None for ref in nodes.walk(value.node) if isinstance(ref, nodes.Ref)})
                 self._depths[key] = self.depth(value.node) + 1
             self.items[key] = Item(key, section, spec, value.type, value.space, value.node, uses, field)
         except (_ReportedError, RecursionError):
@@ -124,10 +122,7 @@ class ItemBinder:
         return depth
 
     def _parameter(self, key: str, spec: Spec) -> tuple[Typed, None]:
-        try:
-            value = Field(NUMBER, (), WHOLE_CASE, spec).convert(spec["value"], self.tables)
-        except ValueError as error:
-            raise FormulaError(str(error)) from None
+        value = Field(NUMBER, (), WHOLE_CASE, spec).convert(spec["value"], self.tables)
         return Typed(nodes.Parameter(key, value), NUMBER, WHOLE_CASE), None
 
     def _given_spec(self, key: str) -> Spec | None:
@@ -144,26 +139,24 @@ class ItemBinder:
             if name != "inputs" and (
                 rows not in entities or (axis and (axis != entities.axis or rows == axis))
             ):
-                raise FormulaError(
-                    f"unknown level {name!r} in 'at'{suggestion(name, ['inputs', *entities.names])}"
-                )
+                raise unknown("formula.unknown-level", name, ["inputs", *entities.names])
             space = WHOLE_CASE if name == "inputs" else Space(rows, True) if axis else entities.space(rows)
             self.require_home(space, home)
             levels.append(Level(name, space, entities.rank(space)))
         if home and (parent := entities.parent(home)) and entities.specs[home].get("single"):
             allowed = {WHOLE_CASE, Space(parent), Space(home), Space(home, True)}
             if any(level.space not in allowed for level in levels):
-                raise FormulaError(f"a single row of {home} takes its inputs from {parent} or inputs only")
+                raise FormulaError("formula.single-level", entity=home, parent=parent)
         innermost = entities.join(entities.space(home), *(level.space for level in levels)).rows
         if any(level.space.rows not in (None, innermost) and level.space.by_axis for level in levels):
-            raise FormulaError(f"only {innermost} can give this for one row of {entities.axis}")
+            raise FormulaError("formula.axis-level", entity=innermost, axis=entities.axis)
         return tuple(sorted(levels, key=lambda level: level.rank))
 
     def _field(self, key: str, spec: Spec, given: Spec, of_type: Type) -> Field:
         levels = self._levels(key)
         low = max(given.get("min", -math.inf), math.nextafter(given.get("above", -math.inf), math.inf))
         if low > min(given.get("max", math.inf), math.nextafter(given.get("below", math.inf), -math.inf)):
-            raise FormulaError("its range allows no value")
+            raise FormulaError("formula.empty-range")
         space = self.given_space(key) or WHOLE_CASE
         return Field(of_type, levels, space, given, given.get("type") == "integer", spec.get("unit", ""))
 
@@ -171,17 +164,17 @@ class ItemBinder:
         kind = spec.get("type", "number")
         if kind == "reference":
             if spec.get("to") not in self.entities or spec["to"] == self.entities.axis:
-                raise FormulaError("a reference needs 'to', an entity other than the axis")
+                raise FormulaError("formula.reference-to")
             if self.entities.parent(spec["to"]):
-                raise FormulaError("a reference cannot lead to a nested entity")
+                raise FormulaError("formula.reference-nested")
             return Type(kind, spec["to"])
         if (kind in ("choice", "list")) != ("choices" in spec):
-            raise FormulaError("'choices' goes with the types choice and list, and they need it")
+            raise FormulaError("formula.choices-type")
         if "choices" not in spec:
             return BOOLEAN if kind == "boolean" else NUMBER
         table = spec["choices"] if isinstance(spec["choices"], str) else key
         if table not in self.tables:
-            raise FormulaError(f"unknown table {table!r}{suggestion(table, self.tables)}")
+            raise unknown("formula.unknown-table", table, self.tables)
         if kind == "list":
             self.tables[table].require_checklist()
         return Type(kind, table)
@@ -195,11 +188,11 @@ class ItemBinder:
             node.fallback = self._lifted(fallback, space)
         if "default" in spec:
             if field.type.kind == "reference":
-                raise FormulaError("a reference has no default")
+                raise FormulaError("formula.reference-default")
             try:
                 node.default = field.convert(spec["default"], self.tables)
             except ValueError as error:
-                raise FormulaError(f"its default: {error}") from None
+                raise FormulaError("formula.bad-default", fault=str(error)) from None
         return Typed(node, field.type, space), field
 
     def _lifted(self, formula: Formula, space: Space) -> Formula:
@@ -209,7 +202,7 @@ class ItemBinder:
     def _rule(self, key: str, spec: Spec) -> tuple[Typed, Field | None]:
         home, path = split_key(key)[0], f"rules/{key}"
         if spec.get("abstract") and not self.definition.document.get("abstract"):
-            raise FormulaError("the rule is abstract: give it a formula, or mark the ruleset abstract")
+            raise FormulaError("formula.abstract-rule")
         parts = self._parts(spec, path)
         result = self._declared_type(key, spec) if "type" in spec else None
         bodies, tests = {}, {}
@@ -222,21 +215,16 @@ class ItemBinder:
         result = result or NUMBER
         field = self._field(key, spec, spec["given"], result) if "given" in spec else None
         if field and result == NUMBER and not field.range_text():
-            raise FormulaError("a rule that may be given needs a range: min, max, above or below")
+            raise FormulaError("formula.given-range")
         if field and result.kind == "reference":
-            raise FormulaError("a rule that gives a reference cannot be given")
+            raise FormulaError("formula.given-reference")
         spaces = [formula.value.space for formula in (*bodies.values(), *tests.values())]
         space = self.entities.join(field.space if field else self.entities.space(home), *spaces)
         steps = []
         for at, part in parts.items():
-            blank = (
-                nodes.Refuse(part["refuse"], result.blank)
-                if "refuse" in part
-                else nodes.Literal(result.blank)
-            )
-            body = (
-                self._lifted(bodies[at], space) if at in bodies else Formula("", Typed(blank, result, space))
-            )
+            refusal = part.get("refuse")
+            blank = nodes.Refuse(refusal, result.blank) if refusal else nodes.Literal(result.blank)
+            body = self._lifted(bodies.get(at) or Formula("", Typed(blank, result, space)), space)
             steps.append(nodes.Step(body, part, at, self._lifted(tests[at], space) if at in tests else None))
         node = _combine(key, spec, steps)
         return Typed(self._givable(key, spec["given"], node, space) if field else node, result, space), field
@@ -244,20 +232,18 @@ class ItemBinder:
     def _givable(self, key: str, given: Spec, computed: ast.expr, space: Space) -> nodes.Givable:
         node, home = nodes.Givable(key, computed), split_key(key)[0]
         for number, entry in enumerate(given.get("yields_to", ()), 1):
-            path, name = (
-                f"rules/{key}/given/yields_to/{number}",
-                entry if isinstance(entry, str) else entry["input"],
-            )
+            path = f"rules/{key}/given/yields_to/{number}"
+            name = entry if isinstance(entry, str) else entry["input"]
             with self.at(path):
                 rival = visible_key(self, home, name)
                 reach = self.given_space(rival) if rival else None
                 if rival is None or reach is None or not self.entities.covers(reach.rows, space.rows):
-                    raise FormulaError(f"{name!r} is not an input within reach of this rule")
+                    raise FormulaError("formula.rival-out-of-reach", name=name)
                 node.rivals += (rival,)
                 if not isinstance(entry, str):
                     test = self.formula(entry, "when", path, home, BOOLEAN)
                     if self.entities.join(space, test.value.space) != space:
-                        raise FormulaError("its condition varies by more than the rule does")
+                        raise FormulaError("formula.rival-condition")
                     node.conditions[rival] = self._lifted(test, space).value.node
         return node
 
@@ -265,13 +251,13 @@ class ItemBinder:
         """The objects that hold a rule's formulas, by path."""
         if "cases" in spec:
             if ["when" in case for case in spec["cases"]] != [True] * (len(spec["cases"]) - 1) + [False]:
-                raise FormulaError("every case but the last needs 'when'; the last takes all that is left")
+                raise FormulaError("formula.case-when")
             return {f"{path}/cases/{number}": case for number, case in enumerate(spec["cases"], 1)}
         if "first_of" not in spec:
             return {path: spec}
         parts = {f"{path}/first_of/{method['method']}": method for method in spec["first_of"]}
         if len(parts) < len(spec["first_of"]):
-            raise FormulaError("two methods have the same name")
+            raise FormulaError("formula.method-twice")
         return parts
 
 
@@ -288,4 +274,4 @@ def _combine(key: str, spec: Spec, steps: list[nodes.Step]) -> ast.expr:
 
 
 def _too_deep() -> FormulaError:
-    return FormulaError(f"rules and formulas nest more than {MAX_DEPTH} levels deep beneath it")
+    return FormulaError("formula.too-deep", limit=MAX_DEPTH)

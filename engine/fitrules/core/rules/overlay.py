@@ -5,13 +5,16 @@ from typing import Any
 
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
+from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.rules.definition import Definition, Provenance, add_items, empty_document, record
 from fitrules.core.rules.folder import CHANGES, MANIFEST, SECTIONS, TOPIC_SECTIONS, Folder
 from fitrules.core.rules.schema import schema_faults
 
 NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
 BODY_FIELDS = frozenset({"formula", "cases", "first_of", "abstract", "refuse"})
+_CANNOT = {"change": "overlay.cannot-change", "add": "overlay.cannot-add", "remove": "overlay.cannot-remove"}
 # By section, groups of fields in which setting one displaces the others.
 _ALTERNATIVES = {
     "rules": [BODY_FIELDS],
@@ -20,18 +23,13 @@ _ALTERNATIVES = {
 }
 
 
-class _ChangeError(Exception):
-    pass
-
-
 def define(folder: Folder, base: Definition | None, *, trusted: bool = False) -> Definition:
     """The definition of `folder` on top of `base`. `trusted` skips checking changed items' schemas."""
     document = empty_document(folder)
     manifest = Provenance(folder.ref, str(folder.path / MANIFEST))
     if base is None:
         if CHANGES in folder.files:
-            message = f"changes need a base: add 'extends' to {MANIFEST}"
-            raise RulesetError(Notice("overlay", message, source=str(folder.path / CHANGES)))
+            raise RulesetError(Notice("overlay.no-base", source=str(folder.path / CHANGES), file=MANIFEST))
         origins = {"": manifest}
         add_items(folder, document, origins)
         return Definition(document, origins, (folder,))
@@ -57,9 +55,7 @@ def define(folder: Folder, base: Definition | None, *, trusted: bool = False) ->
 
 def _require_reasons(folder: Folder) -> None:
     faults = [
-        Notice(
-            "overlay", "what an overlay adds needs a 'reason'", f"{section}/{name}", str(folder.path / file)
-        )
+        Notice("overlay.no-reason", where=f"{section}/{name}", source=str(folder.path / file))
         for section, name, spec, file in folder.items()
         if section not in ("examples", "readings", "caveats") and not spec.get("reason", "").strip()
     ]
@@ -76,14 +72,13 @@ class _Editor:
     def apply_all(self, trusted: bool) -> None:
         faults = []
         for number, change in enumerate(self.folder.files.get(CHANGES, {}).get("changes", []), 1):
-            action = next(word for word in ("change", "add", "remove") if word in change)
+            action = next(word for word in _CANNOT if word in change)
             for path in [change[action]] if isinstance(change[action], str) else change[action]:
                 try:
                     self._apply(action, path, change)
-                except _ChangeError as error:
-                    faults.append(
-                        Notice("overlay", f"cannot {action} {path}: {error}", f"changes/{number}", self.file)
-                    )
+                except FormulaError as error:
+                    message = Message(_CANNOT[action], path=path, fault=str(error))
+                    faults.append(Notice("overlay", message, f"changes/{number}", self.file))
         if not faults and not trusted:
             faults = [fault for section, name in self.edited for fault in self._schema_faults(section, name)]
         if faults:
@@ -101,9 +96,9 @@ class _Editor:
 
     def _apply(self, action: str, path: str, change: dict[str, Any]) -> None:
         if (action == "remove") == ("set" in change):
-            raise _ChangeError("'remove' takes no 'set'" if action == "remove" else "'set' is missing")
+            raise FormulaError("overlay.remove-with-set" if action == "remove" else "overlay.no-set")
         if "before" in change and action != "add":
-            raise _ChangeError("'before' goes with 'add'")
+            raise FormulaError("overlay.before")
         container, field, name = self._find_container(path)
         place = _place(container, field, name)
         row, _, column = name.rpartition("/")
@@ -113,14 +108,12 @@ class _Editor:
             and _place(container, field, row) is not None
             and action != "add"
         ):
-            raise _ChangeError(
-                f"a cell is changed through its row: change {path.rpartition('/')[0]}, and set {column!r}"
-            )
+            raise FormulaError("overlay.cell", row=path.rpartition("/")[0], column=column)
         origin = Provenance(self.folder.ref, self.file, change["reason"])
         if action == "add":
             self._add(container, field, name, change)
         elif place is None:
-            raise _ChangeError(f"it does not exist{suggestion(name, _names(container, field))}")
+            raise FormulaError("overlay.absent", hint=suggestion(name, _names(container, field)))
         elif action == "remove":
             del container[place]
         else:
@@ -136,7 +129,7 @@ class _Editor:
         field, _, rest = path.partition("/")
         sections = (*SECTIONS, "outputs", "roles")
         if field not in sections or not rest:
-            raise _ChangeError(f"a path starts with a section and a name{suggestion(field, sections)}")
+            raise FormulaError("overlay.path", hint=suggestion(field, sections))
         container, name = self.document[field], rest.partition("/")[0]
         self.edited[field, name] = None
         # A row's key may itself hold a slash.
@@ -144,7 +137,7 @@ class _Editor:
             step, _, rest = rest.partition("/")
             place = _place(container, field, step)
             if place is None or not isinstance(container[place], dict | list):
-                raise _ChangeError(f"{step!r} does not exist{suggestion(step, _names(container, field))}")
+                raise unknown("formula.no-such-path", step, _names(container, field))
             container, field = _own(container, place), step
         return container, field, rest
 
@@ -152,17 +145,17 @@ class _Editor:
         spec = copy.deepcopy(change["set"])
         by_name = isinstance(container, dict) or field in NAMING_FIELDS
         if by_name and _place(container, field, name) is not None:
-            raise _ChangeError("it exists already; use 'change'")
+            raise FormulaError("overlay.exists")
         if by_name and isinstance(container, list) and spec.get(NAMING_FIELDS[field], name) != name:
-            raise _ChangeError(f"its {NAMING_FIELDS[field]!r} differs from the end of the path")
+            raise FormulaError("overlay.name-differs", field=NAMING_FIELDS[field])
         if isinstance(container, dict):
             container[name] = spec
             return
         before = change.get("before") if by_name else name
         place = len(container) if before is None else _place(container, field, before)
         if place is None:
-            raise _ChangeError(
-                f"{before!r} does not exist{suggestion(str(before), _names(container, field))}"
+            raise FormulaError(
+                "formula.no-such-path", name=before, hint=suggestion(str(before), _names(container, field))
             )
         container.insert(place, {NAMING_FIELDS[field]: name, **spec} if by_name else spec)
 
@@ -175,10 +168,10 @@ def _own(container: Any, place: Any) -> Any:
 
 def _alter(target: Any, fields: dict[str, Any], section: str) -> list[str]:
     if not isinstance(target, dict):
-        raise _ChangeError("it is a single value: change what holds it, and name it in 'set'")
+        raise FormulaError("overlay.single-value")
     for field, value in fields.items():
         if value is None and field not in target:
-            raise _ChangeError(f"it has no {field!r} to remove{suggestion(field, target)}")
+            raise unknown("overlay.nothing-to-remove", field, target)
     for group in _ALTERNATIVES.get(section, ()):
         if any(fields.get(field) is not None for field in group):
             for displaced in group:

@@ -91,12 +91,6 @@ class Plan:
     def document(self) -> Spec:
         return self.definition.document
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Bound formulas hold functions, so a plan travels as its definition.
-        from fitrules.core.rules.planner import build_plan
-
-        return build_plan, (self.definition,)
-
     def outputs_for(self, keys: Iterable[str]) -> list[Output]:
         """One of the ruleset's own outputs keeps its condition; any other item is needed on every row."""
         declared = {output.key: output for output in self.outputs}

@@ -1,21 +1,24 @@
 """Builds the plan of a ruleset, and refuses one whose parts do not fit together."""
 
+import copyreg
 import itertools
 import keyword
 import re
 from collections.abc import Iterable, Iterator
 
 from fitrules.base.errors import Notice, RulesetError
-from fitrules.base.text import fold, suggestion
-from fitrules.core.formula.binder import bind, lift, visible_key
-from fitrules.core.formula.syntax import FormulaError
+from fitrules.base.language import Message
+from fitrules.base.text import fold
+from fitrules.core.formula.binder import lift, visible_key
+from fitrules.core.formula.functions import bind
+from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, Entities, Space, Spec
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.folder import SECTIONS
 from fitrules.core.rules.items import ItemBinder
 from fitrules.core.rules.ownership import assign_inputs
 from fitrules.core.rules.plan import Check, Item, Output, Plan, split_key
-from fitrules.core.rules.tables import Table
+from fitrules.core.rules.tables import Fault, Table
 
 RESERVED_ENTITIES = frozenset(
     {"format_version", "description", "ruleset", "inputs", "case", "engine", "files", "variants", "outputs"}
@@ -26,27 +29,23 @@ PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 MAX_ENTITY_NESTING = 4
 MAX_FAULTS = 50
 
-_Fault = tuple[str, str, str]
-
 
 def build_plan(definition: Definition) -> Plan:
     document = definition.document
 
-    def refuse(faults: Iterable[_Fault]) -> None:
-        _raise(definition.fault(*fault) for fault in faults)
+    def refuse(code: str, faults: Iterable[Fault]) -> None:
+        _raise(definition.fault(code, *fault) for fault in faults)
 
-    refuse(_entity_faults(document["entities"]))
+    reserved = sorted(document["entities"].keys() & (RESERVED_ENTITIES | RESERVED_NAMES))
+    refuse("name", ((f"entities/{name}", Message("name.reserved")) for name in reserved))
+    refuse("entity", _entity_faults(document["entities"]))
     entities = Entities(document["entities"])
-    refuse(_name_faults(document, entities))
+    refuse("name", _name_faults(document, entities))
     tables, paths = _tables(document)
-    refuse(
-        ("table", _inside(paths[name], at), text) for name in tables for at, text in tables[name].index_rows()
-    )
-    refuse(
-        ("table", _inside(paths[name], at), text)
-        for name in tables
-        for at, text in tables[name].read_columns(tables)
-    )
+    for check in (Table.index_rows, lambda table: table.read_columns(tables)):
+        refuse(
+            "table", ((_inside(paths[name], at), text) for name in tables for at, text in check(tables[name]))
+        )
     binder = ItemBinder(definition, entities, tables)
     for key, section in binder.sections.items():
         with binder.attempt(f"{section}/{key}"):
@@ -60,60 +59,56 @@ def build_plan(definition: Definition) -> Plan:
     return Plan(definition, entities, tables, binder.items, outputs, checks, fields, owners)
 
 
+# Bound formulas hold functions, so a plan is pickled as its definition.
+copyreg.pickle(Plan, lambda plan: (build_plan, (plan.definition,)))
+
+
 def _raise(faults: Iterable[Notice]) -> None:
     found = list(itertools.islice(faults, MAX_FAULTS + 1))
     if len(found) > MAX_FAULTS:
-        found[-1] = Notice("more", f"there are more faults; these are the first {MAX_FAULTS}")
+        found[-1] = Notice("more.ruleset-faults", limit=MAX_FAULTS)
     if found:
         raise RulesetError(dict.fromkeys(found))
 
 
-def _entity_faults(specs: dict[str, Spec]) -> Iterator[_Fault]:
+def _entity_faults(specs: dict[str, Spec]) -> Iterator[Fault]:
     axes = [name for name, spec in specs.items() if spec.get("axis")]
     for name, spec in specs.items():
         path, parent = f"entities/{name}", spec.get("parent")
-        if name in RESERVED_ENTITIES | RESERVED_NAMES:
-            yield "name", path, "this name is reserved"
         if name in axes[1:]:
-            yield "entity", path, f"only one entity can be the axis, and {axes[0]} is"
+            yield path, Message("entity.second-axis", axis=axes[0])
         if (parent is None) != ("parent_field" not in spec):
-            yield "entity", path, "'parent' and 'parent_field' go together"
+            yield path, Message("entity.parent-field")
         if parent is not None and parent not in specs:
-            yield "entity", path, f"unknown parent {parent!r}{suggestion(parent, specs)}"
+            yield path, str(unknown("entity.unknown-parent", parent, specs))
         if parent is not None and (name in axes or parent in axes):
-            yield "entity", path, "the axis entity can neither have a parent nor be one"
+            yield path, Message("entity.nested-axis")
         for _ in range(MAX_ENTITY_NESTING - 1):
             parent = specs.get(parent or "", {}).get("parent")
         if parent is not None:
-            yield "entity", path, f"its parents form a cycle, or nest more than {MAX_ENTITY_NESTING} deep"
+            yield path, Message("entity.parent-cycle", limit=MAX_ENTITY_NESTING)
 
 
-def _name_faults(document: Spec, entities: Entities) -> Iterator[_Fault]:
+def _name_faults(document: Spec, entities: Entities) -> Iterator[Fault]:
     parent_fields = {spec.get("parent_field") for spec in entities.specs.values()}
     for section in ("parameters", "inputs", "rules", "checks"):
         for key in document[section]:
             path, (entity, name) = f"{section}/{key}", split_key(key)
             if entity is not None and entity not in entities:
-                yield "name", path, f"unknown entity {entity!r}{suggestion(entity, entities.names)}"
+                yield (path, str(unknown("name.unknown-entity", entity, entities.names)))
             if section == "checks":
                 continue
             if name in RESERVED_NAMES or name in entities or name in parent_fields:
-                yield "name", path, f"the name {name!r} is reserved, or names an entity"
+                yield path, Message("name.taken", name=name)
             if section != "parameters" and name in document["parameters"]:
-                yield "name", path, f"a parameter is named {name!r} too"
+                yield path, Message("name.of-parameter", name=name)
             if key in document["tables"] and isinstance(document[section][key].get("choices"), list):
-                yield "name", path, "a table has this name too"
+                yield path, Message("name.of-table")
             if section == "rules" and key in document["inputs"]:
-                yield "name", path, "an input has this name too"
+                yield path, Message("name.of-input")
     for name in document["tables"]:
         if name in entities or not re.fullmatch("[a-z][a-z0-9_]*", name) or keyword.iskeyword(name):
-            yield (
-                "name",
-                f"tables/{name}",
-                "name a table in lower case letters, digits and _, unlike any entity",
-            )
-        if not isinstance(document["tables"][name]["rows"], list):
-            yield "table", f"tables/{name}/rows", "must be a list of rows"
+            yield (f"tables/{name}", Message("name.table-spelling"))
 
 
 def _tables(document: Spec) -> tuple[dict[str, Table], dict[str, str]]:
@@ -134,24 +129,22 @@ def _inside(path: str, at: str) -> str:
 
 def _item(binder: ItemBinder, key: str, *, number: bool = False) -> Item:
     if key not in binder.items:
-        raise FormulaError(f"unknown item {key!r}{suggestion(key, binder.items)}")
+        raise unknown("formula.unknown-item", key, binder.items)
     if number and binder.items[key].type != NUMBER:
-        raise FormulaError(f"{key} is {binder.items[key].type}, where a number is needed")
+        raise FormulaError("formula.needs-number", key=key, found=str(binder.items[key].type))
     return binder.items[key]
 
 
 def _outputs(binder: ItemBinder) -> Iterator[Output]:
     document, seen = binder.definition.document, set()
     if not document["outputs"] and not document.get("abstract"):
-        binder.faults.append(
-            binder.definition.fault("output", "outputs", "a ruleset needs at least one output")
-        )
+        binder.faults.append(binder.definition.fault("output", "outputs", Message("output.none-listed")))
     for spec in document["outputs"]:
         path = f"outputs/{spec['name']}"
         with binder.attempt(path):
             item, when = _item(binder, spec["name"]), None
             if item.key in seen or item.type.kind == "reference":
-                raise FormulaError("an output is listed once, and is not a reference")
+                raise FormulaError("formula.output-twice")
             seen.add(item.key)
             spaces = [item.space]
             if "when" in spec:
@@ -161,7 +154,7 @@ def _outputs(binder: ItemBinder) -> Iterator[Output]:
             space = binder.entities.join(*spaces)
             if space != binder.entities.space(item.entity):
                 extra = space.rows if item.entity == binder.entities.axis else binder.entities.axis
-                raise FormulaError(f"it varies by {extra}; combine the rows, as in sum({extra}, ...)")
+                raise FormulaError("formula.varies", entity=extra)
             yield Output(item.key, when)
 
 
@@ -197,7 +190,7 @@ def _check_references(binder: ItemBinder) -> None:
         with binder.attempt(f"validity/{key}"):
             _item(binder, key, number=True)
             if not spec.keys() & {"min", "max"} or spec.get("min", -1e308) > spec.get("max", 1e308):
-                raise FormulaError("a validity range needs min or max, and min cannot exceed max")
+                raise FormulaError("formula.validity-range")
     for name, spec in document["breakdowns"].items():
         with binder.attempt(f"breakdowns/{name}"):
             _check_breakdown(binder, spec)
@@ -207,33 +200,27 @@ def _check_references(binder: ItemBinder) -> None:
             with binder.attempt(f"readings/{name}"):
                 if section not in SECTIONS or key not in document[section]:
                     paths = [f"{section}/{key}" for section in SECTIONS for key in document[section]]
-                    raise FormulaError(f"{target!r} does not exist{suggestion(target, paths)}")
+                    raise unknown("formula.no-such-path", target, paths)
 
 
 def _check_breakdown(binder: ItemBinder, spec: Spec) -> None:
     entities, whole = binder.entities, _item(binder, spec["of"], number=True)
-    if (
-        whole.space.by_axis or entities.parent(whole.space.rows or "")
-        if whole.space.rows
-        else whole.space.by_axis
-    ):
-        raise FormulaError("'of' must be a value of the whole case, or of an entity that has no parent")
+    if whole.space.by_axis or len(entities.chain(whole.space.rows)) > 1:
+        raise FormulaError("formula.breakdown-of")
     if whole.field is not None:
-        raise FormulaError(f"{whole.key} may be given, and would then have no shares")
+        raise FormulaError("formula.breakdown-given", key=whole.key)
     expected = dict.fromkeys((term["value"] for term in spec.get("terms", [])), whole.space)
     if "times" in spec:
         expected[spec["times"]] = whole.space
     if ("over" in spec) != ("value" in spec):
-        raise FormulaError("'over' and 'value' go together")
+        raise FormulaError("formula.breakdown-value")
     if over := spec.get("over"):
         if over not in entities or (over != entities.axis and entities.parent(over) != whole.space.rows):
-            raise FormulaError(
-                f"'over' must be the axis entity, or an entity directly inside that of {whole.key}"
-            )
+            raise FormulaError("formula.breakdown-over", key=whole.key)
         expected[spec["value"]] = Space(whole.space.rows, True) if over == entities.axis else Space(over)
     for key, space in expected.items():
         if _item(binder, key, number=True).space != space:
-            raise FormulaError(f"{key} does not vary by the same rows as this breakdown of {whole.key}")
+            raise FormulaError("formula.breakdown-rows", key=key, whole=whole.key)
 
 
 def _fields(binder: ItemBinder) -> dict[Space, dict[str, Item]]:
@@ -246,7 +233,5 @@ def _fields(binder: ItemBinder) -> dict[Space, dict[str, Item]]:
                 fields.setdefault(level.space, {})[item.name] = item
                 for word in (item.name, *item.spec.get("aliases", ())):
                     if (other := spellings.setdefault((level.space, fold(word)), key)) != key:
-                        raise FormulaError(
-                            f"{word!r} would mean both this and {other} when given in {level.name}"
-                        )
+                        raise FormulaError("formula.ambiguous-word", word=word, other=other, level=level.name)
     return fields

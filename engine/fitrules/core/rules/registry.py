@@ -9,7 +9,8 @@ from pathlib import Path
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.jsonfile import read_json
-from fitrules.base.text import listing, suggestion
+from fitrules.base.language import Joined, Message
+from fitrules.base.text import suggestion
 from fitrules.core.rules.bundled import RULESETS
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.folder import MANIFEST, MAX_TOPIC_BYTES, SEAL, Folder, is_sealed, read_folder
@@ -60,9 +61,7 @@ class Registry:
         self.roots = [*map(Path, given), RULESETS]
         for root in self.roots:
             if not root.is_dir():
-                raise RulesetError(
-                    Notice("search-path", "on the search path, but not a folder", source=str(root))
-                )
+                raise RulesetError(Notice("search-path.not-a-folder", source=str(root)))
         self.unreadable: list[Notice] = []
         """Faults in the manifests that `entries` had to pass over."""
 
@@ -90,7 +89,7 @@ class Registry:
             return
         title = manifest.get("title")
         if not (found := REFERENCE.fullmatch(f"{manifest.get('id')}@{manifest.get('version')}")):
-            self.unreadable.append(Notice("schema", "it has no valid id and version", source=str(file)))
+            self.unreadable.append(Notice("schema.no-identity", source=str(file)))
             return
         text = str(title.get("en", "")) if isinstance(title, dict) else ""
         yield RulesetEntry(
@@ -107,22 +106,18 @@ class Registry:
             if path.is_dir():
                 return path
             hint = suggestion(str(ref).partition("@")[0], dict.fromkeys(entry.id for entry in self.entries()))
-            unknown = Notice("unknown-ruleset", f"no ruleset or folder is named {str(ref)!r}{hint}")
+            unknown = Notice("unknown-ruleset.name", name=str(ref), hint=hint)
             raise RulesetError([unknown, *self.unreadable])
-        have = listing(dict.fromkeys(entry.ref for entry in versions))
+        have = Joined(dict.fromkeys(entry.ref for entry in versions), "and")
         sealed = [entry.version for entry in versions if entry.sealed]
         if not found[2] and self.unreadable:
-            doubt = Notice(
-                "unknown-ruleset", f"cannot tell which version of {ref} is the newest; name one: {have}"
-            )
+            doubt = Notice("unknown-ruleset.newest", name=ref, have=have)
             raise RulesetError([doubt, *self.unreadable])
         if not found[2] and not sealed:
-            raise RulesetError(Notice("draft", f"{ref} has no sealed version; name a draft in full: {have}"))
+            raise RulesetError(Notice("draft.none-sealed", name=ref, have=have))
         claims = [entry for entry in versions if entry.version == (found[2] or sealed[-1])]
         if not claims:
-            raise RulesetError(
-                [Notice("unknown-ruleset", f"there is no {ref}; there is {have}"), *self.unreadable]
-            )
+            raise RulesetError([Notice("unknown-ruleset.version", name=ref, have=have), *self.unreadable])
         if conflicts := list(self.conflicts(claims)):
             raise RulesetError(conflicts)
         return max(claims, key=lambda entry: entry.sealed).path
@@ -132,7 +127,7 @@ class Registry:
         for ref in dict.fromkeys(entry.ref for entry in entries):
             paths = [entry.path for entry in entries if entry.ref == ref]
             if len(paths) > 1 and len({_hash_or_blank(read_folder(path)) for path in paths}) > 1:
-                yield Notice("conflict", f"different rulesets claim to be {ref}: {listing(map(str, paths))}")
+                yield Notice("conflict.rulesets", name=ref, paths=Joined(map(str, paths), "and"))
 
     def load(self, ref: FilePath, *, allow_edited: bool = False) -> Loaded:
         return self.build(read_folder(self.find(ref)), allow_edited=allow_edited)
@@ -164,17 +159,16 @@ class Registry:
         pin = folder.manifest["extends"]
         ref, file = f"{pin['id']}@{pin['version']}", str(folder.path / MANIFEST)
         if layers_left == 1:
-            message = f"the bases form a cycle, or stack more than {MAX_LAYERS} deep"
-            raise RulesetError(Notice("overlay", message, "extends", file))
+            raise RulesetError(Notice("overlay.base-cycle", where="extends", source=file, limit=MAX_LAYERS))
         try:
             base = read_folder(self.find(ref))
         except RulesetError as error:
-            message = f"cannot find its base {ref}; put it on the search path"
-            raise RulesetError([Notice("overlay", message, "extends", file), *error.problems]) from None
+            lost = Notice("overlay.base-not-found", where="extends", source=file, name=ref)
+            raise RulesetError([lost, *error.problems]) from None
         definition, digest, sealed = self._define(base, False, layers_left - 1)
         if (digest := digest or _hash_or_blank(base)) != pin["hash"]:
             build_plan(definition)
-            message = f"it pins {ref} at {pin['hash']}, but {base.path} has {digest}"
+            message = Message("base-changed.hash", name=ref, pinned=pin["hash"], path=base.path, found=digest)
             raise RulesetError(Notice("base-changed", message, "extends", file))
         return definition, sealed
 
@@ -190,12 +184,10 @@ def _hash_or_blank(folder: Folder) -> str:
 def _broken_seal(folder: Folder) -> RulesetError:
     before = folder.seal["files"] if folder.seal else {}
     after = file_hashes(folder) if _hash_or_blank(folder) else {}
-    changed = (
-        [file for file in sorted({*before, *after}) if before.get(file) != after.get(file)] if after else []
-    )
-    files = [f"{file} (or {folder.parquet[file]})" if file in folder.parquet else file for file in changed]
-    message = (
-        f"{folder.ref} is sealed, but {listing(files or ['its content'])} changed since. Undo the edit, or "
-        f"carry it into a new version: fitrules new {folder.path} --version NEXT"
-    )
-    return RulesetError(Notice("seal-broken", message, source=str(folder.path)))
+    changed = [file for file in sorted({*before, *after}) if after and before.get(file) != after.get(file)]
+    either = {
+        file: Message("seal-broken.either", file=file, stored=at) for file, at in folder.parquet.items()
+    }
+    files = [either.get(file, file) for file in changed]
+    edited, path = Joined(files, "and") or Message("seal-broken.content"), str(folder.path)
+    return RulesetError(Notice("seal-broken.edited", source=path, name=folder.ref, files=edited, path=path))

@@ -7,10 +7,20 @@ from typing import Any
 
 from fitrules.base.errors import Notice
 from fitrules.base.jsonfile import version_fault
-from fitrules.base.text import listing, suggestion
+from fitrules.base.language import Message, catalogue
+from fitrules.base.text import suggestion
+from fitrules.core.formula.syntax import unknown
 from fitrules.core.rules.bundled import SCHEMAS
 
-_TYPE_WORDS = {"object": "an object in { }", "array": "a list in [ ]", "string": "text in quotes"}
+_TYPE_WORDS = {
+    "object": "schema.type-object",
+    "array": "schema.type-array",
+    "string": "schema.type-string",
+    "number": "schema.type-number",
+    "integer": "schema.type-integer",
+    "boolean": "schema.type-boolean",
+    "null": "schema.type-null",
+}
 
 
 @functools.cache
@@ -43,6 +53,13 @@ def schema_faults(document: dict[str, Any], name: str, file: str, prefix: str = 
     return list(dict.fromkeys(faults))
 
 
+def _rule(schema: dict[str, Any]) -> str:
+    """What a pattern asks for: the schema's description, with its Chinese."""
+    text: str = schema.get("description", "")
+    phrases = (Message(key) for key in catalogue() if key.startswith("schema.rule-"))
+    return next((phrase for phrase in phrases if phrase == text), text)
+
+
 def _messages(error: Any) -> Iterator[str]:
     rule, found = error.validator_value, error.instance
     match error.validator:
@@ -50,22 +67,31 @@ def _messages(error: Any) -> Iterator[str]:
             known = error.schema.get("properties", {})
             for field in found:
                 if field not in known:
-                    yield f"unknown field {field!r}{suggestion(field, known)}"
+                    yield str(unknown("schema.unknown-field", field, known))
         case "required":
-            yield from (f"{field!r} is missing" for field in rule if field not in found)
+            yield from (Message("schema.missing", field=field) for field in rule if field not in found)
         case "oneOf" if all("required" in option for option in rule):
             if isinstance(found, dict):
-                yield f"give exactly one of {listing((option['required'][0] for option in rule), 'or')}"
+                yield Message("schema.one-of", fields=[option["required"][0] for option in rule])
         case "enum":
-            yield f"{found!r} is not allowed{suggestion(str(found), map(str, rule))}"
+            yield Message(
+                "schema.not-allowed", value=repr(found), hint=suggestion(str(found), map(str, rule))
+            )
         case "pattern":
-            yield f"{found!r} is not allowed. {error.schema.get('description', '')}".strip()
+            yield Message("schema.pattern", value=repr(found), rule=_rule(error.schema))
         case "type":
             wanted = [rule] if isinstance(rule, str) else rule
-            yield f"must be {listing((_TYPE_WORDS.get(word, f'a {word}') for word in wanted), 'or')}"
+            yield Message("schema.type", types=[Message(_TYPE_WORDS[word]) for word in wanted])
         case "maxItems" | "maxProperties" | "maxLength":
-            yield f"has a length of {len(found)}, and the limit is {rule}"
+            yield Message("schema.too-long", count=len(found), limit=rule)
         case "minItems" | "minProperties" | "minLength":
-            yield "must not be empty"
+            yield Message("schema.empty")
+        case "minimum" | "exclusiveMaximum":
+            key = "schema.minimum" if error.validator == "minimum" else "schema.below"
+            yield Message(key, value=found, limit=rule)
+        case "const":
+            yield Message("schema.const", value=json.dumps(rule))
+        case "uniqueItems":
+            yield Message("schema.repeats", value=repr(found)[:200])
         case _:
-            yield error.message[:200]
+            yield Message("schema.other", detail=error.message[:200])

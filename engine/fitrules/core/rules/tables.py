@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrules.base.figures import figure
-from fitrules.base.text import fold, nearest, neighbours, plain_number, suggestion
-from fitrules.core.formula.syntax import FormulaError
+from fitrules.base.language import Message
+from fitrules.base.naming import choice_names
+from fitrules.base.text import Deferred, fold, nearest, neighbours, plain_number, suggestion
+from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import Spec, Type
 
 TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note")
@@ -27,7 +29,7 @@ Fault = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Column:
+class Cells:
     data: NDArray[Any]
     blank: NDArray[np.bool_] | None
 
@@ -52,7 +54,7 @@ class Table:
             for column, about in spec.get("columns", {}).items()
         }
         self.keys: list[str] = []
-        self.columns: dict[str, Column] = {}
+        self.columns: dict[str, Cells] = {}
         self.starts: NDArray[np.float64] = np.empty(0)
         """The least number in each band, then the least number above them all."""
         self._exact: dict[str, int] = {}
@@ -81,9 +83,11 @@ class Table:
         """The message for a word that matches no row."""
         # A hint that leads to the wrong row is worse than none, so it must be close; a number never is.
         match = nearest(word, neighbours(word, self._spellings), 0.75) if plain_number(word) is None else None
-        choices = f"choose from {', '.join(self.keys)}" if len(self.keys) <= _LISTED_CHOICES else ""
-        advice = f"did you mean {match!r}?" + (choices and f" If not, {choices}") if match else choices
-        return f"unknown choice {word!r}; {advice or f'see the table {self.name}'}"
+        if len(self.keys) > _LISTED_CHOICES:
+            key = "allowed.unknown-near" if match else "allowed.unknown-see"
+            return Message(key, word=word, match=match, table=self.name)
+        key = "allowed.unknown-near-choose" if match else "allowed.unknown-choose"
+        return Message(key, word=word, match=match, choices=choice_names(self))
 
     def members(self, bits: int) -> list[str]:
         return [key for code, key in enumerate(self.keys) if bits >> code & 1]
@@ -93,11 +97,9 @@ class Table:
 
     def require_checklist(self, column: str | None = None) -> None:
         if len(self.keys) > MAX_CHECKLIST_ROWS:
-            raise FormulaError(
-                f"{self.name} has more than the {MAX_CHECKLIST_ROWS} rows that a list can hold"
-            )
+            raise FormulaError("formula.long-checklist", table=self.name, limit=MAX_CHECKLIST_ROWS)
         if column and self.columns[column].blank is not None:
-            raise FormulaError(f"{self.name}.{column} has blank cells, so it cannot be totalled")
+            raise FormulaError("formula.total-of-blanks", table=self.name, column=column)
 
     def band_text(self, first: int, last: int) -> str:
         """The reach of the bands from `first` to `last`, as in `5 < x ≤ 10`."""
@@ -119,14 +121,14 @@ class Table:
         self.keys = [row["key"] for row in self.rows]
         for code, key in enumerate(self.keys):
             if self._exact.setdefault(key, code) != code:
-                yield f"rows/{key}", "two rows have this key"
+                yield f"rows/{key}", Message("table.key-twice")
             self._folded[fold(key)] = None if fold(key) in self._folded else code
         for code, row in enumerate(self.rows):
             for alias in row.get("aliases") or ():
                 if "?" in alias:
                     self._patterns.append((re.compile(re.escape(fold(alias)).replace(r"\?", "[a-z]")), code))
                 elif self._folded.setdefault(fold(alias), code) != code:
-                    yield f"rows/{row['key']}/aliases", f"{alias!r} already means another row"
+                    yield f"rows/{row['key']}/aliases", Message("table.alias-taken", alias=alias)
         labels: dict[str, int | None] = {}
         for code, row in enumerate(self.rows):
             for label in {fold(row[column]) for column in ("label_en", "label_zh") if row.get(column)}:
@@ -134,45 +136,44 @@ class Table:
         self._folded = labels | self._folded
 
     def _shape_faults(self) -> Iterator[Fault]:
+        if not isinstance(self.spec["rows"], list):
+            yield "rows", Message("table.rows-not-list")
+            return
         for column in self.column_types.keys() & set(RESERVED_COLUMNS):
-            yield f"columns/{column}", "this column name is reserved"
+            yield f"columns/{column}", Message("table.reserved-column")
         known = {*TEXT_COLUMNS, "aliases", *(EDGE_COLUMNS if self.is_bands else ()), *self.column_types}
         for number, row in enumerate(self.rows, 1):
             if not isinstance(row, dict) or not isinstance(row.get("key"), str) or not row["key"].strip():
-                yield f"rows/{number}", "each row needs a 'key', as text in quotes"
+                yield f"rows/{number}", Message("table.no-key")
                 continue
             for column, cell in row.items():
                 if column not in known:
                     yield (
                         f"rows/{row['key']}",
-                        f"unknown column {column!r}{suggestion(column, sorted(known))}",
+                        str(unknown("table.undeclared-column", column, sorted(known))),
                     )
-                elif (
-                    column in RESERVED_COLUMNS
-                    and not is_blank(cell)
-                    and (fault := _reserved_fault(column, cell))
-                ):
+                elif column in RESERVED_COLUMNS and (fault := _reserved_fault(column, cell)):
                     yield f"rows/{row['key']}/{column}", fault
 
     def _index_bands(self) -> Iterator[Fault]:
         for row in self.rows:
             for pair in (("from", "above"), ("up_to", "below")):
                 if all(is_number(row.get(edge)) for edge in pair):
-                    yield f"rows/{row['key']}", f"give {pair[0]!r} or {pair[1]!r}, not both"
+                    yield f"rows/{row['key']}", Message("table.two-ends", one=pair[0], other=pair[1])
             if _band_start(row) >= _band_stop(row):
-                yield f"rows/{row['key']}", "the band is empty"
+                yield f"rows/{row['key']}", Message("table.empty-band")
         for lower, upper in itertools.pairwise(self.rows):
             if _band_stop(lower) != _band_start(upper):
-                problem = "overlaps" if _band_stop(lower) > _band_start(upper) else "leaves a gap above"
-                yield f"rows/{upper['key']}", f"the band {problem} the band {lower['key']!r}"
+                key = "table.band-overlap" if _band_stop(lower) > _band_start(upper) else "table.band-gap"
+                yield f"rows/{upper['key']}", Message(key, other=lower["key"])
         self.starts = np.array([*map(_band_start, self.rows), _band_stop(self.rows[-1])])
 
     def read_columns(self, tables: Mapping[str, "Table"]) -> Iterator[Fault]:
         """Check and convert the cells, once every table has its index."""
         for column, kind in self.column_types.items():
             if (kind.kind == "choice") != (kind.domain in tables):
-                problem = "a column of type choice, and no other, names a table in 'choices'"
-                yield f"columns/{column}", problem + (suggestion(kind.domain, tables) if kind.domain else "")
+                hint = suggestion(kind.domain, tables) if kind.domain else ""
+                yield f"columns/{column}", Message("table.choice-column", hint=hint)
                 continue
             about, cells = self.spec["columns"][column], [row.get(column) for row in self.rows]
             blank = np.array([is_blank(cell) for cell in cells])
@@ -185,34 +186,37 @@ class Table:
                 except ValueError as error:
                     yield f"rows/{self.keys[code]}/{column}", str(error)
             data.flags.writeable = False
-            self.columns[column] = Column(data, blank if blank.any() else None)
+            self.columns[column] = Cells(data, blank if blank.any() else None)
 
 
 def _convert(cell: Any, kind: Type, about: Spec, tables: Mapping[str, Table]) -> Any:
     if is_blank(cell):
         if not about.get("optional"):
-            raise ValueError("the cell is blank, and the column is not marked optional")
+            raise FormulaError("table.blank-cell")
         return math.nan if kind.kind == "number" else 0
     if kind.kind == "choice" and isinstance(cell, str):
         if (code := tables[kind.domain].match(cell)) is None:
-            raise ValueError(tables[kind.domain].unknown(cell))
+            raise ValueError(Deferred(tables[kind.domain].unknown, cell))
         return code
     if kind.kind == "number" and is_number(cell):
         if not about.get("min", -math.inf) <= cell <= about.get("max", math.inf):
-            raise ValueError(f"{figure(cell)} is outside the range that the column allows")
+            raise FormulaError("table.cell-range", value=figure(cell))
         return cell
     if kind.kind == "boolean" and isinstance(cell, bool):
         return cell
-    raise ValueError(f"{cell!r} is not {kind}" + (", as text in quotes" if kind.kind == "choice" else ""))
+    key = "table.cell-choice" if kind.kind == "choice" else "table.cell-type"
+    raise FormulaError(key, cell=repr(cell), needed=str(kind))
 
 
 def _reserved_fault(column: str, cell: Any) -> str | None:
+    if is_blank(cell):
+        return None
     if column == "aliases":
         is_list = isinstance(cell, list) and all(isinstance(alias, str) for alias in cell)
-        return None if is_list else "must be a list of texts"
+        return None if is_list else Message("table.not-texts")
     if column in EDGE_COLUMNS:
-        return None if is_number(cell) else f"{cell!r} is not a number"
-    return None if isinstance(cell, str) else "must be text in quotes"
+        return None if is_number(cell) else Message("allowed.not-number", cell=repr(cell))
+    return None if isinstance(cell, str) else Message("table.not-text")
 
 
 def _band_start(row: Spec) -> float:
