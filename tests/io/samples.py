@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from fitrules.base.errors import InputError
+from fitrules.base.language import front_end
 from fitrules.io.fields import WantedColumn
 from fitrules.io.reader import read_table
 
@@ -66,10 +67,11 @@ def read(source, fields=FIELDS, **options):
 
 
 def refusal(source, fields=FIELDS, **options):
-    with pytest.raises(InputError) as caught:
+    with front_end("cli"), pytest.raises(InputError) as caught:
         read_table(source, fields, **options)
     return str(caught.value)
 
 
 def told(source, fields=FIELDS, **options):
-    return [notice.message for notice in read_table(source, fields, **options).notices]
+    with front_end("cli"):
+        return [notice.message for notice in read_table(source, fields, **options).notices]

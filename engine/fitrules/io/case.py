@@ -7,8 +7,8 @@ from typing import Any, Unpack
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading, sha256_of
-from fitrules.base.text import fold, listing, nearest, suggestion
-from fitrules.core.cases.document import CaseFile
+from fitrules.base.text import fold, nearest, suggestion
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin, Rows
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.plan import Plan
@@ -72,8 +72,7 @@ def read_case_in_pieces(
         except InputError as error:
             faults += error.problems
     if None in read and read[None].count > 1:
-        message = "the common inputs have one value each, but here is a second row of them"
-        faults.append(Notice("bad-table", message, "inputs", read[None].origin.locate(1)))
+        faults.append(Notice("bad-table.second-inputs", where="inputs", source=read[None].origin.locate(1)))
     if faults:
         raise InputError(faults)
     content = dict(case.content)
@@ -104,9 +103,10 @@ def _under_phase_names(
     for rows in tables:
         for key, group in rows.groups.items():
             if fold(group) in known:
-                message = f"it stands under {group!r}; head it {key}@{group} if it is for that one"
-                message += f" alone, or else give --column {key}=HEADER"
-                yield Notice("ambiguous-column", message, key, rows.origin.locate(None, key))
+                place = rows.origin.locate(None, key)
+                yield Notice(
+                    "ambiguous-column.under-phase", None, key, place, input=key, phase=group, header="HEADER"
+                )
 
 
 def _open_all(
@@ -114,8 +114,7 @@ def _open_all(
 ) -> tuple[CaseFile, dict[str | None, TableFile], list[Notice]]:
     sheets = _chosen_sheets(plan, options.get("sheet"))
     if sheets and not any(map(is_path, tables.values())) and (None in sheets or not isinstance(case, Path)):
-        message = "--sheet goes with --table; for a case that is a workbook, write --sheet ENTITY=SHEET"
-        raise InputError(Notice("bad-option", message))
+        raise InputError(Notice("bad-option.sheet-alone"))
     case, sources, notices = (
         _open_case(plan, case, tables, sheets) if isinstance(case, Path) else (case, {}, [])
     )
@@ -166,8 +165,9 @@ def _open_case(
             if level in replaced or not names:
                 continue
             if len(names) > 1:
-                message = f"{listing(map(repr, names))} both name the sheet {level or 'inputs'}; rename one"
-                raise file_error(path, "ambiguous-sheet", message)
+                raise file_error(
+                    path, "ambiguous-sheet.twice", names=map(repr, names), entity=level or "inputs"
+                )
             sheet = workbook.sheet(names[0])
             if level is None:
                 settings = case_settings(sheet)
@@ -178,8 +178,7 @@ def _open_case(
     for entity in plan.entities.names:
         if entity not in sources and entity not in replaced:
             _check_absent(plan, path, entity, others, nothing_read=not sources and not replaced)
-    message = f"sheets ignored: {some(others)}"
-    notices = [Notice("ignored-sheets", message, "", str(path), {"zh": f"已忽略的工作表：{some(others)}"})]
+    notices = [Notice("ignored-sheets", source=str(path), names=some(others))]
     return CaseFile(settings, Origin(str(path), sha256=sha256_of(path))), sources, notices if others else []
 
 
@@ -195,12 +194,8 @@ def _check_absent(plan: Plan, path: Path, entity: str, others: list[str], *, not
     if near or (others and (plan.entities.specs[entity].get("required") or nothing_read)):
         if nothing_read and not near and any(spec.get("required") for spec in plan.entities.specs.values()):
             entity = next(name for name, spec in plan.entities.specs.items() if spec.get("required"))
-        candidates = near or others
-        message = (
-            f"no sheet is named {entity}; if it is {listing(map(repr, candidates[:10]), 'or')}, "
-            f'rename that sheet or give --sheet "{entity}={candidates[0]}"'
-        )
-        raise file_error(path, "missing-sheet", message)
+        names = (near or others)[:10]
+        raise file_error(path, "missing-sheet.entity", entity=entity, names=map(repr, names), sheet=names[0])
 
 
 def _open_table(plan: Plan, entity: str, table: Any, sheet: str | None, options: ReadOptions) -> TableFile:
@@ -224,8 +219,8 @@ def _candidates(
             found[key if strict else name] = (place, able)
         elif strict:
             names = [field.name for header_names in names_by_level.values() for field in header_names.fields]
-            problem = f"is not an input{suggestion(name, names)}" if among else "has no table to apply to"
-            raise InputError(Notice("bad-option", f"--column: {key!r} {problem}"))
+            code = "bad-option.column-input" if among else "bad-option.column-table"
+            raise InputError(Notice(code, name=key, hint=suggestion(name, names)))
     return found
 
 
@@ -242,10 +237,9 @@ def _share_columns(
         if not meant:
             tables: list[str | None] = [level for level in able if level is not None] or [None]
             if len(tables) > 1 and column_position(place) is not None:
-                message = (
-                    f"--column {key}={place} fits several tables; say which, as in {tables[-1]}.{key}={place}"
+                raise InputError(
+                    Notice("bad-option.column-tables", input=key, header=place, entity=tables[-1])
                 )
-                raise InputError(Notice("bad-option", message))
             meant = tables[-1:]
         for level in meant:
             shares[level][name] = place

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Joined, Message
 from fitrules.base.text import fold
 from fitrules.core.cases.rows import Origin, Rows
 from fitrules.core.formula.types import BOOLEAN, WHOLE_CASE
@@ -51,6 +52,11 @@ class CellFault(ValueError):
         super().__init__(message)
         self.code = code
 
+    def __str__(self) -> str:
+        """`str` hands on a phrase as it is."""
+        message: str = self.args[0]
+        return message
+
 
 class BadNumber(Number):
     """Stands in a column for a number that could not be read; `float()` of it raises the fault."""
@@ -83,8 +89,8 @@ class Faults:
 
     def raise_any(self) -> None:
         if self._count > MAX_FAULTS:
-            message = f"{self._count - MAX_FAULTS} more cells cannot be read"
-            self._notices.append(Notice("bad-cell", message, "", self._origin.locate()))
+            more = self._count - MAX_FAULTS
+            self._notices.append(Notice("bad-cell.more", source=self._origin.locate(), count=more))
         if self._notices:
             raise InputError(self._notices)
 
@@ -136,7 +142,7 @@ def check_readable(cell: object) -> None:
     if isinstance(cell, Unreadable):
         raise CellFault(cell.reason)
     if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
-        raise CellFault(f"the cell holds the spreadsheet error {cell.strip()}")
+        raise CellFault(Message("cell.error-value", error=cell.strip()))
 
 
 def word_of(cell: object, *, as_text: bool, from_csv: bool) -> object:
@@ -153,9 +159,7 @@ def word_of(cell: object, *, as_text: bool, from_csv: bool) -> object:
     if as_text or isinstance(cell, Measured):
         return text_of(cell)
     if isinstance(cell, date | time | timedelta):
-        raise CellFault(
-            f"the spreadsheet has turned this cell into a date or time ({cell}); format it as text"
-        )
+        raise CellFault(Message("cell.became-date", cell=str(cell)))
     return cell
 
 
@@ -197,7 +201,7 @@ def booleans(
             try:
                 flags[row] = meanings[fold(text)] if fold(text) in meanings else _YES_OR_NO.convert(text, {})
             except ValueError:
-                faults.add(row, key, CellFault(f"{quoted(text)} is neither yes nor no"))
+                faults.add(row, key, CellFault(Message("cell.not-yes-or-no", cell=quoted(text))))
     faults.raise_any()
     return flags
 
@@ -210,5 +214,5 @@ def column_letter(index: int) -> str:
 
 def some(items: Sequence[object], limit: int = 10) -> str:
     """The first of a list that may be long."""
-    more = f" and {len(items) - limit} more" if len(items) > limit else ""
-    return ", ".join(map(str, items[:limit])) + more
+    first = Joined(item if isinstance(item, str) else str(item) for item in items[:limit])
+    return Message("reading.and-more", first=first, count=len(items) - limit) if len(items) > limit else first

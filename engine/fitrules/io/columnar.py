@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from fitrules.base.errors import FitrulesError, InputError, Notice
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.cases.rows import Origin
 from fitrules.io.cells import some
@@ -39,7 +40,7 @@ class ParquetTable(TableFile):
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[RowBatch]:
         from pyarrow.parquet import ParquetFile, read_schema
 
-        with _understood(self.path, "Parquet file"):
+        with _understood(self.path, "damaged-file.parquet"):
             schema = read_schema(self.path)
             names = [schema.names[position] for position in positions]
             text = [name for name in names if schema.field(name).type in (pa.string(), pa.large_string())]
@@ -70,7 +71,7 @@ def _repetitive(path: Path, names: list[str]) -> list[str]:
 def open_parquet(path: Path) -> ParquetTable:
     from pyarrow.parquet import read_schema
 
-    with _understood(path, "Parquet file"):
+    with _understood(path, "damaged-file.parquet"):
         names = ["" if name.startswith("__index_level_") else name for name in read_schema(path).names]
     return ParquetTable(origin=Origin(str(path)), names=names, path=path)
 
@@ -80,15 +81,13 @@ def open_matlab(path: Path, variable: str | None) -> Columns:
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version
 
-    with _understood(path, "MATLAB file"), warnings.catch_warnings(), path.open("rb") as file:
+    with _understood(path, "damaged-file.matlab"), warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("ignore")
         if matfile_version(file)[0] == 2:
-            raise file_error(path, "unknown-format", "is a MATLAB 7.3 file; save it with save(..., '-v7')")
+            raise file_error(path, "unknown-format.matlab-7-3")
         shapes = {name: shape for name, shape, _ in whosmat(file)}
         if variable and variable not in shapes:
-            raise file_error(
-                path, "missing-sheet", f"has no variable {variable!r}{suggestion(variable, shapes)}"
-            )
+            raise file_error(path, "missing-sheet.variable", name=variable, hint=suggestion(variable, shapes))
         wanted = [variable] if variable else list(shapes)
         if sum(math.prod(shapes[name]) for name in wanted) > MAX_WHOLE_CELLS:
             raise _too_large(path)
@@ -106,8 +105,8 @@ def open_matlab(path: Path, variable: str | None) -> Columns:
             columns = list(matrix if shape[0] <= _MOST_SIGNALS < shape[1] else matrix.T)
             return Columns(origin=Origin(str(path)), names=[""] * len(columns), columns=columns)
     found = some([f"{name} ({'×'.join(map(str, shape)) or 'struct'})" for name, shape in shapes.items()])
-    message = f"expected one matrix, or vectors of one length, but found {found or 'none'}"
-    raise file_error(path, "ambiguous-sheet", message + ("; choose with --sheet" if len(values) > 1 else ""))
+    key = "ambiguous-sheet.variables" if len(values) > 1 else "ambiguous-sheet.no-matrix"
+    raise file_error(path, key, found=found or Message("workbook.none"))
 
 
 def in_memory(table: Any) -> Columns:
@@ -121,7 +120,7 @@ def in_memory(table: Any) -> Columns:
             hasattr(column, "__len__") and not isinstance(column, str | Mapping) for column in columns
         )
         if not sized or len({len(column) for column in columns}) > 1:
-            raise InputError(Notice("bad-table", "the columns of a table must be sequences of one length"))
+            raise InputError(Notice("bad-table.lengths"))
     elif isinstance(table, np.ndarray) and table.dtype.names:
         names, columns = list(table.dtype.names), [table[name] for name in table.dtype.names]
     elif isinstance(table, np.ndarray) and table.ndim in (1, 2):
@@ -132,8 +131,7 @@ def in_memory(table: Any) -> Columns:
     elif hasattr(table, "__arrow_c_stream__"):
         return in_memory(pa.table(table))
     else:
-        message = f"a table must be a path, a DataFrame or an Arrow table, not {type(table).__name__}"
-        raise InputError(Notice("bad-table", message))
+        raise InputError(Notice("bad-table.not-a-table", kind=type(table).__name__))
     texts = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in names]
     return Columns(origin=Origin(), names=[text.strip() for text in texts], columns=columns)
 
@@ -158,14 +156,14 @@ def _arrays(variables: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _too_large(path: Path) -> InputError:
-    return file_error(path, "too-large", f"is over the limit of {MAX_WHOLE_CELLS:,} values for one table")
+    return file_error(path, "too-large.values", limit=MAX_WHOLE_CELLS)
 
 
 @contextmanager
-def _understood(path: Path, kind: str) -> Iterator[None]:
+def _understood(path: Path, key: str) -> Iterator[None]:
     try:
         yield
     except FitrulesError:
         raise
     except Exception as error:  # A damaged file can fail in any layer of the library that reads it.
-        raise file_error(path, "damaged-file", f"is not a readable {kind} ({error})") from error
+        raise file_error(path, key, detail=str(error)) from error

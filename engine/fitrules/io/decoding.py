@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from fitrules.base.errors import Notice
+from fitrules.base.language import Message
 from fitrules.io.source import file_error
 
 _MARKS = (
@@ -32,21 +33,21 @@ def detect_encoding(path: Path, declared: str | None) -> tuple[str, Notice | Non
         try:
             "".encode(declared)
         except (LookupError, ValueError):
-            message = f"--encoding {declared} is unknown; try utf-8, gb18030 or cp1252"
-            raise file_error(path, "bad-option", message) from None
+            raise file_error(path, "bad-option.encoding", encoding=declared) from None
         return declared, None
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be", None
     if len(_CONTROL.findall(start)) > max(4, len(start) / 20):
-        raise file_error(path, "unknown-format", "is not a CSV, xlsx, Parquet or MATLAB file")
+        raise file_error(path, "unknown-format.binary")
     return _from_content(path, _lines_beyond_ascii(path))
 
 
-def undecodable_line(path: Path, encoding: str) -> int:
-    """The number of the first line that is not valid in `encoding`."""
+def undecodable_line(path: Path, encoding: str) -> str:
+    """The place of the first line that is not valid in `encoding`."""
     with path.open(encoding=encoding, errors="replace") as file:
-        return next((number for number, line in enumerate(file, 1) if "\ufffd" in line), 1)
+        number = next((number for number, line in enumerate(file, 1) if "\ufffd" in line), 1)
+    return Message("reading.line", file=str(path), line=number)
 
 
 def _lines_beyond_ascii(path: Path) -> bytes:
@@ -69,10 +70,8 @@ def _from_content(path: Path, sample: bytes) -> tuple[str, Notice | None]:
     elif _decodes(sample, "cp1252") and not re.search(rb"[\xc0-\xff]{4}|[\x80-\xff]{6}", sample):
         name, shown = "cp1252", "Windows-1252"
     else:
-        message = "the text is not UTF-8, UTF-16, GB18030 or Windows-1252; name its encoding with --encoding"
-        raise file_error(f"{path}, line {undecodable_line(path, 'utf-8')}", "unknown-encoding", message)
-    message = f"read as {shown}; if names look wrong, give --encoding"
-    return name, Notice("assumed-encoding", message, "", str(path))
+        raise file_error(undecodable_line(path, "utf-8"), "unknown-encoding")
+    return name, Notice("assumed-encoding", source=str(path), encoding=shown)
 
 
 def _decodes(sample: bytes, encoding: str) -> bool:

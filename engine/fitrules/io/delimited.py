@@ -42,9 +42,7 @@ class DelimitedFile(TableFile):
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[RowBatch]:
         size = self.path.stat().st_size
         if piece_rows is None and size > MAX_WHOLE_BYTES:
-            raise file_error(
-                self.path, "too-large", f"is over the limit of {MAX_WHOLE_BYTES >> 30} GiB for one table"
-            )
+            raise file_error(self.path, "too-large.text", limit=MAX_WHOLE_BYTES >> 30)
         width = self._width(first_row)
         with _opened(self.path, self.encoding) as file:
             number = 1 + sum(1 for _ in islice(self._records(_lines(file, self.path), 1), first_row))
@@ -122,13 +120,11 @@ class DelimitedFile(TableFile):
 
     def _check_length(self, record: Sequence[str], number: int, width: int, last_wanted: int) -> None:
         if len(record) <= last_wanted:
-            self.remark("fewer cells than the header; the last ones are taken as blank", number)
+            self.remark("reading.short", number)
         elif len(record) > width and (self.delimiter == "," or not all(map(is_blank, record[width:]))):
-            message = (
-                f"the row has {len(record)} cells where {width} are expected; "
-                f"a value that contains {self.delimiter!r} must be in quotes"
+            raise InputError(
+                self.notice("ragged-row", number, cells=len(record), width=width, mark=self.delimiter)
             )
-            raise InputError(self.notice("ragged-row", message, number))
 
     def _records(self, lines: Iterable[str], number: int) -> Iterator[list[str]]:
         taken: list[str] = []
@@ -147,8 +143,7 @@ class DelimitedFile(TableFile):
                 yield record
                 number += 1
         except csv.Error as error:
-            message = "a quotation mark is not closed, or a cell is too long"
-            raise InputError(self.notice("bad-quotes", message, number)) from error
+            raise InputError(self.notice("bad-quotes", number)) from error
 
 
 def open_delimited(path: Path, score: Score, encoding: str | None) -> DelimitedFile:
@@ -156,7 +151,7 @@ def open_delimited(path: Path, score: Score, encoding: str | None) -> DelimitedF
     with _opened(path, encoding) as file:
         lines = list(islice(_lines(file, path), HEAD_ROWS))
     if not "".join(lines).strip():
-        raise file_error(path, "empty-file", "the file is empty")
+        raise file_error(path, "empty-file")
     declared = _DECLARED.fullmatch(lines[0])
     heads = {delimiter: _head(lines, delimiter) for delimiter in ([declared[1]] if declared else _DELIMITERS)}
     delimiter = max(heads, key=lambda delimiter: _merit(heads[delimiter], delimiter, score))
@@ -198,7 +193,7 @@ def _parse(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Ite
 def _lines(file: TextIO, path: Path) -> Iterator[str]:
     while line := file.readline(MAX_LINE):
         if len(line) == MAX_LINE:
-            raise file_error(path, "too-large", f"has a line over the limit of {MAX_LINE:,} characters")
+            raise file_error(path, "too-large.line", limit=MAX_LINE)
         yield line
 
 
@@ -210,6 +205,5 @@ def _opened(path: Path, encoding: str) -> Iterator[TextIO]:
     except UnicodeError as error:
         place = str(path)
         with suppress(UnicodeError):
-            place += f", line {undecodable_line(path, encoding)}"
-        message = f"is not valid {encoding}; save the file as UTF-8, or name its encoding with --encoding"
-        raise file_error(place, "unknown-encoding", message) from error
+            place = undecodable_line(path, encoding)
+        raise file_error(place, "unknown-encoding.invalid", encoding=encoding) from error

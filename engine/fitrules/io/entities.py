@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property, partial
 
+from fitrules.base.language import Message, worded
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
 from fitrules.core.rules.tables import Table
@@ -15,7 +16,7 @@ from fitrules.io.request import TableRequest
 
 _LONG_WORD = re.compile("[a-z]{4,}")
 _NAME_LABELS = {"en": "Name", "zh": "名称"}
-_UNITS = {"zh": {"years": "年", "1e8 CNY": "亿元"}}
+_UNITS = {"years": Message("workbook.years"), "1e8 CNY": Message("workbook.hundred-million-yuan")}
 
 _TYPES: dict[str, FieldType] = {"number": "number", "boolean": "boolean", "list": "list"}
 
@@ -83,7 +84,7 @@ def name_header(plan: Plan, entity: str, key: str, lang: str) -> str:
 
 
 def unit_text(item: Item, lang: str) -> str:
-    return "" if item.unit == "1" else _UNITS.get(lang, {}).get(item.unit, item.unit)
+    return "" if item.unit == "1" else worded(_UNITS.get(item.unit, item.unit), lang)
 
 
 def request_for(plan: Plan, level: str | None, options: ReadOptions) -> TableRequest:

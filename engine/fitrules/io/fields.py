@@ -64,9 +64,7 @@ def column_choices(pairs: Iterable[str] | None) -> dict[str, str | int]:
     for pair in pairs or ():
         name, _, header = (part.strip() for part in pair.partition("="))
         if not name or not header:
-            raise InputError(
-                Notice("bad-option", f"--column {pair}: expected INPUT=HEADER or INPUT=POSITION")
-            )
+            raise InputError(Notice("bad-option.column-form", given=pair))
         if choices.setdefault(name, header) != header:
-            raise InputError(Notice("bad-option", f"--column gives two columns for {name}"))
+            raise InputError(Notice("bad-option.column-twice", name=name))
     return choices

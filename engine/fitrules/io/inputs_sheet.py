@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fitrules.base.errors import InputError
+from fitrules.base.language import LANGUAGES, Message, worded
 from fitrules.base.text import fold
 from fitrules.io.cells import column_letter, is_unfilled, text_of
 from fitrules.io.columnar import Columns
@@ -16,28 +17,22 @@ from fitrules.io.units import is_unit
 if TYPE_CHECKING:
     from fitrules.io.workbook import Sheet
 
-WORDS = {
-    "inputs": {"en": "inputs", "zh": "通用输入"},
-    "help": {"en": "help", "zh": "填写说明"},
-    "choices": {"en": "choices", "zh": "选项"},
-    "ruleset": {"en": "ruleset", "zh": "规则集"},
-    "format_version": {"en": "format_version", "zh": "格式版本"},
-    "description": {"en": "description", "zh": "描述"},
-    "value": {"en": "Value", "zh": "数值"},
-    "unit": {"en": "Unit", "zh": "单位"},
+
+def _spellings(key: str, *more: str) -> set[str]:
+    """A word of a case's workbook in every language. Stored workbooks hold these, so none may change."""
+    return {fold(spelling) for spelling in (*(worded(Message(key), lang) for lang in LANGUAGES), *more)}
+
+
+HELP_SHEETS = _spellings("workbook.help") | _spellings("workbook.choices")
+
+_SETTINGS = {
+    form: str(Message(key))
+    for key in ("workbook.ruleset", "workbook.format-version", "workbook.description")
+    for form in _spellings(key)
 }
-"""The words of a case's workbook that do not come from its ruleset."""
-
-
-def _spellings(word: str, *more: str) -> set[str]:
-    return {fold(spelling) for spelling in (*WORDS[word].values(), *more)}
-
-
-HELP_SHEETS = _spellings("help") | _spellings("choices")
-
-_SETTINGS = {form: key for key in ("ruleset", "format_version", "description") for form in _spellings(key)}
-_VALUE_HEADERS = _spellings("value", "values", "值", "取值")
-_UNIT_HEADERS = _spellings("unit", "units")
+_INPUTS_SHEETS = _spellings("workbook.inputs", "common inputs", "输入")
+_VALUE_HEADERS = _spellings("workbook.value", "values", "值", "取值")
+_UNIT_HEADERS = _spellings("workbook.unit", "units")
 
 
 @dataclass(kw_only=True)
@@ -51,7 +46,7 @@ class _NamesAndValues(Columns):
 
 
 def is_inputs_sheet(name: str) -> bool:
-    return fold(name) in _spellings("inputs", "common inputs", "输入")
+    return fold(name) in _INPUTS_SHEETS
 
 
 def case_settings(sheet: "Sheet") -> dict[str, Any]:
@@ -113,12 +108,12 @@ def inputs_source(sheet: "Sheet", header_names: HeaderNames) -> TableFile | None
         ):
             continue
         if not name:
-            raise InputError(sheet.notice("bad-cell", "the value has no name beside it", number))
+            raise InputError(sheet.notice("bad-cell.no-name", number))
         unit = bare_unit(text_of(row.get(value_column + 1 if unit_column is None else unit_column)))
         stated = unit and (unit_column is not None or is_unit(unit)) and f"({unit})" not in name
         names.append(f"{name} ({unit})" if stated else name)
         columns.append([value])
-        places.append(f"{column_letter(value_column)}, row {number}")
+        places.append(Message("reading.column-and-row", column=column_letter(value_column), row=number))
     if not names:
         return None
     return _NamesAndValues(

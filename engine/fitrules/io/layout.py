@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import listing, suggestion
+from fitrules.base.language import Joined, Message
+from fitrules.base.text import suggestion
 from fitrules.io.cells import column_letter, is_blank, quoted, some, text_of
 from fitrules.io.fields import WantedColumn
 from fitrules.io.header import Header, is_figure
@@ -117,25 +119,18 @@ class _Matching:
             if len(found) == 1:
                 self._take(found[0], heading, chosen=True)
             elif found:
-                labels = listing(map(self._label, found))
-                self._fault(
-                    "ambiguous-column", f"{place!r} fits columns {labels}; choose one by its position"
-                )
+                self._fault("ambiguous-column.several", header=place, columns=map(self._label, found))
             else:
                 hint = suggestion(str(place), [title.shown for title in self.titles if title.text])
                 if column_position(place) is not None or not hint:
-                    hint = f"; {self._what_there_is()}"
-                self._fault("missing-column", f"there is no column {place!r} for {heading.key}{hint}")
+                    hint = Message("reading.then", more=self._what_there_is())
+                self._fault("missing-column.chosen", header=place, input=heading.key, hint=hint)
 
     def _take_named(self, position: int, heading: Heading) -> None:
         letter, earlier = self._place(position), self.columns.get(heading.key)
         if len(heading.fields) > 1:
-            names = listing((field.name for field in heading.fields), "or")
-            self._fault(
-                "ambiguous-column",
-                f"the header can mean {names}; say which with --column INPUT={letter}",
-                position,
-            )
+            names = [field.name for field in heading.fields]
+            self._fault("ambiguous-column.header", position, names=names, input="INPUT", header=letter)
         elif earlier is None:
             self._take(position, heading)
         elif heading.field.type == "text" and (
@@ -145,9 +140,7 @@ class _Matching:
             if self._is_exact(position):
                 self._take(position, heading)
         else:
-            message = f"column {earlier.label} gives {heading.key} too"
-            message += f"; choose one, as in --column {heading.key}={letter}"
-            self._fault("duplicate-column", message, position)
+            self._fault("duplicate-column", position, other=earlier.label, input=heading.key, header=letter)
 
     def _is_exact(self, position: int) -> bool:
         title = self.titles[position]
@@ -156,9 +149,7 @@ class _Matching:
     def _take(self, position: int, heading: Heading, *, chosen: bool = False) -> None:
         field = heading.field
         if heading.phase and not field.per_phase:
-            self._fault(
-                "bad-column", f"{field.name} cannot be given for one phase ({heading.phase!r})", position
-            )
+            self._fault("bad-column.phase", position, input=field.name, phase=heading.phase)
         unit = ""
         if field.numeric:
             unit = heading.unit if chosen and heading.unit else self._unit(position, heading, chosen)
@@ -175,7 +166,7 @@ class _Matching:
         second = self.request.header_names.read(title.below)
         below = second.unit if second and not is_unit(bare_unit(title.below)) else bare_unit(title.below)
         if unit and below and conversion(unit, field) != conversion(below, field):
-            self._fault("bad-unit", f"the header states two units, {unit!r} and {below!r}", position)
+            self._fault("bad-unit.two", position, first=unit, second=below)
         if unit or below:
             return unit or below
         # The name of a group of columns may carry their unit, but need not apply to each of them.
@@ -191,21 +182,19 @@ class _Matching:
             return
         change = conversion(unit, field)
         if change is None:
-            option = f'--column "{heading.key}[{unit_of(field) or 1}]={self._place(position)}"'
-            phase = (
-                f", or head it {field.name}@{unit} if that is a phase"
-                if field.per_phase and not is_unit(unit)
-                else ""
+            self._fault(
+                "bad-unit.header-or-phase" if field.per_phase and not is_unit(unit) else "bad-unit.header",
+                position,
+                reason=refusal(unit, field),
+                name=field.name,
+                unit=unit,
+                input=f"{heading.key}[{unit_of(field) or 1}]",
+                header=self._place(position),
             )
-            advice = (
-                f"convert the values. If only the header is wrong, state the true unit, as in {option}{phase}"
-            )
-            self._fault("bad-unit", f"{refusal(unit, field)}; {advice}", position)
         elif change.changes:
-            wanted = unit_of(field) or "1"
-            zh = {"zh": f"已从 {unit} 换算为 {wanted}"}
-            message = f"converted from {unit} to {unit_of(field) or 'a plain number'}"
-            self.notices.append(Notice("converted-unit", message, heading.key, self._locate(position), zh))
+            wanted = unit_of(field) or Message("reading.plain-number")
+            place = self.source.origin.place(None, self._label(position))
+            self.notices.append(Notice("converted-unit", None, heading.key, place, unit=unit, wanted=wanted))
 
     def _pair_dates(self, settled: set[int]) -> None:
         dates = [
@@ -234,18 +223,14 @@ class _Matching:
                 continue
             reason = self.request.foreign(header_keys(title.text.partition("@")[0]))
             if reason:
-                self._fault("bad-column", f'{reason}, or give --ignore-column "{title.shown}"', position)
+                self._fault("bad-column.foreign", position, reason=reason, header=title.shown)
             if reason is not None:
                 continue
             sample = partial(self.source.sample, self.header.first_row, position)
             field = suspected_field(title.text, sample, names, absent) or names.near_miss(title.text)
             if field and field.name not in chosen and (field.per_phase or field.name not in self.columns):
-                phase = f" ({field.name}@PHASE if it is for one phase)" * field.per_phase
-                message = (
-                    f"is this {field.name}? If so, correct the header or give --column "
-                    f'"{field.name}={title.shown}"{phase}; if not, give --ignore-column "{title.shown}"'
-                )
-                self._fault("near-miss", message, position)
+                key = "near-miss.or-phase" if field.per_phase else "near-miss"
+                self._fault(key, position, input=field.name, header=title.shown)
 
     def _check_required(self) -> None:
         fields = self.request.header_names.fields
@@ -253,29 +238,26 @@ class _Matching:
         missing = [field for field in fields if field.required and field.name not in given]
         if len(missing) == len(self.titles) == 1 and not given and not self.titles[0].text:
             self._take(0, Heading((missing[0],)))
-            self.notices.append(
-                self.source.notice("assumed-column", f"its one column is read as {missing[0].name}")
-            )
+            self.notices.append(self.source.notice("assumed-column", input=missing[0].name))
         elif missing:
             kind = "HEADER" if any(title.text for title in self.titles) else "POSITION"
-            options = " ".join(f"--column {field.name}={kind}" for field in missing)
-            names = listing((field.name for field in missing), "or")
-            self._fault(
-                "missing-column",
-                f"no column is headed {names}; {self._what_there_is()}. Choose with {options}",
+            names = [field.name for field in missing]
+            options = Joined(
+                (Message("option.column-as", input=name, header=kind) for name in names), "words"
             )
+            self._fault("missing-column.required", names=names, found=self._what_there_is(), options=options)
         elif not self.columns and self.source.row_numbers_shown:
             names = some([field.name for field in fields], 6)
-            message = f"no header names an input ({names}); {self._what_there_is()}"
-            self._fault("missing-column", f"{message}. Choose with --column INPUT=HEADER")
+            self._fault(
+                "missing-column.all", names=names, found=self._what_there_is(), input="INPUT", header="HEADER"
+            )
 
     def _check_direction(self) -> None:
         """Refuse a table that has its headers down the side."""
         across = sum(title.heading is not None for title in self.titles)
         firsts = [next((cell for cell in row if not is_blank(cell)), None) for row in self.source.head]
         if across <= 1 and not self.request.chosen and self.request.finder.score([firsts]) > 2:
-            message = "the inputs are named down the side; transpose the table, so that they head columns"
-            raise InputError(self.source.notice("transposed-table", message))
+            raise InputError(self.source.notice("transposed-table"))
 
     def _check_rows_above(self) -> None:
         numeric = [column.position for column in self.columns.values() if column.field.numeric]
@@ -283,7 +265,7 @@ class _Matching:
             if len(numeric) > 1 and all(
                 position < len(row) and is_figure(row[position]) for position in numeric
             ):
-                self.source.remark("passed over, standing above the header", index + 1)
+                self.source.remark("reading.above-header", index + 1)
 
     def _keep(self, others: Sequence[int]) -> dict[int, str]:
         kept = {}
@@ -301,7 +283,7 @@ class _Matching:
     def _list_ignored(self, others: Sequence[int]) -> None:
         body = self.source.head[self.header.first_row :]
         names = [
-            self.titles[position].shown or f"{self._place(position)} (no header)"
+            self.titles[position].shown or Message("reading.no-header", column=self._place(position))
             for position in others
             if self.titles[position].text
             or (
@@ -311,14 +293,13 @@ class _Matching:
         ]
         if names:
             text = some([name if name.isprintable() else quoted(name) for name in names], 25)
-            notice = self.source.notice("ignored-columns", f"columns ignored: {text}")
-            self.notices.append(replace(notice, translations={"zh": f"已忽略的列：{text}"}))  # type: ignore[call-arg]
+            self.notices.append(self.source.notice("ignored-columns", names=text))
 
     def _what_there_is(self) -> str:
         if headers := [quoted(title.text) for title in self.titles if title.text]:
-            return f"the headers are {some(headers, 15)}"
+            return Message("reading.headers-are", headers=some(headers, 15))
         return (
-            f"the table has {len(self.titles)} columns and no header" if self.titles else "the table is empty"
+            Message("reading.headless", count=len(self.titles)) if self.titles else Message("reading.empty")
         )
 
     def _place(self, position: int) -> str:
@@ -327,17 +308,12 @@ class _Matching:
 
     def _label(self, position: int) -> str:
         place, text = self.source.place(position), self.titles[position].text
-        return f'{place} "{quoted(text)[1:-1]}"' if text else place
+        return Joined((place, f'"{quoted(text)[1:-1]}"'), "words") if text else place
 
-    def _locate(self, position: int | None, row: int | None = None) -> str:
-        parts = [self.source.origin.locate(), "" if row is None else f"row {row + 1}"]
-        return ", ".join(
-            filter(None, [*parts, "" if position is None else f"column {self._label(position)}"])
-        )
-
-    def _fault(self, code: str, message: str, position: int | None = None) -> None:
-        row = None if position is None else self.header.row
-        self.faults.append(Notice(code, message, "", self._locate(position, row)))
+    def _fault(self, key: str, position: int | None = None, **arguments: Any) -> None:
+        row = None if position is None or self.header.row is None else self.header.row + 1
+        column = "" if position is None else self._label(position)
+        self.faults.append(self.source.notice(key, row, column, **arguments))
 
 
 def _adds_up(field: WantedColumn) -> bool:

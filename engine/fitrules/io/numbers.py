@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from fitrules.base.language import Joined, Message
 from fitrules.core.cases.columns import numbers as numeric_column
 from fitrules.io.cells import (
     CellFault,
@@ -95,7 +96,7 @@ class NumberReader:
     def _tell_presumption(self, values: Any, key: str) -> None:
         for row, cell in enumerate(values_of(values[:_EVIDENCE_ROWS])):
             if "." in cell:
-                message = f"the point in {quoted(cell)} is taken as a decimal point; if not, give --decimal ,"
+                message = Message("cell.decimal-point", cell=quoted(cell))
                 self.remarks[key, "assumed-decimal"] = (row, message)
                 self._doubtful = False
                 return
@@ -134,11 +135,12 @@ class NumberReader:
             return float(change(value))
         own = conversion(unit, column.field)
         if column.field.unit == ANY_UNIT and unit != column.unit:
-            raise CellFault(f"{quoted(cell)} has a unit of its own; state one unit in the header", "bad-unit")
+            raise CellFault(Message("cell.own-unit", cell=quoted(cell)), "bad-unit")
         if own is None:
-            raise CellFault(f"{quoted(cell)}: {refusal(unit, column.field)}", "bad-unit")
+            raise CellFault(Joined((quoted(cell), refusal(unit, column.field)), "places"), "bad-unit")
         if own.changes and own != change and column.field.type != "time":
-            message = f"{quoted(cell)} is converted to {float(own(value)):.7g} {column.field.unit}".strip()
+            amount = f"{float(own(value)):.7g} {column.field.unit}".strip()
+            message = Message("cell.converted", cell=quoted(cell), amount=amount)
             self.remarks.setdefault((column.key, "converted-unit"), (row, message))
         return float(own(value))
 
@@ -150,52 +152,49 @@ class NumberReader:
         if isinstance(cell, timedelta):
             return cell / timedelta(seconds=1), "s"
         if isinstance(cell, date):
-            raise CellFault(f"expected a number, but the cell holds the date {quoted(cell)}")
+            raise CellFault(Message("cell.date-for-number", cell=quoted(cell)))
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             try:
                 return float(cell), ""
             except (OverflowError, ValueError):
-                raise CellFault("the number is out of range") from None
+                raise CellFault(Message("cell.overflow")) from None
         if not isinstance(cell, str):
-            raise CellFault(f"{quoted(cell)} is not a number")
+            raise CellFault(Message("cell.not-a-number", cell=quoted(cell)))
         text = trimmed(cell)
         if not text:
             return math.nan, ""
         if is_placeholder(text):
             self.remarks.setdefault(
-                (key, "placeholder"), (row, f"{quoted(text)} is taken as blank, not as zero")
+                (key, "placeholder"), (row, Message("cell.placeholder", cell=quoted(text)))
             )
             return math.nan, ""
         if clock := _CLOCK.fullmatch(text):
             return float(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3]), "s"
         parts = _split(text)
         if parts is None:
-            raise CellFault(f"{quoted(text)} is not a number")
+            raise CellFault(Message("cell.not-a-number", cell=quoted(text)))
         sign, digits, exponent, unit = parts
         value = float(sign + self._settle(digits, text, row, key) + exponent)
         if math.isinf(value):
-            raise CellFault(f"{quoted(text)} is out of range")
+            raise CellFault(Message("cell.out-of-range", cell=quoted(text)))
         return value, unit
 
     def _settle(self, digits: str, text: str, row: int, key: str) -> str:
         readings = _readings(digits)
         if self._declared and self._declared not in readings:
-            raise CellFault(f"{quoted(text)} is not a number with the decimal mark {self._declared!r}")
+            raise CellFault(Message("cell.other-mark", cell=quoted(text), mark=self._declared))
         if not readings:
-            raise CellFault(f"{quoted(text)} is not a number")
+            raise CellFault(Message("cell.not-a-number", cell=quoted(text)))
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         marks = self._marks or (self._presumed if "." in digits else set())
         if len(marks) != 1:
             small, large = sorted(readings.values(), key=float)
-            message = (
-                f"{quoted(text)} is ambiguous: its {'comma' if ',' in digits else 'point'} may be a decimal "
-                f"mark ({small}) or a thousands separator ({large}); give --decimal . or --decimal ,"
-            )
-            raise CellFault(message, "ambiguous-number")
+            key = "cell.ambiguous-comma" if "," in digits else "cell.ambiguous-point"
+            raise CellFault(Message(key, cell=quoted(text), small=small, large=large), "ambiguous-number")
         (mark,) = marks
         if mark not in digits and not self._declared:
-            message = f"{quoted(text)} is read as {readings[mark]}, since {mark!r} is the decimal mark here"
+            message = Message("cell.grouped", cell=quoted(text), number=readings[mark], mark=mark)
             self.remarks.setdefault((key, "grouped-digits"), (row, message))
         return readings[mark]
 

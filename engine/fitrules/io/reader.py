@@ -82,7 +82,7 @@ def source_pieces(
 ) -> Iterator[tuple[Rows, float]]:
     """The pieces of a table that is open already."""
     if piece_rows < 1:
-        raise InputError(Notice("bad-option", "piece_rows must be at least 1"))
+        raise InputError(Notice("bad-option.piece-rows"))
     layout = lay_out(request, table)
     converter = _Converter(table, layout, options.get("decimal"), request.for_binder)
     held: Rows | None = None
@@ -121,14 +121,13 @@ def is_path(source: object) -> bool:
 def file_format(path: Path) -> str:
     """`xlsx`, `parquet`, `mat` or `text`, by what the file holds and not by what it is called."""
     if path.exists() and not path.is_file() and not path.is_dir():
-        raise file_error(path, "unreadable-file", "is not an ordinary file; save the table to one first")
+        raise file_error(path, "unreadable-file.not-ordinary")
     with reading(path), path.open("rb") as file:
         start = file.read(8)
     if not start:
-        raise file_error(path, "empty-file", "the file is empty")
+        raise file_error(path, "empty-file")
     if start.startswith(_OLD_OFFICE):
-        message = "is an old .xls workbook or has a password; save it as plain .xlsx or CSV"
-        raise file_error(path, "unknown-format", message)
+        raise file_error(path, "unknown-format.old-workbook")
     if start.startswith(b"PK\x03\x04") or path.suffix.lower() in _WORKBOOK_SUFFIXES:
         return "xlsx"
     if start.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
@@ -175,7 +174,7 @@ class _Converter:
 
     def __init__(self, table: TableFile, layout: Layout, decimal: str | None, for_binder: bool) -> None:
         if decimal not in (None, ".", ","):
-            raise InputError(Notice("bad-option", f"--decimal takes . or , and not {decimal!r}"))
+            raise InputError(Notice("bad-option.decimal", mark=decimal))
         self._table, self._layout, self._for_binder = table, layout, for_binder
         self._numbers = NumberReader(decimal, table)
         self._times = {c.key: TimeReader(c, self._numbers) for c in layout.columns if c.field.type == "time"}
@@ -254,9 +253,8 @@ class _Converter:
             ):
                 largest = np.fmax.reduce(columns[column.key], initial=0.0)
                 if 0 < largest < 1:
-                    message = f"every value is below 1 %; if {largest:g} means {largest:.0%}"
-                    message += ", add (fraction) to the header"
-                    yield Notice("looks-like-fraction", message, column.key, origin.locate(None, column.key))
+                    place = origin.locate(None, column.key)
+                    yield Notice("looks-like-fraction", None, column.key, place, value=float(largest))
 
 
 def _slice(block: RowBatch, start: int, stop: int) -> RowBatch:

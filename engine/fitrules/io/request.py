@@ -56,7 +56,7 @@ class TableRequest:
         heading = self.header_names.read(name)
         if heading is None or len(heading.fields) > 1:
             hint = suggestion(name, [field.name for field in self.header_names.fields])
-            raise InputError(Notice("bad-option", f"--column: {name!r} is not an input of this table{hint}"))
+            raise InputError(Notice("bad-option.column-field", name=name, hint=hint))
         return heading
 
     def has_header(self, source: TableFile, place: str | int) -> bool:

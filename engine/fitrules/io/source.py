@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.wording import say
+from fitrules.base.language import Message
 from fitrules.core.cases.rows import Origin
 from fitrules.io.cells import column_letter, is_blank, is_unfilled, some, text_of, values_of
 
@@ -64,7 +64,7 @@ class TableFile:
     guess: Notice | None = None
     """What had to be assumed to decode the text."""
     remarks: dict[str, list[int]] = field(default_factory=dict)
-    """Row numbers by what the user should be told about them."""
+    """Row numbers by the key of what the user should be told about them."""
     expected: Expected = Expected()
 
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[RowBatch]:
@@ -96,15 +96,15 @@ class TableFile:
         first = filled[0].strip() if isinstance(filled[0], str) else ""
         header = self.expected.header
         if _TOTAL.fullmatch(first) and not _has_words(filled[1:]):
-            self.remark("passed over as a total", number)
+            self.remark("reading.total", number)
         elif len(header) > 1 and first == header[0] and filled_texts(filled) == header:
-            self.remark("passed over as a repeat of the header", number)
+            self.remark("reading.header-again", number)
         elif self.expected.is_sample and self._names_statistic(first) and not _has_words(filled[1:]):
-            self.remark("passed over as a statistic of the other rows", number)
+            self.remark("reading.statistic", number)
         elif len(filled) == 1 and _NOTE.match(first):
-            self.remark("passed over as a note", number)
+            self.remark("reading.note", number)
         elif all(map(is_unfilled, wanted)):
-            self.remark("passed over, with nothing in the columns that are read", number)
+            self.remark("reading.unfilled", number)
         else:
             return True
         return False
@@ -116,22 +116,18 @@ class TableFile:
             return sum(filled_texts(row)[:1] == [text] for row in self.head) < 2
         return found is not None
 
-    def remark(self, text: str, number: int) -> None:
-        self.remarks.setdefault(text, []).append(number)
+    def remark(self, key: str, number: int) -> None:
+        self.remarks.setdefault(key, []).append(number)
 
     def take_remarks(self) -> list[Notice]:
         remarks, self.remarks = self.remarks, {}
-        notices = []
-        for text, numbers in remarks.items():
-            notice = self.notice(
-                "unusual-rows", f"{'rows' if len(numbers) > 1 else 'row'} {some(numbers)}: {text}"
-            )
-            notices.append(replace(notice, translations={"zh": f"第 {some(numbers)} 行：{say(text, 'zh')}"}))  # type: ignore[call-arg]
-        return notices
+        return [
+            self.notice("unusual-rows", count=len(numbers), rows=some(numbers), reason=Message(key))
+            for key, numbers in remarks.items()
+        ]
 
-    def notice(self, code: str, message: str, row: int | None = None) -> Notice:
-        place = ", ".join(filter(None, (self.origin.locate(), "" if row is None else f"row {row}")))
-        return Notice(code, message, "", place)
+    def notice(self, key: str, row: int | None = None, column: str = "", **arguments: Any) -> Notice:
+        return Notice(key, source=self.origin.place(row, column), **arguments)
 
 
 def filled_texts(row: Sequence[Any]) -> list[str]:
@@ -142,5 +138,5 @@ def _has_words(cells: Sequence[Any]) -> bool:
     return any(isinstance(cell, str) and _WORD.search(cell) for cell in cells)
 
 
-def file_error(path: object, code: str, message: str) -> InputError:
-    return InputError(Notice(code, message, "", str(path)))
+def file_error(path: object, key: str, /, **arguments: Any) -> InputError:
+    return InputError(Notice(key, source=path if isinstance(path, str) else str(path), **arguments))

@@ -37,5 +37,4 @@ class SumRowCheck:
             return
         for key, total in self._sums.items():
             if math.isfinite(total) and total > 0 and math.isclose(2 * rows.columns[key][-1], total):
-                message = "the row has no name and holds the sum of those above; delete it, or name it"
-                raise InputError(Notice("sum-row", message, key, rows.origin.locate(rows.count - 1, key)))
+                raise InputError(Notice("sum-row", None, key, rows.origin.locate(rows.count - 1, key)))

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from fitrules.base.language import Message
 from fitrules.io.cells import CellFault, Faults, check_readable, is_blank, quoted, text_of, values_of
 from fitrules.io.layout import FoundColumn
 from fitrules.io.numbers import Floats, NumberReader, is_text
@@ -27,7 +28,6 @@ _STAMP = (
     r"(?:(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?))?$"
 )
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
-_ISO_ADVICE = "write times as 2024-01-31 13:45:00"
 
 
 class TimeReader:
@@ -73,15 +73,14 @@ class TimeReader:
         step = float(np.median(np.diff(seconds[:100])))
         round_step = f"{step:.2e}"[:4] in ("1.00", "2.00", "2.50", "5.00")
         if 36526 <= seconds[0] < 58440 and 0 < step < 1 and not round_step:
-            kind, unit = "a spreadsheet's day number", "d"
+            key, unit = "cell.day-number", "d"
         elif seconds[0] > 1e11:
-            kind, unit = "milliseconds or less since 1970", "ms"
+            key, unit = "cell.epoch", "ms"
         else:
             return
-        option = f'--column "{self._column.key}[%s]={self._column.position + 1}"'
-        message = (
-            f"{seconds[0]:.15g} looks like {kind}; state the unit, as in {option % unit} or {option % 's'}"
-        )
+        name, place = self._column.key, self._column.position + 1
+        options = [Message("option.column-quoted", input=f"{name}[{u}]", header=place) for u in (unit, "s")]
+        message = Message(key, value=float(seconds[0]), options=options)
         faults.add(0, self._column.key, CellFault(message, "ambiguous-time"))
 
     def _texts(self, values: Any, faults: Faults) -> pa.Array:
@@ -116,7 +115,7 @@ class TimeReader:
             readings[order] = np.array([number or 0 for number in numbers], np.int64)[index] * 86400 * _SECOND
         fewest = min(failures.values(), key=np.count_nonzero)
         for row in np.flatnonzero(fewest):
-            message = f"{quoted(texts[int(row)].as_py())} is not a time like those above it; {_ISO_ADVICE}"
+            message = Message("cell.unlike-times", cell=quoted(texts[int(row)].as_py()))
             faults.add(int(row), self._column.key, CellFault(message, "bad-time"))
         if fewest.any():
             return np.full(len(texts), np.nan)
@@ -125,7 +124,7 @@ class TimeReader:
             self._since_start(readings[order] + clock, present, order) for order in self._starts
         )
         for row in np.flatnonzero(present & (first != others[0]))[:1] if others else ():
-            message = f"{quoted(texts[int(row)].as_py())} may have the day or the month first; {_ISO_ADVICE}"
+            message = Message("cell.day-or-month", cell=quoted(texts[int(row)].as_py()))
             faults.add(int(row), self._column.key, CellFault(message, "ambiguous-time"))
         return first
 
@@ -146,8 +145,9 @@ class TimeReader:
         if stated not in ("mm:ss", "hh:mm"):
             for row in np.flatnonzero(short & has["h"] & ~has["fraction"])[:1]:
                 key = self._column.key
-                message = f"the time is ambiguous: head the column '{key} (hh:mm)' or '{key} (mm:ss)'"
-                faults.add(int(row), key, CellFault(message, "ambiguous-time"))
+                faults.add(
+                    int(row), key, CellFault(Message("cell.hours-or-minutes", input=key), "ambiguous-time")
+                )
         west = pc.equal(part["sign"], "-").to_numpy(zero_copy_only=False)
         total = total - np.where(west, -1, 1) * (zone_h * 3600 + zone_m * 60)
         zoned = has["utc"] | has["sign"]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.base.language import Message
 from fitrules.io.fields import WantedColumn
 
 ANY_UNIT = "any"
@@ -174,5 +175,5 @@ def refusal(stated: str, field: WantedColumn) -> str:
     """Why `stated` cannot be the unit of `field`."""
     wanted = unit_of(field)
     if wanted in ("", "1", ANY_UNIT):
-        return f"{field.name} is a plain number, and cannot be given in {stated!r}"
-    return f"{field.name} is in {wanted}, and {stated!r} is not a unit that can be converted to it"
+        return Message("reading.takes-no-unit", input=field.name, unit=stated)
+    return Message("reading.takes-other-unit", input=field.name, wanted=wanted, unit=stated)

@@ -19,6 +19,7 @@ from openpyxl.utils.datetime import from_excel
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from fitrules.base.errors import FitrulesError, InputError
+from fitrules.base.language import Message
 from fitrules.base.text import fold, suggestion
 from fitrules.core.cases.rows import Origin
 from fitrules.io.cells import Measured, Unreadable, is_blank, some
@@ -29,9 +30,7 @@ MAX_UNPACKED_BYTES = 256 << 20
 MAX_MERGED_CELLS = 2_000_000
 
 _WIDEST = 1024
-_NO_VALUE = Unreadable(
-    "the cell holds a formula with no stored value; open the workbook in Excel or LibreOffice and save it"
-)
+_NO_VALUE = Unreadable(Message("cell.no-stored-value"))
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|General|([^\x00-\x7f])', re.I)
 _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")
 # Built-in formats that only East Asian editions of Excel define, and openpyxl takes for General.
@@ -66,16 +65,16 @@ class Sheet(TableFile):
         filled = list(own.values())
         across = self.merged.get(number, {})
         if len(own) == 1 and isinstance(filled[0], str) and sum(c is filled[0] for c in across.values()) > 1:
-            self.remark("passed over as a heading or a note, being one wide cell", number)
+            self.remark("reading.wide", number)
             return False
         if not self.keeps(number, filled, [own.get(position) for position in positions]):
             return False
         if not across.keys().isdisjoint(self.expected.amounts):
-            self.remark("an amount is merged with the row above, and counts in full for each", number)
+            self.remark("reading.merged", number)
         if number in self.hidden:
-            self.remark("hidden in the sheet, but read like the others", number)
+            self.remark("reading.hidden", number)
         if number in self.struck:
-            self.remark("struck through, but read like the others", number)
+            self.remark("reading.struck", number)
         return True
 
 
@@ -92,9 +91,7 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         found = [name] if name in self.names else [title for title in self.names if fold(title) == fold(name)]
         if len(found) != 1:
-            raise file_error(
-                self.path, "missing-sheet", f"has no sheet {name!r}{suggestion(name, self.names)}"
-            )
+            raise file_error(self.path, "missing-sheet", name=name, hint=suggestion(name, self.names))
         with _understood(self.path):
             return self._load(self._book[found[0]])
 
@@ -103,16 +100,14 @@ class Workbook:
         named = [name for name in self.visible if fold(name) in map(fold, likely)]
         sheets = [sheet for sheet in map(self.sheet, named or self.visible) if sheet.cells]
         if not sheets:
-            raise file_error(self.path, "empty-file", "the workbook is empty")
+            raise file_error(self.path, "empty-file.workbook")
         scores = [score(sheet.head) for sheet in sheets]
         rivals = [
             sheet for sheet, count in zip(sheets, scores, strict=True) if count * 2 > max(scores)
         ] or sheets
         if len(rivals) > 1:
             names = some([repr(sheet.origin.sheet) for sheet in rivals])
-            raise file_error(
-                self.path, "ambiguous-sheet", f"the table could be on any of {names}; choose with --sheet"
-            )
+            raise file_error(self.path, "ambiguous-sheet", names=names)
         return rivals[0]
 
     def _load(self, worksheet: Any) -> Sheet:
@@ -158,13 +153,9 @@ def _check_archive(path: Path, archive: zipfile.ZipFile) -> bytes:
     # The sizes can be trusted: zipfile reads no further than they say.
     size = sum(member.file_size for member in archive.infolist())
     if size > MAX_UNPACKED_BYTES:
-        message = (
-            f"unpacks to {size / 2**20:,.0f} MiB, over the limit of {MAX_UNPACKED_BYTES >> 20} MiB "
-            "for a workbook; save the table as CSV or Parquet"
-        )
-        raise file_error(path, "too-large", message)
+        raise file_error(path, "too-large.workbook", size=size / 2**20, limit=MAX_UNPACKED_BYTES >> 20)
     if "xl/workbook.xml" not in archive.namelist():
-        raise file_error(path, "unknown-format", "is not an xlsx workbook; save it as .xlsx or CSV")
+        raise file_error(path, "unknown-format.not-workbook")
     return archive.read("xl/workbook.xml")
 
 
@@ -177,7 +168,7 @@ def _understood(path: Path) -> Iterator[None]:
     except FitrulesError:
         raise
     except Exception as error:  # A damaged file can fail in any layer: zip, XML or openpyxl's own model.
-        raise file_error(path, "damaged-file", f"is not a readable workbook ({error})") from error
+        raise file_error(path, "damaged-file.workbook", detail=str(error)) from error
 
 
 class _Parser(WorkSheetParser):
@@ -207,7 +198,7 @@ class _Style:
     def apply(self, cell: dict[str, Any], epoch: datetime) -> Any:
         value = cell["value"]
         if cell["data_type"] == "e":
-            return Unreadable(f"the cell holds the spreadsheet error {value}")
+            return Unreadable(Message("cell.error-value", error=value))
         if isinstance(value, str):
             return (
                 _ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), value) if "_x" in value else value
@@ -223,7 +214,7 @@ class _Style:
             day: Any = from_excel(int(value), epoch)
             return day + timedelta(seconds=round(value % 1 * 86400, 4))
         except (OverflowError, ValueError):
-            return Unreadable(f"the cell is formatted as a {self.shows}, but is out of range for one")
+            return Unreadable(Message("cell.not-a-date" if self.shows == "date" else "cell.not-a-duration"))
 
 
 def _style(cell: Any) -> _Style:
@@ -251,9 +242,7 @@ def _fill_merged(sheet: Sheet, ranges: Sequence[Any]) -> None:
         columns = range(first, min(span.max_col, _WIDEST))
         count += len(rows) * len(columns)
         if count > MAX_MERGED_CELLS:
-            raise InputError(
-                sheet.notice("too-large", f"is over the limit of {MAX_MERGED_CELLS:,} merged cells")
-            )
+            raise InputError(sheet.notice("too-large.merged", limit=MAX_MERGED_CELLS))
         for number in rows:
             for column in columns:
                 if (number, column) != (span.min_row, first):

@@ -58,10 +58,7 @@ def text_cell(cell: Any, value: Any) -> Any:
         value = value.isoformat()
     if isinstance(value, str):
         if len(value) > MAX_CELL_LENGTH:
-            message = (
-                f"the text {value[:20]!r}... is longer than the {MAX_CELL_LENGTH:,} characters of a cell"
-            )
-            raise InputError(Notice("too-large", message))
+            raise InputError(Notice("too-large.cell", start=value[:20], limit=MAX_CELL_LENGTH))
         cell.value = _CONTROL.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
         cell.data_type = "s"
         if _FORMULA_START.match(value):
@@ -86,8 +83,7 @@ def sheet_title(name: str, taken: Iterable[str] = ()) -> str:
 def _write(path: FilePath, tables: Mapping[str, Iterable[Any]], inputs: Iterable[FilePath]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in TABLE_SUFFIXES:
-        message = f"the name must end in one of {', '.join(TABLE_SUFFIXES)}"
-        raise InputError(Notice("unknown-format", message, "", str(path)))
+        raise InputError(Notice("unknown-format.table-suffix", source=str(path), suffixes=TABLE_SUFFIXES))
     first = next(iter(tables.values()), ())
     with atomic_output(path, inputs=inputs) as temporary:
         if suffix == ".xlsx":
@@ -144,8 +140,7 @@ def _write_workbook(path: Path, tables: Mapping[str, Iterable[Any]], shown: str)
                     sheet.append(header)
                 count = max(count, 1) + len(frame)
                 if count > MAX_SHEET_ROWS:
-                    message = f"a sheet holds at most {MAX_SHEET_ROWS:,} rows; write CSV or Parquet"
-                    raise InputError(Notice("too-large", message, "", shown))
+                    raise InputError(Notice("too-large.sheet", source=shown, limit=MAX_SHEET_ROWS))
                 for row in _plain_rows(frame):
                     sheet.append([text_cell(WriteOnlyCell(sheet), value) for value in row])
     except BaseException:

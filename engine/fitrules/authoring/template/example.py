@@ -6,8 +6,8 @@ from typing import Any
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.narrowing import held
 from fitrules.base.errors import InputError, Notice
+from fitrules.core.cases.casefile import CaseFile, flatten
 from fitrules.core.cases.columns import is_blank
-from fitrules.core.cases.document import CaseFile, flatten
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
 from fitrules.io.cells import values_of

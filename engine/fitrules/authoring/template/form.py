@@ -17,7 +17,7 @@ from fitrules.authoring.template.example import (
 )
 from fitrules.authoring.template.narrowing import fixed_choices, needed_items
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.core.cases.document import CaseFile
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
 
@@ -39,7 +39,7 @@ class Form:
     alternatives: Alternatives
     filled: bool
 
-    def to_dict(self, ref: str) -> dict[str, Any]:
+    def as_case(self, ref: str) -> dict[str, Any]:
         """The form as a JSON case, with null for each input that is left open."""
         case: dict[str, Any] = {"format_version": FORMAT_VERSION, "ruleset": ref}
         for table in self.tables:
@@ -49,6 +49,8 @@ class Form:
             elif rows or not self.filled:
                 case[table.level] = rows or [dict.fromkeys(table.columns)]
         return case
+
+    to_dict = as_case
 
 
 def build_form(ruleset: Ruleset, *, only: Iterable[str] = (), case: CaseFile | None = None) -> Form:

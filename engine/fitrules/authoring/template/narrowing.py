@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import fold, listing, suggestion
+from fitrules.base.text import fold, suggestion
 from fitrules.core.formula import nodes
 from fitrules.core.rules.plan import Item, Plan
 
@@ -19,7 +19,7 @@ def fixed_choices(plan: Plan, only: Iterable[str]) -> dict[str, Any]:
         named = [item for item in items if not name or fold(name) in (fold(item.name), fold(item.key))]
         if not named:
             hint = suggestion(name, dict.fromkeys(item.name for item in items))
-            raise _bad(text, f"the ruleset has no such input with choices{hint}")
+            raise InputError(Notice("bad-option.only-input", given=text, hint=hint))
         fitting = {item: value for item in named if (value := held(plan, item, word)) is not None}
         if not fitting:
             keys = [
@@ -28,12 +28,14 @@ def fixed_choices(plan: Plan, only: Iterable[str]) -> dict[str, Any]:
                 if item.type.kind == "choice"
                 for key in plan.tables[item.type.domain].keys
             ]
-            raise _bad(text, f"no such choice{suggestion(word, dict.fromkeys(keys or ['true', 'false']))}")
+            hint = suggestion(word, dict.fromkeys(keys or ["true", "false"]))
+            raise InputError(Notice("bad-option.only-choice", given=text, hint=hint))
         if len(fitting) > 1:
-            raise _bad(text, f"write {listing((f'{item.key}={word}' for item in fitting), 'or')}")
+            forms = [f"{item.key}={word}" for item in fitting]
+            raise InputError(Notice("bad-option.only-which", given=text, forms=forms))
         ((item, value),) = fitting.items()
         if fixed.setdefault(item.key, value) != value:
-            raise _bad(text, f"{item.name} can be fixed to one choice only")
+            raise InputError(Notice("bad-option.only-twice", given=text, name=item.name))
     return fixed
 
 
@@ -51,10 +53,6 @@ def needed_items(plan: Plan, fixed: Mapping[str, Any]) -> list[Item]:
     dropped = _Reach(plan, {}).from_outputs() - _Reach(plan, fixed).from_outputs() - fixed.keys()
     in_file_order = [*plan.document["inputs"], *plan.document["rules"]]
     return [plan.items[key] for key in in_file_order if plan.items[key].field and key not in dropped]
-
-
-def _bad(text: str, problem: str) -> InputError:
-    return InputError(Notice("bad-option", f"--only {text}: {problem}"))
 
 
 class _Reach:

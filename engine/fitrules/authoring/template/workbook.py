@@ -15,13 +15,12 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from rich.cells import cell_len
 
 from fitrules.authoring.template.form import Form, FormTable
-from fitrules.authoring.template.wording import Wording
+from fitrules.authoring.template.texts import FormTexts
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.language import worded
+from fitrules.base.language import Message, worded
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.plan import Item
 from fitrules.io.entities import unit_text
-from fitrules.io.inputs_sheet import WORDS
 from fitrules.io.writer import sheet_title, text_cell
 
 _PREPARED_ROWS = 5000
@@ -47,22 +46,26 @@ def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
 class _Writer:
     def __init__(self, form: Form, lang: str) -> None:
         self.form, self.plan, self.lang = form, form.plan, lang
-        self.words = Wording(form, lang)
+        self.words = FormTexts(form, lang)
         self.book: Any = Workbook()
         self.book.remove(self.book.worksheets[0])
-        self._choices: Any = self.book.create_sheet(WORDS["choices"][lang])
+        self._choices: Any = self.book.create_sheet(self._word("workbook.choices"))
         self._ranges: dict[str, str] = {}
-        self._table_header(self._choices, ["Input", "Choice", "Meaning", "Also accepted"], (28, 40, 60, 60))
+        headers = ["template.input", "template.choice", "template.meaning", "template.also"]
+        self._header(self._choices, list(map(self._word, headers)), (28, 40, 60, 60))
+
+    def _word(self, key: str, **arguments: Any) -> str:
+        return worded(Message(key, **arguments), self.lang)
 
     def inputs(self, table: FormTable, ref: str) -> None:
-        say, lang = self.words.say, self.lang
-        sheet = self.book.create_sheet(WORDS["inputs"][lang])
+        word, lang = self._word, self.lang
+        sheet = self.book.create_sheet(word("workbook.inputs"))
         widths = (34, 34, 9, 90)
-        self._header(sheet, [say("Input"), WORDS["value"][lang], WORDS["unit"][lang], say("Help")], widths)
-        about = "The version of the rules that evaluates this case."
-        _add_row(sheet, [WORDS["ruleset"][lang], ref, None, say(about)], widths)
-        about = "The version of this layout. Leave it as it is."
-        _add_row(sheet, [WORDS["format_version"][lang], FORMAT_VERSION, None, say(about)], widths)
+        headers = ["template.input", "workbook.value", "workbook.unit", "template.help"]
+        self._header(sheet, list(map(word, headers)), widths)
+        _add_row(sheet, [word("workbook.ruleset"), ref, None, word("template.about-ruleset")], widths)
+        version = [word("workbook.format-version"), FORMAT_VERSION, None, word("template.about-format")]
+        _add_row(sheet, version, widths)
         for (key, item), colour in zip(table.columns.items(), self._colours(table), strict=True):
             assert item is not None
             name = self.words.header(None, key, item, with_unit=False)
@@ -99,28 +102,21 @@ class _Writer:
 
     def finish(self, ref: str) -> None:
         """Add the help, and put it and the choices after the sheets to fill in."""
-        say = self.words.say
-        sheet = self.book.create_sheet(WORDS["help"][self.lang])
+        sheet = self.book.create_sheet(self._word("workbook.help"))
         introduction = (
             f"{worded(self.plan.document['title'], self.lang)} ({ref})",
-            say("Replace the example with your own values, add rows, and run: fitrules eval FILE"),
-            say(
-                "Select a cell to see its help. Leave blank what does not apply; such columns may be deleted."
-            ),
-            say(
-                "Neighbouring headers of one colour are alternatives: give the result, or the inputs for it."
-            ),
-            say(
-                "A value on the sheet {} applies to every row that does not give its own.",
-                WORDS["inputs"][self.lang],
+            *map(
+                self._word,
+                ("template.how-to-run", "template.how-to-fill", "template.colours", "template.common"),
             ),
         )
         for number, line in enumerate(introduction, 1):
             text_cell(sheet.cell(number, 1), line)
         sheet["A1"].font = _BOLD
         widths = (16, 32, 36, 32, 32, 60, 20)
-        headers = ["Sheet", "Column", "Meaning", "Allowed", "If blank", "Help", "Source"]
-        self._table_header(sheet, headers, widths, len(introduction) + 2)
+        headers = ["template.sheet", "template.column", "template.meaning", "template.allowed"]
+        headers += ["template.blank", "template.help", "template.source"]
+        self._header(sheet, list(map(self._word, headers)), widths, len(introduction) + 2)
         for table in self.form.tables:
             for row in self._help_rows(table):
                 _add_row(sheet, row, widths)
@@ -132,7 +128,7 @@ class _Writer:
 
     def _help_rows(self, table: FormTable) -> Iterable[list[Any]]:
         words, level = self.words, table.level
-        name = words.sheet(level) if level else WORDS["inputs"][self.lang]
+        name = words.sheet(level) if level else self._word("workbook.inputs")
         if level:
             spec = self.plan.entities.specs[level]
             label, text = (worded(spec.get(part), self.lang) for part in ("label", "help"))
@@ -145,6 +141,7 @@ class _Writer:
                     words.if_blank(item),
                     words.advice(level, key, item),
                 ]
+                about = [worded(text, self.lang) for text in about]
                 yield [name, words.header(level, key, item), *about, item.spec.get("source")]
 
     def _colours(self, table: FormTable) -> list[str]:
@@ -154,9 +151,6 @@ class _Writer:
         shared = [group for group, count in Counter(groups).items() if group and count > 1]
         colours = dict(zip(shared, cycle(_GROUP_COLOURS)))
         return [colours.get(group or "", _PLAIN) for group in groups]
-
-    def _table_header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
-        self._header(sheet, [self.words.say(header) for header in headers], widths, row)
 
     def _header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
         for column, (header, width) in enumerate(zip(headers, widths, strict=True), 1):
@@ -176,7 +170,7 @@ class _Writer:
             prompt=prompt if len(prompt) <= _LONGEST_PROMPT else prompt[: _LONGEST_PROMPT - 1] + "…",
             showErrorMessage=True,
             errorStyle="warning",
-            error=self.words.say("This is not one of the listed values. Keep it?"),
+            error=self._word("template.keep"),
         )
         rule.add(cells)
         sheet.add_data_validation(rule)
@@ -188,7 +182,10 @@ class _Writer:
         assert item.field is not None
         match item.type.kind:
             case "boolean":
-                return {"type": "list", "formula1": f'"{self.words.say("yes")},{self.words.say("no")}"'}
+                return {
+                    "type": "list",
+                    "formula1": f'"{self._word("workbook.yes")},{self._word("workbook.no")}"',
+                }
             case "reference":
                 return self._names_of(item.type.domain)
             case "choice" | "list":
