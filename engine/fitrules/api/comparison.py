@@ -14,7 +14,7 @@ OneOrSeveral = Ruleset | FilePath | Sequence[Ruleset | FilePath]
 def as_rulesets(given: OneOrSeveral, search_path: SearchPath) -> list[Ruleset]:
     refs = [given] if isinstance(given, Ruleset | str | os.PathLike) else list(given)
     if not refs:
-        raise InputError(Notice("bad-option", "give at least one ruleset", "ruleset"))
+        raise InputError(Notice("bad-option.no-rulesets", where="ruleset"))
     return [as_ruleset(ref, search_path) for ref in refs]
 
 

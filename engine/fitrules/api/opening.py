@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import suggestion
+from fitrules.core.cases.address import entity_named
 from fitrules.core.cases.casefile import CaseFile, CaseLike, read_json_case
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Plan
@@ -26,13 +26,10 @@ def read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
     if case is None or isinstance(case, Mapping):
         return CaseFile(case or {})
     if not _is_path(case):
-        raise InputError(
-            f"a case is a dict or a path, not a {type(case).__name__}; give a table under its entity"
-        )
+        raise InputError(Notice("case.wrong-type", type=type(case).__name__))
     path = Path(case)
     if path.suffix.lower() in _TABLE_SUFFIXES:
-        message = "a case is a .json or .xlsx file; give one table with --table ENTITY=FILE"
-        raise InputError(Notice("file", message, source=str(path)))
+        raise InputError(Notice("file.table-as-case", source=str(path)))
     return path if path.suffix.lower() in _WORKBOOK_SUFFIXES else read_json_case(path)
 
 
@@ -46,18 +43,23 @@ def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
     else:
         file, ref = opened.origin.file, opened.content.get("ruleset")
     if not isinstance(ref, str) or not ref:
-        raise InputError(
-            Notice("no-ruleset", "the case names no ruleset; give one with --ruleset", source=file)
-        )
+        raise InputError(Notice("no-ruleset.case", source=file))
     is_folder = "/" in ref or "\\" in ref or ref.startswith(".")
     return opened, str((Path(file).parent / ref).absolute()) if is_folder else ref
 
 
+def by_entity(plan: Plan, tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables under the names of their entities, which the user may call by label or alias."""
+    words: dict[str, str] = {}
+    for word in tables:
+        if (first := words.setdefault(entity := entity_named(plan, word), word)) != word:
+            raise InputError(Notice("duplicate.two-tables", where=entity, first=first, second=word))
+    return {entity: tables[word] for entity, word in words.items()}
+
+
 def open_case(plan: Plan, case: CaseLike | None, tables: Mapping[str, Any], reading: ReadOptions) -> CaseFile:
     check_options(reading)
-    for entity in tables:
-        if entity not in plan.entities:
-            raise InputError(f"the ruleset has no table {entity!r}{suggestion(entity, plan.entities.names)}")
+    tables = by_entity(plan, tables)
     opened = read_unless_workbook(case)
     if isinstance(opened, Path) or any(reading.values()) or _needs_reader(plan, opened, tables):
         from fitrules.io.case import read_case

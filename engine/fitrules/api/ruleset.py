@@ -7,7 +7,7 @@ from typing import Any, Literal, Unpack
 from fitrules.api.opening import open_case, ruleset_named_by
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
-from fitrules.base.language import worded
+from fitrules.base.language import Translated
 from fitrules.base.parallel import thread_count
 from fitrules.core.cases.casefile import CaseFile, CaseLike
 from fitrules.core.cases.rows import Rows
@@ -50,7 +50,7 @@ class Ruleset:
 
     @property
     def title(self) -> str:
-        return worded(self._plan.document["title"])
+        return Translated(self._plan.document["title"])
 
     def __str__(self) -> str:
         return str(self._identity)
@@ -74,7 +74,7 @@ class Ruleset:
 
         case: a dict in the case format, or the path of a JSON file or a workbook. Any table in a dict may be
             a DataFrame, an Arrow table or a dict of columns.
-        tables: by entity, a table or the path of one, in place of the case's own.
+        tables: by entity (its name, label or alias), a table or the path of one, in place of the case's own.
         set: by address, a value that replaces what the case says there and at every level below.
         vary: by address, one value for each variant; all are evaluated at once.
         outputs: the items to work out and keep, if not the ruleset's own outputs.
@@ -84,7 +84,7 @@ class Ruleset:
         """
         job = job_for(self, outputs, on_error, threads)
         if job.skip_bad_rows and vary:
-            raise InputError('on_error="skip" cannot be combined with vary')
+            raise InputError(Notice("bad-option.skip-and-vary"))
         opened = open_case(self._plan, case, tables or {}, reading)
         try:
             return evaluate_case(self._identity, job, opened, set or {}, vary or {})
@@ -136,7 +136,7 @@ def identity_of(ruleset: Ruleset) -> Identity:
 def job_for(ruleset: Ruleset, outputs: Sequence[str] | None, on_error: str, threads: int | None) -> Job:
     plan = plan_of(ruleset)
     if plan.document.get("abstract"):
-        raise RulesetError(f"{ruleset} is abstract: it is a base to extend, and cannot be evaluated")
+        raise RulesetError(Notice("abstract-ruleset.evaluate", ruleset=str(ruleset)))
     if on_error not in ("raise", "skip"):
-        raise InputError(f'on_error must be "raise" or "skip", not {on_error!r}')
+        raise InputError(Notice("bad-option.on-error", value=on_error))
     return Job(plan, chosen_outputs(plan, outputs), on_error == "skip", thread_count(threads))

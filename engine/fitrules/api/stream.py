@@ -6,6 +6,7 @@ from typing import Any
 
 from fitrules.api.ruleset import Ruleset, identity_of, job_for
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.naming import named
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.evaluation.runner import ChunkedRun, RowsAreCoupledError, raise_faults
@@ -34,6 +35,7 @@ class Stream:
     ) -> None:
         self._ruleset, self._case, self._entity, self._set = ruleset, case, entity, set or {}
         self._job = job_for(ruleset, outputs, on_error, threads)
+        self._title = named(entity, self._job.plan.entities.specs[entity])
         split = split_along(self._job.plan, entity)
         if split is None or self._job.plan.entities.parent(entity) or entity == self._job.plan.entities.axis:
             raise self._coupled()
@@ -46,12 +48,10 @@ class Stream:
 
     def _refuse_if_spoilt(self) -> None:
         if self._is_spoilt:
-            raise InputError("an earlier piece was refused, so the totals are incomplete; start again")
+            raise InputError(Notice("piece-refused"))
 
     def _coupled(self) -> InputError:
-        return InputError(
-            f"{self._ruleset} cannot take {self._entity} in pieces: its rows depend on each other"
-        )
+        return InputError(Notice("coupled-rows", ruleset=str(self._ruleset), table=self._title))
 
     def add(self, tables: Mapping[str, Any]) -> Result:
         """Evaluate some rows, with those that nest in them. The result has only their outputs."""
@@ -70,14 +70,14 @@ class Stream:
         """The totals, and the defaults, caps, validity and warnings of all pieces; no rows of the entity."""
         self._refuse_if_spoilt()
         if self._last is None:
-            raise InputError(f"no rows of {self._entity} were given")
+            raise InputError(Notice("no-pieces", table=self._title))
         try:
             outcome = self._run.finish()
         except RowsAreCoupledError:
             raise self._coupled() from None
         raise_faults(self._last, outcome)
         if self._skipped and self._skipped == self._counts[self._entity]:
-            raise InputError(f"every row of {self._entity} has an error")
+            raise InputError(Notice("all-rows-skipped", table=self._title))
         rest = self._run.rest
         emptied = {
             entity: replace(rest.tables[entity], size=0, listed=0, names=None) for entity in self._counts

@@ -1,5 +1,6 @@
 """Reading and writing files so that a failure loses nothing and says what happened."""
 
+import errno
 import hashlib
 import os
 import secrets
@@ -10,8 +11,19 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
 
 FilePath = str | os.PathLike[str]
+_REASONS = {
+    errno.ENOENT: "system.not-found",
+    errno.EACCES: "system.denied",
+    errno.EPERM: "system.denied",
+    errno.EISDIR: "system.folder",
+    errno.ENOTDIR: "system.not-a-folder",
+    errno.ENOSPC: "system.disk-full",
+    errno.EROFS: "system.read-only",
+    errno.ENAMETOOLONG: "system.name-too-long",
+}
 
 
 @contextmanager
@@ -20,9 +32,8 @@ def reading(path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            Notice("unreadable-file", f"cannot be read: {_reason(error)}", "", str(path))
-        ) from error
+        fault = Notice("unreadable-file.system", source=str(path), reason=reason_for(error))
+        raise InputError(fault) from error
 
 
 def sha256_of(path: FilePath) -> str:
@@ -50,7 +61,7 @@ def atomic_output(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> Iterato
             os.fsync(file.fileno())
         temporary.replace(target)
     except OSError as error:
-        raise _unwritable(path, _reason(error)) from error
+        raise _unwritable(path, reason_for(error)) from error
     finally:
         if temporary is not None:
             with suppress(OSError):
@@ -64,28 +75,30 @@ def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
         _check_target(path, target, inputs)
         tempfile.TemporaryFile(dir=target.parent).close()
     except OSError as error:
-        raise _unwritable(path, _reason(error)) from error
+        raise _unwritable(path, reason_for(error)) from error
 
 
 def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> None:
     if not target.parent.is_dir():
-        raise _unwritable(path, f"the folder {Path(path).parent} does not exist")
+        raise _unwritable(path, Message("system.no-folder", folder=Path(path).parent))
     if not Path(path).exists():
         return
     if not target.is_file():
-        raise _unwritable(path, "it is a folder" if target.is_dir() else "it is not an ordinary file")
+        raise _unwritable(path, Message("system.folder" if target.is_dir() else "system.special-file"))
     for source in inputs:
         if Path(source).exists() and target.samefile(source):
-            message = f"is the input {source}, which is never written over; choose another name"
-            raise InputError(Notice("output-is-input", message, "", str(path)))
+            raise InputError(Notice("output-is-input.file", source=str(path), input=source))
     if not os.access(target, os.W_OK):
-        raise _unwritable(path, "it is read-only")
+        raise _unwritable(path, Message("system.read-only"))
 
 
 def _unwritable(path: FilePath, reason: str) -> InputError:
-    return InputError(Notice("unwritable-file", f"cannot be written: {reason}", "", str(path)))
+    return InputError(Notice("unwritable-file.system", source=str(path), reason=reason))
 
 
-def _reason(error: OSError) -> str:
+def reason_for(error: OSError) -> str:
+    """Why the operating system refused: in our words for the common causes, else in its own."""
+    if error.errno in _REASONS:
+        return Message(_REASONS[error.errno])
     text = error.strerror or str(error)
-    return text[:1].lower() + text[1:]
+    return Message("system.other", detail=text[:1].lower() + text[1:])

@@ -8,14 +8,27 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import FitrulesError, Notice
+from fitrules.base.files import reason_for
+from fitrules.base.language import Message
 
 MAX_NESTING = 32
 FORMAT_VERSION = 1
+_SYNTAX_FAULTS = {
+    "Expecting value": "json.expected-value",
+    "Expecting ',' delimiter": "json.expected-comma",
+    "Expecting ':' delimiter": "json.expected-colon",
+    "Expecting property name": "json.expected-key",
+    "Illegal trailing comma": "json.trailing-comma",
+    "Unterminated string": "json.open-text",
+    "Invalid control character": "json.open-text",
+    "Invalid \\": "json.backslash",
+    "Extra data": "json.extra",
+}
 
 
 class _FaultError(Exception):
-    def __init__(self, message: str, where: str = "") -> None:
-        self.message, self.where = message, where
+    def __init__(self, key: str, /, where: str = "", **arguments: Any) -> None:
+        self.message, self.where = Message(key, **arguments), where
 
 
 class _Duplicated(dict[str, Any]):
@@ -28,10 +41,10 @@ def read_json(path: Path, error: type[FitrulesError], max_bytes: int) -> tuple[d
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
         if len(raw) > max_bytes:
-            raise _FaultError(f"the file is larger than the limit of {max_bytes // 2**20} MiB")
+            raise _FaultError("json.too-large", limit=max_bytes // 2**20)
         document = _parse(raw)
     except OSError as problem:
-        raise error(Notice("file", f"cannot read it: {problem.strerror}", source=str(path))) from None
+        raise error(Notice("file.unreadable-json", source=str(path), reason=reason_for(problem))) from None
     except _FaultError as fault:
         raise error(Notice("json", fault.message, fault.where, str(path))) from None
     return document, hashlib.sha256(raw).hexdigest()
@@ -43,24 +56,25 @@ def _decode(raw: bytes) -> str:
         return raw.decode("utf-16" if utf16 else json.detect_encoding(raw))
     except UnicodeDecodeError as problem:
         line = raw.count(b"\n", 0, problem.start) + 1
-        raise _FaultError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+        raise _FaultError("json.not-utf8", line=line) from None
 
 
 def _parse(raw: bytes) -> dict[str, Any]:
     text = _decode(raw)
     if not text.strip():
-        raise _FaultError("the file is empty")
+        raise _FaultError("json.empty")
     try:
         document = json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as problem:
-        place = f"line {problem.lineno}, column {problem.colno}"
-        raise _FaultError(f"not valid JSON at {place}: {problem.msg}") from None
+        known = (Message(key) for start, key in _SYNTAX_FAULTS.items() if problem.msg.startswith(start))
+        fault = next(known, repr(problem.msg))
+        raise _FaultError("json.syntax", line=problem.lineno, column=problem.colno, fault=fault) from None
     except RecursionError:
-        raise _FaultError(f"nested more than {MAX_NESTING} levels deep") from None
+        raise _FaultError("json.too-deep", limit=MAX_NESTING) from None
     except ValueError:
-        raise _FaultError("a number has too many digits") from None
+        raise _FaultError("json.long-number") from None
     if not isinstance(document, dict):
-        raise _FaultError("the file must hold one JSON object, in { }")
+        raise _FaultError("json.not-an-object")
     _check(document, ())
     return document
 
@@ -80,9 +94,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check(value: Any, path: tuple[Any, ...]) -> None:
     if len(path) > MAX_NESTING:
-        raise _FaultError(f"nested more than {MAX_NESTING} levels deep")
+        raise _FaultError("json.too-deep", limit=MAX_NESTING)
     if isinstance(value, _Duplicated):
-        raise _FaultError(f"the key {value.key!r} stands twice", _place(path))
+        raise _FaultError("json.key-twice", _place(path), name=value.key)
     for key, part in value.items() if isinstance(value, dict) else enumerate(value, 1):
         if isinstance(key, str) and not key.isascii():
             _check_text(key, path)
@@ -92,14 +106,14 @@ def _check(value: Any, path: tuple[Any, ...]) -> None:
         elif isinstance(part, dict | list):
             _check(part, (*path, key))
         elif part is not None and (abs(part) > 10**308 or not math.isfinite(part)):
-            raise _FaultError("not a finite number", _place((*path, key)))
+            raise _FaultError("json.not-finite", _place((*path, key)))
 
 
 def _check_text(text: str, path: tuple[Any, ...]) -> None:
     try:
         text.encode()
     except UnicodeEncodeError:
-        raise _FaultError("a text holds half of a \\u surrogate pair", _place(path)) from None
+        raise _FaultError("json.surrogate", _place(path)) from None
 
 
 def _place(path: tuple[Any, ...]) -> str:
@@ -111,5 +125,6 @@ def version_fault(version: object) -> str | None:
     if version == FORMAT_VERSION and not isinstance(version, bool):
         return None
     newer = isinstance(version, int) and version > FORMAT_VERSION
-    advice = "upgrade fitrules to read it" if newer else f"it must be {FORMAT_VERSION}"
-    return f"format_version is {version!r}; {advice}"
+    return Message(
+        "json.newer-format" if newer else "json.wrong-format", version=version, known=FORMAT_VERSION
+    )

@@ -21,6 +21,12 @@ def named(name: str, spec: Mapping[str, Any]) -> str:
     return Translated({"en": name, "zh": f"{label}（{name}）"}) if label and label != name else name
 
 
+def row_label(row: Mapping[str, Any]) -> str:
+    """The label of a row of a ruleset's table, if it has one."""
+    english = row.get("label_en") or ""
+    return Translated({"en": english, "zh": row.get("label_zh") or english})
+
+
 def choice_names(table: _Choices, *, in_list: bool = False) -> list[str]:
     """What to type for each row of a table. Codes and levels stay as they are; words are translated."""
     keys = [row["key"] for row in table.rows]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from fitrules.base.errors import InputError
+from fitrules.base.errors import InputError, Notice
 
 _Task = TypeVar("_Task")
 _Done = TypeVar("_Done")
@@ -18,7 +18,7 @@ def thread_count(requested: int | None) -> int:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return min(usable or 1, _MOST_USEFUL_THREADS)
     if requested < 1:
-        raise InputError(f"threads must be at least 1, not {requested}")
+        raise InputError(Notice("bad-option.thread-count", count=requested))
     return requested
 
 

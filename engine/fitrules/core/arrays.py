@@ -40,7 +40,7 @@ class Point(NamedTuple):
 
     def pick(self, array: Any) -> Any:
         if isinstance(array, Slabs):
-            array = array.parts[self.axis or 0]
+            array = array.slabs[self.axis or 0]
         if np.ndim(array) == 0:
             return array
         index = (self.variant, self.axis or 0, self.row)
@@ -105,7 +105,7 @@ def cut(array: Any, axis: int, index: Any) -> Any:
     """The elements at `index` (a slice or positions) along one axis, if the array varies along it."""
     if isinstance(array, Slabs):
         return (
-            join([cut(part, axis, index) for part in array.parts])
+            join([cut(part, axis, index) for part in array.slabs])
             if axis != 1
             else cut(dense(array), 1, index)
         )
@@ -133,7 +133,7 @@ def where(mask: Mask, chosen: Any, otherwise: Any) -> Any:
         return chosen if mask else otherwise
     is_apart = isinstance(chosen, Slabs) or isinstance(otherwise, Slabs)
     if is_apart or (mask.size == mask.shape[1] and max(chosen.size, otherwise.size) >= MIN_ROWS):
-        count = next((len(x.parts) for x in (chosen, otherwise) if isinstance(x, Slabs)), mask.shape[1])
+        count = next((len(x.slabs) for x in (chosen, otherwise) if isinstance(x, Slabs)), mask.shape[1])
         return join([where(*(slab(x, row) for x in (mask, chosen, otherwise))) for row in range(count)])
     if mask.size >= MIN_ROWS and chosen.size == otherwise.size == 1:
         return np.array([otherwise.item(), chosen.item()], chosen.dtype).take(mask.view(np.uint8))

@@ -16,24 +16,24 @@ MIN_ROWS = 2048
 class Slabs(np.lib.mixins.NDArrayOperatorsMixin):
     """Acts as a three-dimensional float array: NumPy's elementwise functions keep the slabs apart."""
 
-    __slots__ = ("parts",)
+    __slots__ = ("slabs",)
     ndim = 3
 
-    def __init__(self, parts: Sequence[Any]) -> None:
-        self.parts = parts
+    def __init__(self, slabs: Sequence[Any]) -> None:
+        self.slabs = slabs
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        return stack(self.parts)
+        return stack(self.slabs)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
         if method != "__call__" or options:
             return getattr(ufunc, method)(*map(dense, operands), **options)
-        return by_slab(ufunc, len(self.parts), *operands)
+        return by_slab(ufunc, len(self.slabs), *operands)
 
 
 def slab(array: Any, row: int) -> Any:
     if isinstance(array, Slabs):
-        return array.parts[row]
+        return array.slabs[row]
     if not isinstance(array, np.ndarray) or array.ndim == 0:
         return array
     if array.shape[1] == 1:  # every slab shares it, so none may write over it
@@ -71,4 +71,4 @@ def stack(parts: Sequence[Any]) -> Any:
 
 
 def dense(array: Any) -> Any:
-    return stack(array.parts) if isinstance(array, Slabs) else array
+    return stack(array.slabs) if isinstance(array, Slabs) else array

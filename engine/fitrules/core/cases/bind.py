@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
+from fitrules.base.naming import named
 from fitrules.base.parallel import map_in_threads
 from fitrules.core.arrays import Mask, Point, either, negate, settle
 from fitrules.core.cases.address import Address, locate
@@ -74,13 +76,22 @@ class _CaseBinder:
         spec, given = self.plan.entities.specs[entity], self.flat.get(entity)
         rows = given.rows if given else Rows(0, {}, self.case.origin)
         names = Names(rows.columns[NAME]) if NAME in rows.columns else None
-        table = BoundTable(range(rows.count), rows.count, rows.count, rows.origin, names, None, first_number)
+        table = BoundTable(
+            named(entity, spec),
+            range(rows.count),
+            rows.count,
+            rows.count,
+            rows.origin,
+            names,
+            None,
+            first_number,
+        )
         if parent := self.plan.entities.parent(entity):
             table = self._nest(entity, parent, table)
         elif spec.get("single") and given is None:
             table = replace(table, positions=range(1), size=1)
         if spec.get("required") and not table.count:
-            message = "the table has no rows" if given else "the case needs this table"
+            message = Message("missing-table.empty" if given else "missing-table.absent")
             self.case.faults.append(Notice("missing-table", message, entity, rows.origin.locate()))
         self.case.tables[entity] = table
         self._check_names(entity, table)
@@ -107,26 +118,23 @@ class _CaseBinder:
         given, field = self.flat.get(entity), self.plan.entities.specs[entity]["parent_field"]
         if given is None or not table.count:
             return np.empty(0, np.intp)
-        origin, column = table.origin, given.rows.columns.get(field)
+        origin, column, outer = table.origin, given.rows.columns.get(field), self.case.tables[parent]
         if given.parents is not None and column is None:
             return np.array(given.parents, np.intp)
         if given.parents is not None or column is None:
-            needless = f"rows inside their parent take no {field!r}"
-            absent = f"the table needs a {field!r} column that names each row's row of {parent}"
-            faults = [Notice("parent", absent if column is None else needless, entity, origin.locate())]
-            raise InputError([*self.case.faults, *faults])
-        outer = self.case.tables[parent]
-        found = find_rows(column, parent, outer)
+            key = "parent.no-column" if column is None else "parent.needless"
+            fault = Notice(key, None, entity, origin.locate(), field=field, parent=outer.title)
+            raise InputError([*self.case.faults, fault])
+        found = find_rows(column, outer)
         if outer.parents is not None and outer.names and len(outer.names.words) < outer.listed:
-            message = f"as a table, it needs each row of {parent} to have a name that no other has"
-            raise InputError(Notice("parent", message, entity, origin.locate()))
+            raise InputError(Notice("parent.same-names", None, entity, origin.locate(), parent=outer.title))
         bad = np.flatnonzero(np.broadcast_to(either(found.absent, found.faulty), table.count))
         if not len(bad):
             return np.array(np.broadcast_to(found.data, table.count))
         blank = np.broadcast_to(found.absent, table.count)
         for row in bad[:LISTED_ROWS]:
             where = f"{entity}[{table.name(row) or f'#{row + 1}'}].{field}"
-            message = f"{field} is missing" if blank[row] else found.complaint(row)
+            message = Message("parent.blank", field=field) if blank[row] else found.complaint(row)
             self.case.faults.append(Notice("parent", message, where, origin.locate(row, field)))
         raise InputError([*self.case.faults, *_more_rows("parent", len(bad), entity, origin.locate())])
 
@@ -166,7 +174,9 @@ class _CaseBinder:
         for repeat in repeats[:LISTED_ROWS]:
             earlier, later = (int(positions[rows[at]]) for at in (first[inverse[repeat]], repeat))
             numbers = table.origin.row_numbers or range(1, table.listed + 1)
-            message = f"rows {numbers[earlier]} and {numbers[later]} of {entity} have the same name"
+            message = Message(
+                "duplicate.row-name", rows=[numbers[earlier], numbers[later]], table=table.title
+            )
             point = Point(0, None, entity, int(rows[repeat]))
             self.case.faults.append(self.case.notice("duplicate", message, point, NAME))
         self.case.faults.extend(_more_rows("duplicate", len(repeats), entity, table.origin.locate()))
@@ -194,7 +204,7 @@ class _CaseBinder:
             try:
                 axis_row = self._axis_row(axis_name) if at else None
                 if (other := seen.setdefault((name, axis_row), header)) != header:
-                    raise ValueError(f"{other!r} gives the same value")
+                    raise ValueError(Message("unknown-row.same-value", other=other))
             except ValueError as error:
                 rows = np.flatnonzero(np.broadcast_to(negate(converted.absent), table.rows.count)).tolist()
                 self._report_stray(entity, Stray("unknown-row", str(error), rows, name), header)
@@ -207,8 +217,8 @@ class _CaseBinder:
         axis = self.plan.entities.axis
         assert axis is not None
         if is_blank(name):
-            raise ValueError(f"name a row of {axis} after the @")
-        return int(row_finder(axis, self.case.tables[axis])(name))
+            raise ValueError(Message("unknown-row.after-at", table=self.case.tables[axis].title))
+        return int(row_finder(self.case.tables[axis])(name))
 
     def _add_layer(self, item: Item, entity: str | None, column: Converted, axis_row: int | None) -> None:
         assert item.field is not None
@@ -251,13 +261,13 @@ class _CaseBinder:
         return np.argsort(table.positions)[positions]
 
     def _report(
-        self, entity: str | None, bad: Mask, header: str, code: str, say: Callable[[int], str]
+        self, entity: str | None, bad: Mask, header: str, code: str, complaint: Callable[[int], str]
     ) -> None:
         rows = self.flat[entity].rows
         positions = np.flatnonzero(np.broadcast_to(bad, rows.count))
         listed = positions if self.by_row else positions[:LISTED_ROWS]
         for position, row in zip(listed.tolist(), self._rows_of(entity, listed).tolist(), strict=True):
-            notice = self._notice(entity, row, header, code, say(position))
+            notice = self._notice(entity, row, header, code, complaint(position))
             if self.by_row and entity:
                 self.case.row_faults.append(RowFault(entity, row, notice))
             else:
@@ -270,9 +280,10 @@ class _CaseBinder:
         """One message for a wrong column, however many rows use it."""
         rows = self.flat[entity].rows
         if stray.rows:
-            others = f" (in {len(stray.rows)} rows)" if len(stray.rows) > 1 else ""
-            row = int(self._rows_of(entity, stray.rows[0]))
-            self.case.faults.append(self._notice(entity, row, header, stray.code, stray.message + others))
+            message, row = stray.message, int(self._rows_of(entity, stray.rows[0]))
+            if len(stray.rows) > 1:
+                message = Message("finding.in-rows", text=message, count=len(stray.rows))
+            self.case.faults.append(self._notice(entity, row, header, stray.code, message))
         else:
             self.case.faults.append(
                 Notice(stray.code, stray.message, entity or "inputs", rows.origin.locate())
@@ -286,4 +297,4 @@ class _CaseBinder:
 def _more_rows(code: str, count: int, where: str, source: str) -> list[Notice]:
     if count <= LISTED_ROWS:
         return []
-    return [Notice(code, f"{count - LISTED_ROWS} more rows have this kind of fault", where, source)]
+    return [Notice(code, Message("finding.more-rows", count=count - LISTED_ROWS), where, source)]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrules.base.errors import Notice
+from fitrules.base.language import Message
 from fitrules.base.text import fold, neighbours, suggestion
 from fitrules.core.arrays import Mask, Point, cut, settle
 from fitrules.core.cases.columns import factorize, is_blank
@@ -70,15 +71,12 @@ def _word(cell: Any) -> str | None:
     return None if is_blank(cell) else cell_text(cell)
 
 
-def unknown_row(entity: str, word: str, names: Names | None) -> str:
-    hint = suggestion(word, neighbours(word, names.ordered)) if names else ""
-    return f"no row of {entity} is named {word!r}{hint}"
-
-
 @dataclass(frozen=True)
 class BoundTable:
     """Rows in evaluation order, which keeps the rows under one parent together."""
 
+    title: str
+    """The entity, as a message names it."""
     positions: range | Index
     """Each row's place in the user's table. Those from `listed` up were left out and are implied."""
     listed: int
@@ -111,6 +109,11 @@ class BoundTable:
     def take(self, index: slice | Index, parents: Index | None) -> "BoundTable":
         positions = self.positions[index] if isinstance(index, slice) else self.position_array()[index]
         return replace(self, positions=positions, parents=parents)
+
+
+def unknown_row(table: BoundTable, word: str) -> str:
+    hint = suggestion(word, neighbours(word, table.names.ordered)) if table.names else ""
+    return Message("unknown-row.name", table=table.title, name=word, hint=hint)
 
 
 @dataclass(frozen=True)

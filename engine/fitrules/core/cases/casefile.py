@@ -10,6 +10,7 @@ import numpy as np
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.jsonfile import read_json, version_fault
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.rows import Origin, Rows
@@ -70,13 +71,13 @@ def flatten(plan: Plan, case: CaseFile) -> dict[str | None, FlatTable]:
     flattener = _Flattener(plan, case.origin, case.replaced)
     inputs = content.get("inputs", {})
     if not isinstance(inputs, Mapping | Rows):
-        raise flattener.fault("inputs", "must be an object of names and values")
+        raise flattener.fault("inputs", "case.not-an-object")
     flat: dict[str | None, FlatTable] = {}
     flat[None] = flattener.table(None, inputs if isinstance(inputs, Rows) else [inputs])
     for entity in plan.entities.names:
         nested = flattener.nested.get(entity)
         if nested and content.get(entity) is not None:
-            raise flattener.fault(entity, "stands both inside its parents and as a table; use one form")
+            raise flattener.fault(entity, "case.nested-and-table")
         if nested:
             flat[entity] = flattener.table(entity, [row for _, row in nested])
             flat[entity].parents = [parent for parent, _ in nested]
@@ -87,8 +88,8 @@ def flatten(plan: Plan, case: CaseFile) -> dict[str | None, FlatTable]:
 
 def _stray_key(plan: Plan, key: str, known: tuple[str, ...]) -> str:
     if Vocabulary.of(plan, None).column(key):
-        return f"{key!r} belongs inside 'inputs'"
-    return f"unknown table or field {key!r}{suggestion(key, known[1:])}"
+        return Message("case.outside-inputs", key=key)
+    return Message("case.unknown-key", key=key, hint=suggestion(key, known[1:]))
 
 
 class _Flattener:
@@ -96,8 +97,8 @@ class _Flattener:
         self.plan, self.origin, self.replaced = plan, origin, replaced
         self.nested: dict[str, list[tuple[int, Any]]] = {}
 
-    def fault(self, where: str, message: str) -> InputError:
-        return InputError(Notice("case", message, where, self.origin.file))
+    def fault(self, where: str, key: str) -> InputError:
+        return InputError(Notice(key, where=where, source=self.origin.file))
 
     def table(self, entity: str | None, given: Any) -> FlatTable:
         if isinstance(given, list | tuple):
@@ -112,11 +113,11 @@ class _Flattener:
         elif isinstance(given, Mapping) and given and all(map(_is_column, given.values())):
             columns = list(given.items())
         else:
-            raise self.fault(entity or "inputs", "must be a list of rows, a DataFrame or an Arrow table")
+            raise self.fault(entity or "inputs", "case.not-a-table")
         lengths = {len(column) for _, column in columns} or {len(given)}
         named = {str(header): list(cells) if isinstance(cells, tuple) else cells for header, cells in columns}
         if len(lengths) > 1 or len(named) < len(columns):
-            raise self.fault(entity or "inputs", "its columns must have one length, and different names")
+            raise self.fault(entity or "inputs", "case.uneven-columns")
         return self._from_columns(entity, Rows(lengths.pop(), named))
 
     def _from_columns(self, entity: str | None, rows: Rows) -> FlatTable:
@@ -130,7 +131,8 @@ class _Flattener:
                     Stray("unknown-field", vocabulary.refusal(header), None, vocabulary.nearest(header))
                 )
             elif name in headers:
-                strays.append(Stray("duplicate", f"{headers[name]!r} and {header!r} both give {name}"))
+                message = Message("duplicate.two-headers", first=headers[name], second=header, name=name)
+                strays.append(Stray("duplicate", message))
             else:
                 columns[name], headers[name] = cells, header
         return FlatTable(Rows(rows.count, columns, rows.origin, rows.notices), None, strays)
@@ -151,7 +153,10 @@ class _Flattener:
                     if columns[name][place] is not None:
                         twice.setdefault(name, []).append(place)
                     columns[name][place] = cell
-        strays = [Stray("duplicate", f"{name} is given twice", rows) for name, rows in twice.items()]
+        strays = [
+            Stray("duplicate", Message("duplicate.given-twice", name=name), rows)
+            for name, rows in twice.items()
+        ]
         for header, rows in unknown.items():
             strays.append(
                 Stray("unknown-field", vocabulary.refusal(header), rows, vocabulary.nearest(header))
@@ -162,18 +167,18 @@ class _Flattener:
         """A row's own cells. Its nested rows are put aside, and values for one phase become `name@phase`."""
         where = f"{entity}[#{place + 1}]" if entity else "inputs"
         if not isinstance(record, Mapping):
-            raise self.fault(where, "a row must be an object of names and values")
+            raise self.fault(where, "case.row-not-an-object")
         children = self.plan.entities.children(entity) if entity else ()
         cells = []
         for key, cell in record.items():
             if key in children:
                 if not isinstance(cell, list | tuple | None):
-                    raise self.fault(f"{where}.{key}", "must be a list of rows")
+                    raise self.fault(f"{where}.{key}", "case.not-rows")
                 if key not in self.replaced:
                     self.nested.setdefault(key, []).extend((place, row) for row in cell or ())
             elif entity and key == self.plan.entities.axis and cell is not None:
                 if not isinstance(cell, Mapping) or not all(isinstance(v, Mapping) for v in cell.values()):
-                    raise self.fault(f"{where}.{key}", 'must have the form {"row name": {"input": value}}')
+                    raise self.fault(f"{where}.{key}", "case.not-by-axis")
                 cells += [(f"{name}@{row}", value) for row in cell for name, value in cell[row].items()]
             elif not (entity and key == self.plan.entities.axis):
                 cells.append((str(key), cell))

@@ -33,16 +33,16 @@ def converter(field: Field, plan: Plan, tables: dict[str, BoundTable]) -> Callab
     """A function from one cell to its value, which raises ValueError with a message for the user."""
     if field.type.kind != "reference":
         return lambda cell: field.convert(cell, plan.tables)
-    return row_finder(field.type.domain, tables[field.type.domain])
+    return row_finder(tables[field.type.domain])
 
 
-def row_finder(entity: str, table: BoundTable) -> Callable[[Any], Any]:
+def row_finder(table: BoundTable) -> Callable[[Any], Any]:
     """A function from a name to the position of the row that has it."""
     names = table.names
 
     def find(cell: Any) -> Any:
         if names is None or (code := names.code(cell_text(cell))) is None:
-            raise ValueError(Deferred(unknown_row, entity, cell_text(cell), names))
+            raise ValueError(Deferred(unknown_row, table, cell_text(cell)))
         return names.first_positions[code]
 
     return find
@@ -57,12 +57,12 @@ def convert_column(column: Any, field: Field, convert: Callable[[Any], Any]) -> 
     return convert_cells(column, field.type.blank, convert)
 
 
-def find_rows(column: Any, entity: str, table: BoundTable) -> Converted:
-    """For each cell, the position of the row of `entity` that it names."""
+def find_rows(column: Any, table: BoundTable) -> Converted:
+    """For each cell, the position of the row that it names."""
     codes, cells = factorize(column)
     if table.names and (positions := table.names.exact_positions(cells)) is not None:
         return Converted(positions[codes])
-    return _convert_distinct(codes, cells, np.intp(0), row_finder(entity, table))
+    return _convert_distinct(codes, cells, np.intp(0), row_finder(table))
 
 
 def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any]) -> Converted:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
+from fitrules.base.naming import named
 from fitrules.core.arrays import either, settle
 from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
 from fitrules.core.cases.bound import BoundCase, Layer, Override
@@ -27,14 +29,14 @@ def field_at(plan: Plan, text: str) -> Field:
         table = plan.tables[target.table]
         about = table.spec["columns"][target.column]
         if table.column_types[target.column] != NUMBER:
-            raise address_error(
-                text, "only a cell that holds a number can be set; an overlay can change others"
-            )
+            raise address_error(text, Message("address.cell-not-number"))
         return Field(NUMBER, (), WHOLE_CASE, about, unit=about.get("unit", ""))
     if target.item.section == "parameters":
         return Field(NUMBER, (), WHOLE_CASE, target.item.spec, unit=target.item.unit)
     if target.item.field is None:
-        raise address_error(text, f"{target.item.name} is always calculated, and cannot be set")
+        raise address_error(
+            text, Message("address.calculated", name=named(target.item.name, target.item.spec))
+        )
     return target.item.field
 
 
@@ -46,7 +48,7 @@ def apply_settings(
     varied = {text: _as_column(text, values) for text, values in varied.items()}
     counts = {len(values) for values in varied.values()} or {1}
     if len(counts) > 1 or 0 in counts:
-        raise InputError("every varied address needs the same number of values, and at least one")
+        raise InputError(Notice("uneven-variants"))
     case = replace(
         case,
         layers={key: list(stack) for key, stack in case.layers.items()},
@@ -63,7 +65,7 @@ def apply_settings(
             data = _convert(text, values, field, converter(field, plan, case.tables))
             target = _apply(plan, case, text, data)
             if text in varied and taken.setdefault(target, text) != text:
-                raise address_error(text, f"it is the same value as {taken[target]}")
+                raise address_error(text, Message("address.same-value", other=taken[target]))
         except InputError as error:
             faults += error.problems
     if faults:
@@ -77,7 +79,7 @@ def _as_column(text: str, values: Any) -> Any:
         or not hasattr(values, "__len__")
         or getattr(values, "ndim", 1) != 1
     ):
-        raise address_error(text, "give a list or a one-dimensional array of values to vary it over")
+        raise address_error(text, Message("address.not-a-list"))
     return values.copy() if isinstance(values, np.ndarray) else list(values)
 
 
@@ -85,7 +87,9 @@ def _convert(text: str, values: Any, field: Field, convert: Callable[[Any], Any]
     converted = convert_column(values, field, convert)
     if (bad := either(converted.absent, converted.faulty)) is not False:
         first = int(np.argmax(bad))
-        message = "the value is blank" if is_blank(values[first]) else converted.complaint(first)
+        message = (
+            Message("bad-value.blank-setting") if is_blank(values[first]) else converted.complaint(first)
+        )
         raise InputError(Notice("bad-value", message, text))
     return converted.data.reshape(-1, 1, 1) if np.ndim(converted.data) else converted.data
 
@@ -98,10 +102,12 @@ def _apply(plan: Plan, case: BoundCase, text: str, data: Any) -> object:
         return target
     point, item = locate(case, target), target.item
     space = item.field.space if item.field else WHOLE_CASE
+    too_narrow = plan.entities.axis if point.axis is not None and not space.by_axis else None
     if point.entity and not (space.rows and plan.entities.covers(point.entity, space.rows)):
-        raise address_error(text, f"{item.name} cannot be set for one row of {point.entity}")
-    if point.axis is not None and not space.by_axis:
-        raise address_error(text, f"{item.name} cannot be set for one row of {plan.entities.axis}")
+        too_narrow = point.entity
+    if too_narrow:
+        name, table = named(item.name, item.spec), case.tables[too_narrow].title
+        raise address_error(text, Message("address.not-by-row", name=name, table=table))
     if item.section == "parameters":
         case.parameters[item.key] = Override(text, data)
         return item.key

@@ -1,6 +1,8 @@
 """The names under which a case may give values, and the message for a name that it may not use."""
 
-from fitrules.base.text import fold, listing, nearest
+from fitrules.base.language import Message
+from fitrules.base.naming import named
+from fitrules.base.text import fold, nearest
 from fitrules.core.formula.types import Space
 from fitrules.core.rules.plan import Item, Plan
 
@@ -51,17 +53,29 @@ class Vocabulary:
 
     def refusal(self, header: str) -> str:
         namesakes = self.misplaced(header)
-        if places := [level.name for item in namesakes if item.field for level in item.field.levels]:
+        if places := dict.fromkeys(
+            level.name for item in namesakes if item.field for level in item.field.levels
+        ):
             here = f"{self.entity}@{self.plan.entities.axis}" if "@" in header else self.entity or "inputs"
-            return f"{header!r} cannot be given in {here}; give it in {listing(dict.fromkeys(places), 'or')}"
-        if any(item.section == "parameters" for item in namesakes):
-            return (
-                f"{header!r} is a parameter of the ruleset; change it with an overlay, or try it with --set"
+            levels = map(self._level_name, places)
+            return Message(
+                "unknown-field.misplaced", header=header, here=self._level_name(here), places=levels
             )
+        if any(item.section == "parameters" for item in namesakes):
+            return Message("unknown-field.parameter", header=header)
         if namesakes:
-            return f"{header!r} is always calculated, and cannot be given"
+            return Message("unknown-field.calculated", header=header)
         match = self.nearest(header)
-        return f"unknown field {header!r}" + (f"; did you mean {match!r}?" if match else "")
+        item = (self.axis_items | self.items).get(match or "")
+        if item and not header.isascii():
+            match = item.spec["label"].get("zh", match)
+        hint = Message("hint.nearest", match=match) if match else ""
+        return Message("unknown-field.unknown", header=header, hint=hint)
+
+    def _level_name(self, level: str) -> str:
+        if level == "inputs":
+            return Message("case.inputs")
+        return named(level, self.plan.entities.specs.get(level, {}))
 
 
 def _spellings(items: dict[str, Item]) -> dict[str, str]:

@@ -1,7 +1,5 @@
 """Evaluation of values that the demand pass has not vouched for."""
 
-import ast
-
 import numpy as np
 
 from fitrules.core.arrays import MISSING, Mask, Value, both, choose, either, gather, settle
@@ -21,26 +19,22 @@ class CautiousEvaluator(Evaluator):
         super().__init__(plain.plan, plain.case, plain.totals)
         self._plain, self._nan_is_missing = plain, nan_is_missing
 
-    def _taken_by_plain(self, node: ast.expr) -> list[Mask]:
-        self._plain.evaluate(node)
-        self.taken[node] = self._plain.taken[node]
-        return self.taken[node]
-
     def _commit(self, item: Item, value: Value, started: Mask) -> Value:
         return value
 
     def _first_of(self, node: nodes.FirstOf) -> Value:
-        *taken, left = self._taken_by_plain(node)
-        methods = zip(node.methods, taken, strict=False)
-        return choose(
-            [(mask, self._eval(method.body)) for method, mask in methods if mask is not False], left
-        )
+        self._plain.evaluate(node)
+        followed = self.trace.followed[node] = self._plain.trace.followed[node]
+        left = self.trace.no_method[node] = self._plain.trace.no_method[node]
+        return choose([(mask, self._eval(body)) for body, mask in followed], left)
 
     def _input(self, node: nodes.Input) -> Value:
-        looked_up, value = self._taken_by_plain(node)[1], self._plain.value(node.key)
-        if node.fallback is None or looked_up is False:
+        self._plain.evaluate(node)
+        value = self._plain.value(node.key)
+        supply = self.trace.supply[node] = self._plain.trace.supply[node]
+        if node.fallback is None or supply.fallback is False:
             return value
-        return _without(value, both(looked_up, self._eval(node.fallback.value.node).missing))
+        return _without(value, both(supply.fallback, self._eval(node.fallback.value.node).missing))
 
     def _refuse(self, node: nodes.Refuse) -> Value:
         return MISSING
@@ -54,7 +48,7 @@ class CautiousEvaluator(Evaluator):
         )
 
     def _band(self, node: nodes.Band) -> Value:
-        return _without(super()._band(node), self.taken[node][0])
+        return _without(super()._band(node), self.trace.outside[node])
 
     def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
         result = super()._compare(node, left, right)

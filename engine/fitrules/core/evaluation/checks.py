@@ -1,16 +1,16 @@
 """A ruleset's checks and validity ranges, on the elements where their values are known."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fitrules.base.errors import Notice
+from fitrules.base.language import Translated, worded
 from fitrules.core.arrays import Mask, Point, Value, both, confine, holds, negate, settle, spread
 from fitrules.core.evaluation.cautious import CautiousEvaluator
 from fitrules.core.evaluation.demand import Demand
-from fitrules.core.evaluation.display import as_text, element
+from fitrules.core.evaluation.display import as_text, choice_text, element
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Tally
 from fitrules.core.formula import nodes
@@ -25,6 +25,10 @@ WEIGHT_ROLE = "row_damage"
 def _fails(evaluator: Evaluator, check: Check) -> Mask:
     condition = evaluator.evaluate(check.condition)
     return condition.missing is not True and holds(Value(np.logical_not(condition.data), condition.missing))
+
+
+def _filled(text: str, shown: dict[str, str], lang: str) -> str:
+    return PLACEHOLDER.sub(lambda found: worded(shown[found[1]], lang), text)
 
 
 def run_check(demand: Demand, check: Check) -> None:
@@ -44,14 +48,17 @@ def run_check(demand: Demand, check: Check) -> None:
     values = {text: evaluator.evaluate(formula.value.node) for text, formula in check.placeholders.items()}
 
     def describe(point: Point) -> Notice:
-        def fill(found: re.Match[str]) -> str:
-            typed = check.placeholders[found[1]].value
-            return as_text(element(plan, case, typed.type, values[found[1]], case.narrow(point, typed.space)))
-
-        texts = {lang: PLACEHOLDER.sub(fill, text) for lang, text in check.spec["message"].items()}
+        shown = {}
+        for text, formula in check.placeholders.items():
+            typed = formula.value
+            value = element(plan, case, typed.type, values[text], case.narrow(point, typed.space))
+            shown[text] = choice_text(plan, typed.type, value) or as_text(value)
+        message = Translated(
+            {lang: _filled(text, shown, lang) for lang, text in check.spec["message"].items()}
+        )
         field = check.spec.get("field", check.spec.get("about", ""))
         field = field.rpartition(".")[2] if home else field
-        return replace(case.notice(name.replace("_", "-"), texts["en"], point, field), translations=texts)  # type: ignore[call-arg]
+        return case.notice(name.replace("_", "-"), message, point, field)
 
     space = demand.reporter.place(home, check.space, failing, tuple(nodes.references(check.condition)))
     demand.reporter.findings.add(

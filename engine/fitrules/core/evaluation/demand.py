@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fitrules.base.language import Translated
 from fitrules.core.arrays import Mask, Value, both, confine, cube, cut, either, holds, negate, settle
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Findings
@@ -33,7 +34,7 @@ class Demand:
     ) -> None:
         self.evaluator, self.plan, self.case = evaluator, evaluator.plan, evaluator.case
         self.reporter = Reporter(evaluator, findings, in_chunk)
-        self.split = split
+        self.split, self.trace = split, evaluator.trace
         self.need: dict[str, Mask] = {}
         self.wanted: dict[nodes.Reduce, Mask] = {}
         self.tables_used: set[str] = set()
@@ -76,9 +77,8 @@ class Demand:
         if mask is not False:
             self.handlers.get(type(node), Demand._operands)(self, node, mask)
 
-    def _reportable(self, node: ast.expr, branch: int, mask: Mask) -> Mask:
-        """Where a branch of `node` is both taken and needed."""
-        return False if self._muted else both(mask, self.evaluator.taken[node][branch])
+    def _reportable(self, found: Mask, needed: Mask) -> Mask:
+        return False if self._muted else both(needed, found)
 
     def _descend(self, node: ast.expr, mask: Mask, space: Space) -> None:
         """Visit a part of a formula that runs over other rows; what is found there is reported on those."""
@@ -127,39 +127,35 @@ class Demand:
                 mask = both(mask, absent)
 
     def _input(self, node: nodes.Input, mask: Mask) -> None:
-        item = self._item
+        item, supply = self._item, self.trace.supply[node]
         self._note_settings(mask)
         if node.fallback:
-            self.visit(node.fallback.value.node, both(mask, self.evaluator.taken[node][1]))
-        if (defaulted := self._reportable(node, 2, mask)) is not False:
+            self.visit(node.fallback.value.node, both(mask, supply.fallback))
+        if (defaulted := self._reportable(supply.default, mask)) is not False:
             self.reporter.assumed(
                 "default", item, item.spec.get("source", ""), Value(node.default), defaulted
             )
-        if (missing := self._reportable(node, 3, mask)) is not False:
+        if (missing := self._reportable(supply.missing, mask)) is not False:
             self._missing[node.key] = missing
 
     def _givable(self, node: nodes.Givable, mask: Mask) -> None:
         self._note_settings(mask)
-        if (tied := self._reportable(node, 2, mask)) is not False:
+        contest = self.trace.contest[node]
+        if (tied := self._reportable(contest.tied, mask)) is not False:
             self.reporter.tie(self._item, node, tied)
-        self.visit(node.computed, both(mask, self.evaluator.taken[node][1]))
+        self.visit(node.computed, both(mask, negate(contest.given)))
 
     def _first_of(self, node: nodes.FirstOf, mask: Mask) -> None:
-        *taken, left = self.evaluator.taken[node]
         if len(node.methods) == 1:  # its missing inputs say more than "no method is complete" would
             self.visit(node.methods[0].body, mask)
             return
-        for method, where in zip(node.methods, taken, strict=False):
-            self.visit(method.body, both(mask, where))
-        if not self._muted and (stuck := both(mask, left)) is not False:
+        self._branches(node, mask)
+        if (stuck := self._reportable(self.trace.no_method[node], mask)) is not False:
             MissingReporter(self.reporter).no_method(self._item, node, stuck)
 
-    def _select(self, node: nodes.Select, mask: Mask) -> None:
-        trace = self.evaluator.taken[node]
-        for (test, body), reached, taken in zip(node.branches, trace[::2], trace[1::2], strict=False):
-            if test is not None:
-                self.visit(test, both(mask, reached))
-            self.visit(body, both(mask, taken))
+    def _branches(self, node: nodes.Select | nodes.FirstOf, mask: Mask) -> None:
+        for part, where in self.trace.followed[node]:
+            self.visit(part, both(mask, where))
 
     def _step(self, node: nodes.Step, mask: Mask) -> None:
         item, spec = self._item, node.spec
@@ -167,12 +163,13 @@ class Demand:
             source = spec.get("source", item.spec.get("source", ""))
             self.reporter.assumed("default", item, source, self.evaluator.evaluate(node), mask)
         if not self._muted and "warning" in spec:
-            self.reporter.say("warning", item.name.replace("_", "-"), item, mask, spec["warning"], node.path)
+            code = item.name.replace("_", "-")
+            self.reporter.report("warning", code, item, mask, Translated(spec["warning"]), node.path)
         self.visit(node.formula.value.node, mask)
 
     def _refuse(self, node: nodes.Refuse, mask: Mask) -> None:
         if not self._muted:
-            self.reporter.say("error", "refused", self._item, mask, node.message, node.message["en"])
+            self.reporter.report("error", "refused", self._item, mask, Translated(node.message))
 
     def _lift(self, node: nodes.Lift, mask: Mask) -> None:
         outer = settle(self.evaluator.fold_rows(node.entity, np.logical_or, False, mask))
@@ -202,12 +199,12 @@ class Demand:
         self._muted = muted
 
     def _band(self, node: nodes.Band, mask: Mask) -> None:
-        if (outside := self._reportable(node, 0, mask)) is not False:
+        if (outside := self._reportable(self.trace.outside[node], mask)) is not False:
             self.reporter.outside_bands(self._here, node, outside)
         self._comparison(node, mask)
 
     def _lookup(self, node: nodes.Lookup, mask: Mask) -> None:
-        if (blank := self._reportable(node, 0, mask)) is not False:
+        if (blank := self._reportable(self.trace.blank_cell[node], mask)) is not False:
             self.reporter.blank_cell(self._here, node, blank)
         self._note_cells(node, node.row, mask, np.equal)
         self.visit(node.row, mask)
@@ -236,7 +233,7 @@ class Demand:
                     self._undefined[self._item.key] = self._here, hidden
 
     def _cap(self, node: nodes.Cap, mask: Mask) -> None:
-        if (acted := self._reportable(node, 0, mask)) is not False:
+        if (acted := self._reportable(self.trace.capped[node], mask)) is not False:
             source, limit = self._item.spec.get("source", ""), self.evaluator.evaluate(node.limit)
             self.reporter.assumed("cap", self._here, source, limit, acted, node.subject)
         self._operands(node, mask)
@@ -255,9 +252,8 @@ class Demand:
                 wrong = settle(~np.isfinite(value.data))
                 if wrong is not False and "infinite" in item.spec:
                     endless = settle(value.data == np.inf)
-                    self.reporter.say(
-                        "warning", "infinite", item, both(known, endless), item.spec["infinite"]
-                    )
+                    reason = Translated(item.spec["infinite"])
+                    self.reporter.report("warning", "infinite", item, both(known, endless), reason)
                     wrong = both(wrong, negate(endless))
                 bad = both(known, wrong)
             if bad is not False:
@@ -282,7 +278,7 @@ Demand.handlers = {
     nodes.Reduce: Demand._reduce,
     nodes.Ref: Demand._ref,
     nodes.Refuse: Demand._refuse,
-    nodes.Select: Demand._select,
+    nodes.Select: Demand._branches,
     nodes.Step: Demand._step,
     nodes.Total: Demand._total,
 }

@@ -32,6 +32,7 @@ from fitrules.core.arrays import (
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.evaluation.layers import absence, merge
 from fitrules.core.evaluation.operators import OPERATORS, apply_to_spare, keep
+from fitrules.core.evaluation.trace import Contest, Supply, Trace
 from fitrules.core.formula import nodes
 from fitrules.core.formula.types import Space
 from fitrules.core.rules.plan import Item, Plan
@@ -52,8 +53,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         self.values: dict[str, Value] = {}
         self.used_once: set[str] = set()
         """Rules whose value need not be kept, so that their one user may write over it."""
-        self.taken: dict[ast.expr, list[Mask]] = {}
-        """For each node that branches, where each of its branches was taken."""
+        self.trace = Trace()
         self.reduced: dict[nodes.Reduce, Value] = {}
         self.troubled = False
         """Whether any operation overflowed or had no defined result, on a branch taken or not."""
@@ -161,7 +161,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if left is not False and node.default is not None:
             defaulted, left = left, False
             options.append((defaulted, Value(node.default)))
-        self.taken[node] = [options[0][0], looked_up, defaulted, left]
+        self.trace.supply[node] = Supply(options[0][0], looked_up, defaulted, left)
         return given if len(options) == 1 else choose([o for o in options if o[0] is not False], left)
 
     def _givable(self, node: nodes.Givable) -> Value:
@@ -175,7 +175,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
                 best = np.maximum(best, np.where(counts, self._rank(key, item.space), -1))
             used = both(used, settle(own >= best))
             tied = both(used, settle(own == best))
-        self.taken[node] = [used, negate(used), tied]
+        self.trace.contest[node] = Contest(used, tied)
         if used is True:
             return given
         computed = self._eval(node.computed)
@@ -194,38 +194,38 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
     def _first_of(self, node: nodes.FirstOf) -> Value:
         item, left = self.plan.items[node.key], True
         options: list[tuple[Mask, Value]] = []
-        taken = []
+        followed = self.trace.followed[node] = []
         for method in node.methods:
             value = self._eval(method.body)
             if value.missing is not False:
                 when = method.started_when
                 started = holds(self._eval(when)) if when else self.started(method.own_inputs, item.space)
                 value = self._commit(item, value, started)
-            taken.append(both(left, negate(value.missing)))
-            if taken[-1] is not False:
-                options.append((taken[-1], value))
+            if (taken := both(left, negate(value.missing))) is not False:
+                followed.append((method.body, taken))
+                options.append((taken, value))
             if (left := both(left, value.missing)) is False:
                 break
-        self.taken[node] = [*taken, left]
+        self.trace.no_method[node] = left
         return choose(options, left)
 
     def _select(self, node: nodes.Select) -> Value:
         left, undecided = True, False
         options: list[tuple[Mask, Value]] = []
-        trace = []
+        followed = self.trace.followed[node] = []
         for test, body in node.branches:
-            reached = taken = left
+            taken = left
             if test is not None:
+                followed.append((test, left))
                 condition = self._eval(test)
                 true = holds(condition)
                 taken, undecided = both(left, true), either(undecided, both(left, condition.missing))
                 left = both(left, negate(either(true, condition.missing)))
-            trace += [reached, taken]
             if taken is not False:
+                followed.append((body, taken))
                 options.append((taken, self._eval(body)))
             if left is False:
                 break
-        self.taken[node] = trace
         return options[0][1] if len(options) == 1 and undecided is False else choose(options, undecided)
 
     def _step(self, node: nodes.Step) -> Value:
@@ -289,7 +289,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         table, parent = self.case.tables[entity], self.plan.entities.parent(entity)
         axis = 1 if entity == self.plan.entities.axis else 2
         if axis == 1 and isinstance(array, Slabs):
-            return functools.reduce(function, array.parts)
+            return functools.reduce(function, array.slabs)
         array = spread(array, axis, table.count)
         if table.parents is None or parent is None:
             return function.reduce(array, axis=axis, keepdims=True)
@@ -304,11 +304,12 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
     def _band(self, node: nodes.Band) -> Value:
         number, starts = self._eval(node.operand), self.plan.tables[node.table].starts
         if number.missing is True:
-            self.taken[node] = [False]
+            self.trace.outside[node] = False
             return MISSING
         # A band that is open above takes in infinity too.
         codes = np.searchsorted(starts, np.minimum(number.data, np.finfo(float).max), side="right") - 1
-        self.taken[node] = [both(settle((codes < 0) | (codes >= len(starts) - 1)), negate(number.missing))]
+        outside = settle((codes < 0) | (codes >= len(starts) - 1))
+        self.trace.outside[node] = both(outside, negate(number.missing))
         return Value(np.minimum(np.maximum(codes, 0), len(starts) - 2), number.missing)
 
     def column(self, table: str, name: str) -> tuple[Any, Any]:
@@ -324,14 +325,14 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
 
     def _lookup(self, node: nodes.Lookup) -> Value:
         row = self._eval(node.row)
-        self.taken[node] = [False]
+        self.trace.blank_cell[node] = False
         if row.missing is True:
             return MISSING
         data, blank = self.column(node.table, node.column)
-        outside = self.taken[node.row][0] if isinstance(node.row, nodes.Band) else False
+        outside = self.trace.outside[node.row] if isinstance(node.row, nodes.Band) else False
         if blank is not None:
-            self.taken[node] = [both(settle(blank[row.data]), negate(either(row.missing, outside)))]
-        if (missing := either(row.missing, self.taken[node][0])) is True:
+            self.trace.blank_cell[node] = both(settle(blank[row.data]), negate(either(row.missing, outside)))
+        if (missing := either(row.missing, self.trace.blank_cell[node])) is True:
             return MISSING
         no_value = self.plan.tables[node.table].column_types[node.column].blank
         return Value(where(outside, no_value, gather(data, row.data)), missing)
@@ -368,7 +369,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         number = self._eval(node.operand)
         capped = self._call(node.function, [number, self._eval(node.limit)])
         beyond = np.greater if node.function is np.minimum else np.less
-        self.taken[node] = [holds(self._call(beyond, [number, capped]))]
+        self.trace.capped[node] = holds(self._call(beyond, [number, capped]))
         return capped
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fitrules.base.errors import Notice
+from fitrules.base.language import Message
 from fitrules.core.arrays import Mask, Point, confine, cube, either
 from fitrules.core.cases.bind import LISTED_ROWS
 from fitrules.core.cases.bound import BoundCase
@@ -24,6 +25,8 @@ class Tally:
     entity: str | None
     subject: Any = None
     one_message: bool = False
+    table: str = ""
+    """The entity, as a message names it."""
     masks: dict[int, tuple[Mask, int]] = field(default_factory=dict)
     """For each chunk, by its first row: the rows found, and how many rows it has."""
     samples: dict[int, tuple[Point, Notice]] = field(default_factory=dict)
@@ -43,20 +46,10 @@ class Tally:
         listed = [notice for _, notice in self.samples.values()][: 1 if self.one_message else None]
         if not (rest := self.count - len(listed)):
             return listed
-        first = listed[0]
-        more = {
-            "en": f"{rest} more row{'s' * (rest > 1)} of {self.entity}",
-            "zh": f"{self.entity} 的另外 {rest} 行",
-        }
-        if not self.one_message:
-            words = {"zh": f"{more['zh']}也是如此"}
-            return [*listed, Notice(first.code, f"likewise for {more['en']}", translations=words)]
-        words = (
-            {"zh": f"{first.translations['zh']}（{more['zh']}也是如此）"}
-            if "zh" in first.translations
-            else {}
-        )
-        return [replace(first, message=f"{first.message} (likewise for {more['en']})", translations=words)]  # type: ignore[call-arg]
+        first, likewise = listed[0], Message("finding.likewise", count=rest, table=self.table)
+        if self.one_message:
+            return [replace(first, message=Message("finding.aside", text=first.message, aside=likewise))]
+        return [*listed, Notice(first.code, likewise)]
 
 
 class Findings:
@@ -85,6 +78,7 @@ class Findings:
         full = cube(mask)
         entity = tally.entity = space.rows or (case.entities.axis if space.by_axis else None)
         table = case.tables[entity] if entity else None
+        tally.table = table.title if table else ""
         size = table.count if table else 1
         found = full.any(axis=(0, 1) if space.rows else (0, 2))
         start = table.first_number + int(table.positions[0]) if table else 0
@@ -130,8 +124,4 @@ def _with_variant(notice: Notice, case: BoundCase, variant: int) -> Notice:
         f"{address} = {value:g}" if isinstance(value, float) else f"{address} = {value}"
         for address, value in values
     )
-    endings = {
-        lang: f"（首见于 {text}）" if lang == "zh" else f" (first at {text})" for lang in notice.translations
-    }
-    translations = {lang: words + endings[lang] for lang, words in notice.translations.items()}
-    return replace(notice, message=f"{notice.message} (first at {text})", translations=translations)  # type: ignore[call-arg]
+    return replace(notice, message=Message("finding.first-at", text=notice.message, variant=text))

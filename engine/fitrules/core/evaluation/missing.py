@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from fitrules.base.errors import Notice
-from fitrules.base.text import listing
+from fitrules.base.language import Joined, Message
+from fitrules.base.naming import choice_names, named
 from fitrules.core.arrays import Mask, Point, both, confine, cube, either, negate, settle
 from fitrules.core.evaluation.findings import Tally
 from fitrules.core.evaluation.reporter import Reporter
@@ -21,22 +22,23 @@ class MissingReporter:
 
     def no_method(self, item: Item, node: nodes.FirstOf, mask: Mask) -> None:
         users = (other for other in self.plan.items.values() if other.field and item.key in other.uses)
-        named = item if item.field else replace(next(users, item), space=item.space)
-        ways = [f"give {named.name} directly"] if named.field else []
+        subject = item if item.field else replace(next(users, item), space=item.space)
+        ways = [Message("missing.way-direct", name=_name(subject))] if subject.field else []
         for method in node.methods:
-            names = self._required_names(nodes.references(method.body))
-            ways.append(f"give {listing(names or ['its inputs'])} ({method.name} method)")
+            names = self._required_names(nodes.references(method.body)) or [Message("finding.its-inputs")]
+            ways.append(Message("missing.way-method", names=names, method=method.name))
         refused = any(
             layer.faulty is not False
             for key in self.plan.closure([item.key])
             for layer in self.case.layers.get(key, ())
         )
-        text = {"en": f"it cannot be worked out: {'; or '.join(ways)}"}
-        self.reporter.say("consequence" if refused else "error", "missing", named, mask, text)
+        others = [Message("missing.way-other", way=way) for way in ways[1:]]
+        text = Message("missing.no-method", ways=[ways[0], *others])
+        self.reporter.report("consequence" if refused else "error", "missing", subject, mask, text)
 
     def _required_names(self, keys: list[str]) -> list[str]:
         """The inputs without a default on which some items rest, up to the first that may be given."""
-        names: dict[str, None] = {}
+        names: dict[str, str] = {}
         pending, seen = list(keys), set()
         while pending:
             item = self.plan.items[pending.pop(0)]
@@ -44,14 +46,14 @@ class MissingReporter:
                 continue
             seen.add(item.key)
             if item.field:
-                names[item.name] = None
+                names[item.name] = _name(item)
             elif item.section == "rules":
                 pending += item.uses
         hops = {
             self.plan.items[key].type.domain for key in seen if self.plan.items[key].type.kind == "reference"
         }
         far = {self.plan.items[key].name for key in seen if self.plan.items[key].entity in hops}
-        return [name for name in names if name not in far]
+        return [shown for name, shown in names.items() if name not in far]
 
     def missing_inputs(self, missing: dict[str, Mask], need: dict[str, Mask]) -> None:
         """One message for each row and input, or row and rule that several inputs leave unfinished."""
@@ -111,7 +113,7 @@ class MissingReporter:
             given = self.reporter.given_at((*closest, *related[1:]), point)
             message = self._missing_text(owner, [self.plan.items[key] for key in keys], given)
             if space.rows and (phases := self._axis_rows(masks, keys, point)):
-                message += f" (needed for {listing(phases)})"
+                message = Message("missing.in-rows", text=message, rows=phases)
             name = (
                 self.plan.items[keys[0]].name
                 if len(keys) == 1 and (given or not owner.field or owner.key in keys)
@@ -132,20 +134,30 @@ class MissingReporter:
         )
 
     def _missing_text(self, owner: Item, lacking: list[Item], given: list[str]) -> str:
-        names = listing(item.name for item in lacking)
+        names, rule = [_name(item) for item in lacking], _name(owner)
         if owner in lacking:
-            return f"missing; give {self._wanted(owner)}"
+            return Message("missing.input", wanted=self._wanted(owner))
         if not given and owner.field:
-            return f"missing; give {self._wanted(owner)}, or {names} to work it out from"
-        pronoun = "it" if len(lacking) == 1 else "them"
-        given = [name for name in given if name not in {item.name for item in lacking}]
-        begun = f", since {given[0]} is given" if given else ""
-        instead = f"; give {pronoun}, or give {owner.name} directly" if owner.field else ""
-        subject = f"{names} are missing" if len(lacking) > 1 else "missing"
-        return f"{subject}, and needed for {owner.name}{begun}{instead}"
+            return Message("missing.rule-or-inputs", wanted=self._wanted(owner), names=names)
+        given = [name for name in given if name not in names]
+        return Message(
+            "missing.for-rule" if len(names) == 1 else "missing.several-for-rule",
+            names=names,
+            rule=rule,
+            begun=Message("missing.since-given", name=given[0]) if given else "",
+            instead=Message("missing.or-directly", count=len(names), rule=rule) if owner.field else "",
+        )
 
     def _wanted(self, item: Item) -> str:
-        keys = self.plan.tables[item.type.domain].keys if item.type.kind in ("choice", "list") else []
-        kind = ", ".join(keys) if len(keys) <= 12 else ""
-        detail = kind or item.unit or ("true or false" if item.type.kind == "boolean" else "")
-        return f'"{item.label()}"' + (f" ({detail})" if detail else "")
+        detail = Message("missing.true-or-false") if item.type.kind == "boolean" else item.unit
+        if (
+            item.type.kind in ("choice", "list")
+            and len((table := self.plan.tables[item.type.domain]).keys) <= 12
+        ):
+            detail = Joined(choice_names(table, in_list=item.type.kind == "list"))
+        label = Message("missing.label", label=item.label())
+        return Message("finding.aside", text=label, aside=detail) if detail else label
+
+
+def _name(item: Item) -> str:
+    return named(item.name, item.spec)

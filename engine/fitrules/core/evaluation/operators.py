@@ -19,7 +19,7 @@ _Function = Callable[[Any, Any], Any]
 
 
 def keep(value: Value) -> Value:
-    for part in value.data.parts if type(value.data) is Slabs else (value.data,):
+    for part in value.data.slabs if type(value.data) is Slabs else (value.data,):
         if type(part) is np.ndarray:
             part.flags.writeable = False
     return value
@@ -82,7 +82,7 @@ def _binary(function: _Function) -> Callable[[Value, Value], Value]:
         first, second = left.data, right.data
         apart = first if type(first) is Slabs else second
         if type(apart) is Slabs:
-            return Value(by_slab(function, len(apart.parts), first, second), missing)
+            return Value(by_slab(function, len(apart.slabs), first, second), missing)
         return Value(function(first, second), missing)
 
     return apply
@@ -91,7 +91,7 @@ def _binary(function: _Function) -> Callable[[Value, Value], Value]:
 def apply_to_spare(function: Any, operand: Any) -> Any:
     """A NumPy function of one number."""
     if type(operand) is Slabs:
-        return Slabs([apply_to_spare(function, part) for part in operand.parts])
+        return Slabs([apply_to_spare(function, part) for part in operand.slabs])
     return function(operand, out=operand) if _is_spare(operand) else function(operand)
 
 

@@ -1,19 +1,20 @@
 """Words what the demand pass finds, in the user's names."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fitrules.base.errors import Notice
-from fitrules.base.text import listing
+from fitrules.base.language import Message
+from fitrules.base.naming import named
 from fitrules.core.arrays import Mask, Point, Value, both, confine, cube, holds, negate, settle
 from fitrules.core.evaluation.display import as_text, decode, element
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Findings, Kind, Tally
 from fitrules.core.formula import nodes
-from fitrules.core.formula.types import NUMBER, Space, Spec
+from fitrules.core.formula.types import NUMBER, Space
 from fitrules.core.rules.plan import Item
 
 _MOST_DISTINCT_DEFAULTS = 20
@@ -59,15 +60,13 @@ class Reporter:
             )
             self.findings.add(tally, identity, self.case, space, mask, describe)
 
-    def say(
-        self, kind: Kind, code: str, item: Item, mask: Mask, text: Spec, identity: Hashable = None
-    ) -> None:
-        """A message that is the same for every row."""
+    def report(self, kind: Kind, code: str, item: Item, mask: Mask, text: str, path: str = "") -> None:
+        """A message that is the same for every row. `path` tells apart steps that say the same."""
 
         def describe(point: Point) -> Notice:
-            return replace(self.case.notice(code, text["en"], point, item.name), translations=text)  # type: ignore[call-arg]
+            return self.case.notice(code, text, point, item.name)
 
-        self.add(Tally(kind, None, one_message=True), (code, item.key, identity), item, mask, describe)
+        self.add(Tally(kind, None, one_message=True), (code, item.key, path or text), item, mask, describe)
 
     def assumed(
         self, kind: Kind, item: Item, source: str, value: Value, mask: Mask, capped: str = ""
@@ -109,7 +108,7 @@ class Reporter:
                 negate(self.evaluator.given(key)[1]), Space(point.entity, point.axis is not None)
             )
             if self.case.narrow(point, item.field.space).pick(present):
-                names.append(item.name)
+                names.append(named(item.name, item.spec))
         return names
 
     def tie(self, item: Item, node: nodes.Givable, mask: Mask) -> None:
@@ -120,13 +119,8 @@ class Reporter:
                 if not point.pick(holds(self.evaluator.evaluate(test)))
             ]
             others = self.given_at(tuple(key for key in node.rivals if key not in silent), point)
-            notice = self.case.notice(
-                "given-wins",
-                f"the given value is used, and not {listing(others or ['its inputs'])}",
-                point,
-                item.name,
-            )
-            return replace(notice, translations={"zh": f"采用给定值，未使用 {'、'.join(others)}"})  # type: ignore[call-arg]
+            message = Message("given-wins.over", inputs=others or [Message("finding.its-inputs")])
+            return self.case.notice("given-wins", message, point, item.name)
 
         self.add(Tally("warning", None), ("given-wins", item.key), item, mask, describe)
 
@@ -134,13 +128,14 @@ class Reporter:
         number = self.evaluator.evaluate(node.operand)
         mask = both(mask, settle(~np.isnan(number.data)))
         table = self.plan.tables[node.table]
-        named = self.plan.items[node.operand.key] if isinstance(node.operand, nodes.Ref) else item
+        banded = self.plan.items[node.operand.key] if isinstance(node.operand, nodes.Ref) else item
 
         def describe(point: Point) -> Notice:
-            value = as_text(float(point.pick(number.data)), named.unit if named is not item else "")
-            cited = table.spec.get("source", f"the table {node.table}")
-            message = f"{value} is outside {cited}, which covers {table.band_text(0, len(table.keys) - 1)}"
-            return self.case.notice("outside-table", message, point, named.name)
+            value = as_text(float(point.pick(number.data)), banded.unit if banded is not item else "")
+            cited = table.spec.get("source") or Message("finding.table", table=named(node.table, table.spec))
+            reach = table.band_text(0, len(table.keys) - 1)
+            message = Message("outside-table.bands", value=value, table=cited, reach=reach)
+            return self.case.notice("outside-table", message, point, banded.name)
 
         self.add(Tally("error", None), ("outside-table", item.key, node.table), item, mask, describe)
 
@@ -149,8 +144,8 @@ class Reporter:
         there, wanted = np.broadcast_arrays(codes, mask)
         for code in np.unique(there[wanted]).tolist():
             cell = f"{node.table}[{self.plan.tables[node.table].keys[code]}].{node.column}"
-            text = {"en": f"the ruleset has no value for {cell}"}
-            self.say("error", "blank-cell", item, both(mask, settle(codes == code)), text, cell)
+            text = Message("blank-cell.needed", cell=cell)
+            self.report("error", "blank-cell", item, both(mask, settle(codes == code)), text)
 
     def not_finite(self, item: Item, mask: Mask) -> None:
         def describe(point: Point) -> Notice:
@@ -163,8 +158,10 @@ class Reporter:
                 if within and (point.axis is not None or not used.space.by_axis):
                     here = self.case.narrow(point, used.space)
                     found = element(self.plan, self.case, used.type, self.evaluator.value(key), here)
-                    values += [] if found is None else [f"{used.name} = {as_text(found)}"]
-            message = "its formula has no finite result" + (f", with {listing(values)}" if values else "")
+                    if found is not None:
+                        name = named(used.name, used.spec)
+                        values.append(Message("finding.equals", name=name, value=as_text(found)))
+            message = Message("not-finite.with", values=values) if values else Message("not-finite.formula")
             return self.case.notice("not-finite", message, point, item.name)
 
         self.add(Tally("consequence", None), ("not-finite", item.key), item, mask, describe)

@@ -1,14 +1,15 @@
 """What a result says beside its numbers: the ruleset, defaults, caps and validity."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.base.errors import Notice
 from fitrules.base.figures import figure
-from fitrules.base.language import worded
+from fitrules.base.language import Joined, Message, Translated
 from fitrules.base.serial import Record
 from fitrules.core.evaluation.checks import Coverage
+from fitrules.core.evaluation.display import as_text, choice_text
 from fitrules.core.evaluation.findings import Tally
 from fitrules.core.rules.plan import Plan
 
@@ -27,7 +28,7 @@ class Identity(Record):
 
 
 @dataclass(frozen=True)
-class Assumption:
+class Assumption(Record):
     """A default that was used, or a cap that acted.
 
     `where` names the first few of the `count` rows. For a cap, `capped` is the expression that was held
@@ -42,10 +43,16 @@ class Assumption:
     where: tuple[str, ...]
     count: int
     capped: str = ""
+    _choice: str = field(default="", repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        fields = asdict(self) | {"where": list(self.where)}
-        return {name: value for name, value in fields.items() if name != "capped" or value}
+    _json_if_any = ("capped",)
+
+    @property
+    def value_text(self) -> str:
+        """The value with its unit, or the choice as a workbook shows it."""
+        if self.value is None:
+            return Message("value.varies")
+        return self._choice or as_text(self.value, self.unit)
 
 
 def assumption(plan: Plan, tally: Tally) -> Assumption:
@@ -55,13 +62,22 @@ def assumption(plan: Plan, tally: Tally) -> Assumption:
     if subject.capped:
         unit = next((plan.items[key].unit for key in item.uses if plan.items[key].name == subject.capped), "")
     where = tuple(notice.where for _, notice in tally.samples.values() if notice.where)
+    choice = "" if subject.capped else choice_text(plan, item.type, subject.value)
     return Assumption(
-        item.key, item.label(), subject.value, unit, subject.source, where, tally.count, subject.capped
+        item.key,
+        item.label(),
+        subject.value,
+        unit,
+        subject.source,
+        where,
+        tally.count,
+        subject.capped,
+        choice,
     )
 
 
 @dataclass(frozen=True)
-class Validity:
+class Validity(Record):
     """A value against the range for which its model is known to hold.
 
     `outside` of `count` elements lie beyond it. `damage_share` is their fraction of the damage, if the
@@ -81,35 +97,35 @@ class Validity:
     damage_share: float | None
     note: Mapping[str, str] = field(default_factory=dict, repr=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"note": worded(self.note)}
+    _json = (
+        *("name", "label", "unit", "min", "max", "source", "lowest", "highest", "count", "outside"),
+        *("damage_share", "note=note_text"),
+    )
+
+    @property
+    def note_text(self) -> str:
+        return Translated(self.note)
 
     def range_text(self) -> str:
         if self.min is not None and self.max is not None:
             ends = figure(self.min) if self.min == self.max else f"{figure(self.min)} … {figure(self.max)}"
         else:
             ends = f"≥ {figure(self.min)}" if self.min is not None else f"≤ {figure(self.max or 0.0)}"
-        return f"{ends} {self.unit}".strip()
+        return Joined((ends, self.unit), "words")
 
     def warning(self) -> Notice:
-        valid, share = self.range_text(), f"{100 * (self.damage_share or 0):.3g} %"
-        if self.lowest == self.highest:
-            value = f"{figure(self.lowest)} {self.unit}".strip()
-            texts = {
-                "en": f"{value} is outside the model's validity range ({valid})",
-                "zh": f"{value} 超出模型的适用范围（{valid}）",
-            }
-        else:
-            weighed = self.damage_share is not None
-            texts = {
-                "en": f"{self.outside} of {self.count} are outside the model's validity range ({valid})"
-                + f", and do {share} of the damage" * weighed,
-                "zh": f"{self.count} 个值中有 {self.outside} 个超出模型的适用范围（{valid}）"
-                + f"，占损伤的 {share}" * weighed,
-            }
+        key = "outside-validity.some" if self.damage_share is None else "outside-validity.some-weighed"
+        message = Message(
+            "outside-validity.value" if self.lowest == self.highest else key,
+            value=as_text(self.lowest, self.unit),
+            outside=self.outside,
+            count=self.count,
+            range=self.range_text(),
+            share=100 * (self.damage_share or 0),
+        )
         if self.note:
-            texts = {lang: f"{text}. {worded(self.note, lang)}" for lang, text in texts.items()}
-        return Notice("outside-validity", texts["en"], self.name, translations=texts)
+            message = Message("outside-validity.noted", text=message, note=self.note_text)
+        return Notice("outside-validity", message, self.name)
 
 
 def validity(plan: Plan, key: str, coverage: Coverage) -> Validity:

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.base.errors import InputError, RulesetError
-from fitrules.base.figures import figure
-from fitrules.base.language import worded
+from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.language import Message, Translated, worded
 from fitrules.base.text import suggestion
 from fitrules.core.arrays import Point
 from fitrules.core.evaluation.outcome import Outcome
@@ -43,12 +42,11 @@ class Breakdown:
             return case.row_name(over, place)
         return case.address(Point(0, None, over, place))
 
-    def share_label(self, place: int, lang: str = "en") -> str:
-        return (
-            worded(self.spec["terms"][place]["label"], lang)
-            if "terms" in self.spec
-            else self.share_name(place)
+    def share_label(self, place: int, lang: str | None = None) -> str:
+        label = (
+            Translated(self.spec["terms"][place]["label"]) if "terms" in self.spec else self.share_name(place)
         )
+        return worded(label, lang) if lang else label
 
     def ranked(self, limit: int | None = None) -> list[int]:
         """The places of the shares, largest first; skipped rows have none."""
@@ -60,9 +58,9 @@ def break_down(evaluation: Evaluation, names: Sequence[str]) -> list[Breakdown]:
     specs = evaluation.plan.document["breakdowns"]
     for name in names:
         if name not in specs:
-            raise InputError(f"the ruleset has no breakdown {name!r}{suggestion(name, specs)}")
+            raise InputError(Notice("unknown-breakdown", name=name, hint=suggestion(name, specs)))
     if evaluation.case.varied:
-        raise InputError("a breakdown needs one variant; use set in place of vary")
+        raise InputError(Notice("has-variants.breakdown"))
     keys = [key for name in names for key in _keys(specs[name])]
     outcome = evaluation.again(evaluation.plan.outputs_for(keys)) if keys else Outcome()
     return [_one(evaluation, outcome, name, specs[name]) for name in names]
@@ -97,8 +95,6 @@ def _one(evaluation: Evaluation, outcome: Outcome, name: str, spec: Spec) -> Bre
         values, sums = shares * weights[parents], np.bincount(parents, np.nan_to_num(shares), len(whole))
         scale = np.bincount(parents, np.abs(np.nan_to_num(shares)), len(whole))
     if len(wrong := np.flatnonzero(np.abs(sums - whole) > _TOLERANCE * scale)):
-        message = (
-            f"its shares add up to {figure(sums[wrong[0]])}, but {spec['of']} is {figure(whole[wrong[0]])}"
-        )
+        message = Message("breakdown.sum", sum=sums[wrong[0]], name=spec["of"], whole=whole[wrong[0]])
         raise RulesetError(plan.definition.fault("breakdown", f"breakdowns/{name}", message))
     return Breakdown(name, spec, plan.items[spec["of"]], values, by_row, evaluation)

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.base.errors import InputError
-from fitrules.base.text import suggestion
+from fitrules.base.language import Joined
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.rules.plan import Item
@@ -44,8 +43,6 @@ def parent_positions(evaluation: Evaluation, entity: str, parent: str) -> Any:
 def label_columns(evaluation: Evaluation, entity: str) -> dict[str, Any]:
     """The columns that say which row is which."""
     entities, columns = evaluation.plan.entities, {}
-    if entity not in entities:
-        raise InputError(f"the ruleset has no entity {entity!r}{suggestion(entity, entities.names)}")
     if parent := entities.parent(entity):
         positions, known = parent_positions(evaluation, entity, parent), names(evaluation, parent)
         column = np.full(len(positions), None, object) if known is None else known[positions]
@@ -80,5 +77,5 @@ def error_column(evaluation: Evaluation, entity: str) -> dict[str, Any]:
         return {}
     column = np.full(evaluation.case.tables[entity].size, None, object)
     for position, faults in evaluation.outcome.skipped.items():
-        column[position] = "; ".join(f"{fault.where}: {fault.message}" for fault in faults)
+        column[position] = Joined((Joined((f.where, f.message), "places") for f in faults), "clauses")
     return {ERROR: column}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.base.errors import InputError
+from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.address import Address, CellAddress, locate, parse_address
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.evaluation.display import decode
@@ -32,7 +32,7 @@ class Evaluation:
     def good_rows(self) -> BoundCase:
         """The case without the rows that were skipped."""
         if not self.rows_kept:
-            raise InputError("the table was evaluated in pieces, and only its totals were kept")
+            raise InputError(Notice("totals-only"))
         entity = self.outcome.skipped_entity
         if entity is None or not self.outcome.skipped:
             return self.case

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.base.language import worded
+from fitrules.base.language import Joined, Message, Translated
+from fitrules.base.naming import row_label
 from fitrules.core.arrays import Point, Value, spread
 from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.evaluation.cautious import CautiousEvaluator
-from fitrules.core.evaluation.display import as_text, decode, element
+from fitrules.core.evaluation.display import as_text, choice_text, decode, element
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.layers import absence
 from fitrules.core.evaluation.split import split_along
+from fitrules.core.evaluation.trace import Trace
 from fitrules.core.formula import nodes
 from fitrules.core.formula.nodes import Formula
 from fitrules.core.formula.types import NUMBER, Space
@@ -26,13 +28,13 @@ LISTED_TERMS = 10
 """A sum lists this many of its terms, the largest, and adds up the rest."""
 
 
-def explain(evaluation: Evaluation, text: str, depth: int | None, lang: str) -> Explanation:
+def explain(evaluation: Evaluation, text: str, depth: int | None) -> Explanation:
     plan = evaluation.plan
     if evaluation.case.varied:
-        raise address_error(text, "an explanation needs one variant; use set in place of vary")
+        raise address_error(text, Message("address.explain-variants"))
     address = parse_address(plan, text)
     case = evaluation.case if isinstance(address, CellAddress) else _rows_of_interest(evaluation, address)
-    explainer = _Explainer(plan, case, lang)
+    explainer = _Explainer(plan, case)
     depth = -1 if depth is None else depth
     with explainer.evaluator.watching():
         if isinstance(address, CellAddress):
@@ -41,7 +43,7 @@ def explain(evaluation: Evaluation, text: str, depth: int | None, lang: str) -> 
     return (
         trees[0]
         if len(trees) == 1
-        else Explanation(text, address.item.label(lang), None, "group", children=(*trees,))
+        else Explanation(text, address.item.label(), None, "group", children=(*trees,))
     )
 
 
@@ -54,7 +56,7 @@ def _rows_of_interest(evaluation: Evaluation, address: Address) -> BoundCase:
     top = plan.entities.chain(point.entity)[-1]
     row = case.narrow(point, Space(top)).row
     if top == evaluation.outcome.skipped_entity and (faults := evaluation.outcome.skipped.get(row)):
-        raise address_error(address.text, f"this row was skipped: {faults[0].message}")
+        raise address_error(address.text, Message("address.row-skipped", fault=faults[0].message))
     return case.take_rows(top, slice(row, row + 1)) if split_along(plan, top) else evaluation.good_rows()
 
 
@@ -75,8 +77,10 @@ def _points(plan: Plan, case: BoundCase, address: Address) -> list[Point]:
         )
         places = [one for one in candidates if case.narrow(one, Space(point.entity)).row == point.row]
         if not 0 < len(places) <= LISTED_TERMS:
-            example = f", as in {case.address(places[0], address.item.name)}" if places else "; it has none"
-            raise address_error(address.text, f"name one row of {space.rows}{example}")
+            key = "address.name-a-row" if places else "address.no-rows"
+            example = case.address(places[0], address.item.name) if places else ""
+            table = case.tables[space.rows].title
+            raise address_error(address.text, Message(key, table=table, example=example))
     return [place._replace(axis=axis_row) for place in places for axis_row in axis_rows]
 
 
@@ -96,8 +100,8 @@ class _Sheet:
 
 
 class _Explainer:
-    def __init__(self, plan: Plan, case: BoundCase, lang: str) -> None:
-        self.plan, self.case, self.lang = plan, case, lang
+    def __init__(self, plan: Plan, case: BoundCase) -> None:
+        self.plan, self.case = plan, case
         self.evaluator = CautiousEvaluator(Evaluator(plan, case))
         self._values: dict[ast.expr, Value] = {}
         self._shown: set[str] = set()
@@ -110,9 +114,9 @@ class _Explainer:
             self._values[node] = self.evaluator.evaluate(node)
         return self._values[node]
 
-    def _took(self, node: ast.expr, point: Point) -> list[bool]:
+    def _traced(self, node: ast.expr) -> Trace:
         self._value(node)
-        return [bool(point.pick(mask)) for mask in self.evaluator.taken[node]]
+        return self.evaluator.trace
 
     def _readings(self, path: str) -> tuple[str, ...]:
         """Each reading stands once in a tree, at the first item that it affects."""
@@ -121,9 +125,9 @@ class _Explainer:
             name for name in readings if path in readings[name]["items"] and name not in self._readings_shown
         ]
         self._readings_shown.update(names)
-        return tuple(worded(readings[name]["text"], self.lang) for name in names)
+        return tuple(Translated(readings[name]["text"]) for name in names)
 
-    def _supplier(self, path: str) -> dict[str, str]:
+    def _supplier(self, path: str) -> dict[str, Any]:
         origin = self.plan.definition.origin(path)
         return {"layer": origin.layer, "reason": origin.reason}
 
@@ -143,9 +147,8 @@ class _Explainer:
         point = self.case.narrow(point, item.space)
         value = element(self.plan, self.case, item.type, self.evaluator.value(item.key), point)
         address = self._address(item, point)
-        tree = Explanation(
-            address, item.label(self.lang), value, "computed", item.unit, item.spec.get("symbol", "")
-        )
+        tree = Explanation(address, item.label(), value, "computed", item.unit, item.spec.get("symbol", ""))
+        tree = replace(tree, _choice=choice_text(self.plan, item.type, value))
         readings = self._readings(item.path)
         sheet = _Sheet(0 if address in self._shown else depth, {"source": item.spec.get("source", "")})
         self._visit(item.body, point, sheet, item)
@@ -170,18 +173,19 @@ class _Explainer:
             None if is_blank else decode(self.plan, self.case, table.column_types[column], data[0, 0, code])
         )
         is_set = any(override.code == code for override in self.case.cells.get((name, column), ()))
-        title = row.get(f"label_{self.lang}") or row.get("label_en") or ""
         return Explanation(
             f"{name}[{key}].{column}",
-            worded(about["label"], self.lang),
+            Translated(about["label"]),
             value,
             "given" if is_set else "table",
             about.get("unit", ""),
             about.get("symbol", ""),
-            row=", ".join(filter(None, [key, title, table.band_text(code, code) if table.is_bands else ""])),
+            row=Joined(
+                (key, row_label(row), table.band_text(code, code) if table.is_bands else ""), "within"
+            ),
             source="" if is_set else row.get("source") or about.get("source") or table.spec.get("source", ""),
             readings=self._readings(f"tables/{name}"),
-            **self._supplier(f"tables/{name}/rows/{key}/{column}"),  # type: ignore[arg-type]
+            **self._supplier(f"tables/{name}/rows/{key}/{column}"),
         )
 
     def _visit(self, node: ast.expr, point: Point, sheet: _Sheet, item: Item) -> None:
@@ -203,30 +207,30 @@ class _Explainer:
                     sheet.add(self.item(used, point, sheet.depth - 1))
             case nodes.Parameter():
                 is_set = node.key in self.case.parameters
-                given = {"origin": "given", "source": "set for this run"}
+                given = {"origin": "given", "source": Message("explanation.set")}
                 sheet.fields |= (
                     given if is_set else {"origin": "parameter", **self._supplier(f"{item.path}/value")}
                 )
             case nodes.Input():
-                origin = ["given", "fallback", "default", "missing"][self._took(node, point).index(True)]
+                origin = next(
+                    name
+                    for name, mask in self._traced(node).supply[node]._asdict().items()
+                    if point.pick(mask)
+                )
                 stated = (
                     self._given(item, point) if origin == "given" else self._supplier(f"{item.path}/{origin}")
                 )
                 sheet.fields |= {"origin": origin, **stated}
                 parts = parts if origin == "fallback" else ()
-            case nodes.Givable() if self._took(node, point)[0]:
+            case nodes.Givable() if point.pick(self._traced(node).contest[node].given):
                 sheet.fields |= {"origin": "given", **self._given(item, point)}
                 parts = ()
             case nodes.Givable():
                 parts = (node.computed,)
-            case nodes.FirstOf():
-                *taken, left = self._took(node, point)
-                parts = tuple(method.body for method, took in zip(node.methods, taken, strict=False) if took)
-                sheet.fields |= {"origin": "missing"} if left else {}
-            case nodes.Select():
-                branches = (part for branch in node.branches for part in branch)
-                pairs = zip(branches, self._took(node, point), strict=False)
-                parts = tuple(part for part, took in pairs if took and part is not None)
+            case nodes.FirstOf() if point.pick(self._traced(node).no_method[node]):
+                sheet.fields["origin"], parts = "missing", ()
+            case nodes.FirstOf() | nodes.Select():
+                parts = tuple(part for part, mask in self._traced(node).followed[node] if point.pick(mask))
             case nodes.Lift():
                 return [
                     (
@@ -245,13 +249,9 @@ class _Explainer:
                 parts = ()
             case nodes.Lookup() | nodes.Total() | nodes.Marked() if sheet.depth:
                 self._cells(node, point, sheet)
-            case nodes.Cap() if self._took(node, point)[0]:
+            case nodes.Cap() if point.pick(self._traced(node).capped[node]):
                 limit = as_text(float(point.pick(self._value(node.limit).data)))
-                sheet.notes.append(
-                    f"{node.subject} 被限制为 {limit}"
-                    if self.lang == "zh"
-                    else f"{node.subject} is capped at {limit}"
-                )
+                sheet.notes.append(Message("explanation.capped", subject=node.subject, limit=limit))
         return [(part, point) for part in parts]
 
     def _cells(self, node: nodes.Lookup | nodes.Total | nodes.Marked, point: Point, sheet: _Sheet) -> None:
@@ -261,7 +261,7 @@ class _Explainer:
         raw, count = int(point.pick(rows.data)), len(self.plan.tables[node.table].keys)
         if isinstance(node, nodes.Marked):
             members = as_text(self.plan.tables[node.table].members(raw))
-            sheet.notes.append(f"{node.table}.{node.column}: {members}")
+            sheet.notes.append(Joined((f"{node.table}.{node.column}", members), "places"))
             return
         for code in (
             [raw] if isinstance(node, nodes.Lookup) else [code for code in range(count) if raw >> code & 1]
@@ -273,7 +273,8 @@ class _Explainer:
         for layer in reversed(self.case.layers[item.key]):
             if not point.pick(absence(self.case, layer, item.space.rows)):
                 level = self.case.address(self.case.narrow(point, Space(layer.rows, layer.by_axis)))
-                return {"source": f"set as {layer.setting}" if layer.setting else level or "inputs"}
+                setting = layer.setting and Message("explanation.set-as", address=layer.setting)
+                return {"source": setting or level or Message("case.inputs")}
         return {}
 
     def _step(self, node: nodes.Step, sheet: _Sheet) -> None:
@@ -284,7 +285,7 @@ class _Explainer:
         )
         sheet.fields |= {"source": spec["source"]} if "source" in spec else {}
         sheet.fields |= {"when": spec["when"]} if "when" in spec else {}
-        sheet.notes += [worded(spec[field], self.lang) for field in ("warning", "refuse") if field in spec]
+        sheet.notes += [Translated(spec[field]) for field in ("warning", "refuse") if field in spec]
 
     def _worked(self, formula: Formula, sheet: _Sheet) -> dict[str, str]:
         """The formula, and the same with values in place of the terms that were reached."""
@@ -305,7 +306,7 @@ class _Explainer:
         if not sheet.depth or not rows or isinstance(node.operand, nodes.Literal):
             return
         if (node, point) in self._sums_shown:
-            sheet.notes.append("各项见上文" if self.lang == "zh" else "the terms of its sum are shown above")
+            sheet.notes.append(Message("explanation.terms-above"))
             return
         self._sums_shown.add((node, point))
         data = spread(
@@ -327,11 +328,14 @@ class _Explainer:
             term = _Sheet(sheet.depth - 1)
             self._visit(node.operand, inner, term, item)
             worked: dict[str, Any] = self._worked(node.formula, term) if node.formula else {}
-            address = f"{self.case.address(inner)}: {worked.pop('formula', 'subtotal')}"
+            formula = worked.pop("formula", Message("explanation.subtotal"))
+            address = Joined((self.case.address(inner), formula), "places")
             value = element(self.plan, self.case, NUMBER, self._value(node.operand), inner)
             sheet.add(
                 Explanation(address, "", value, "computed", children=(*term.children.values(),), **worked)
             )
         if rest := len(rows[LISTED_TERMS:]):
             value = float(node.function.reduce(values[order[LISTED_TERMS:]]))
-            sheet.add(Explanation(f"{node.entity}: {rest} more", "", value, "computed"))
+            sheet.add(
+                Explanation(Message("explanation.more", table=node.entity, count=rest), "", value, "computed")
+            )

@@ -1,15 +1,26 @@
 """The tree behind a value, as data and as text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from fitrules.base.serial import plain
+from fitrules.base.language import Joined, Message, worded
+from fitrules.base.serial import Record
 from fitrules.core.evaluation.display import as_text
+
+_ORIGINS = {
+    "given": "explanation.given",
+    "computed": "explanation.computed",
+    "default": "explanation.default",
+    "parameter": "explanation.parameter",
+    "table": "explanation.table",
+    "fallback": "explanation.fallback",
+    "missing": "explanation.missing",
+}
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Record):
     """One value and what it rests on.
 
     `origin` is given, computed, default, parameter, table, fallback or missing. `numbers` is `formula`
@@ -36,48 +47,71 @@ class Explanation:
     readings: tuple[str, ...] = ()
     repeated: bool = False
     children: tuple["Explanation", ...] = ()
+    _choice: str = field(default="", repr=False, compare=False)
+    _lang: str = field(default="en", repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Fields that are empty are left out."""
-        found = {field.name: getattr(self, field.name) for field in fields(self)}
-        found |= {"children": [child.to_dict() for child in self.children]}
-        return {name: plain(part) for name, part in found.items() if part or name == "value"}
+    _json_if_any = (
+        *("label", "unit", "symbol", "method", "when", "formula", "numbers", "row", "source", "layer"),
+        *("reason", "notes", "readings", "repeated", "children"),
+    )
+
+    @property
+    def value_text(self) -> str:
+        """The value with its unit, or the choice as a workbook shows it."""
+        return self._choice or as_text(self.value, self.unit)
+
+    @property
+    def origin_text(self) -> str:
+        if self.method and self.origin == "computed":
+            return Message("explanation.by-method", method=self.method)
+        return Message(_ORIGINS[self.origin]) if self.origin in _ORIGINS else ""
 
     def walk(self) -> Iterator["Explanation"]:
         yield self
         for child in self.children:
             yield from child.walk()
 
-    def __str__(self) -> str:
+    def text(self, lang: str = "en") -> str:
+        """The tree, drawn in characters."""
         layered = len({node.layer for node in self.walk() if node.layer}) > 1
-        return "\n".join(self._lines("", "", layered))
+        return "\n".join(self._lines("", "", layered, lang))
 
-    def _lines(self, first: str, rest: str, layered: bool) -> Iterator[str]:
-        head = (
-            self.address if self.origin == "group" else f"{self.address} = {as_text(self.value, self.unit)}"
-        )
+    def __str__(self) -> str:
+        return self.text(self._lang)
+
+    def _lines(self, first: str, rest: str, layered: bool, lang: str) -> Iterator[str]:
+        head = Joined((self.address, "=", self.value_text), "words") if self.origin_text else self.address
         if self.repeated:
-            yield f"{first}{head}  (see above)"
+            yield first + worded(Message("explanation.repeated", head=head), lang)
             return
-        how = self.origin + (
-            f" by the {self.method} method" if self.method and self.origin == "computed" else ""
-        )
-        facts = [how, self.source, self.layer if layered or self.reason else ""]
-        about = f"[{'; '.join(filter(None, facts))}]" if self.origin != "group" else ""
-        yield f"{first}{'  '.join(filter(None, [head, self.label, about]))}"
+        facts = (self.origin_text, self.source, self.layer if layered or self.reason else "")
+        about = self.origin_text and f"[{worded(Joined(facts, 'clauses'), lang)}]"
+        yield first + "  ".join(worded(part, lang) for part in (head, self.label, about) if part)
         details = [
-            self.when and f"when {self.when}",
+            self.when and Message("explanation.when", condition=self.when),
             self.formula and f"= {self.formula}",
-            self.numbers not in ("", self.formula, as_text(self.value)) and f"= {self.numbers}",
-            self.row and f"row: {self.row}",
-            self.reason and f"reason: {self.reason}",
+            f"= {self.numbers}" if self.numbers not in ("", self.formula, as_text(self.value)) else "",
+            self.row and Message("explanation.row", row=self.row),
+            self.reason and Message("explanation.reason", reason=self.reason),
             *self.notes,
-            *(f"reading: {reading}" for reading in self.readings),
+            *(Message("explanation.reading", reading=reading) for reading in self.readings),
         ]
         for detail in filter(None, details):
-            yield f"{rest}{'│' if self.children else ' '} {detail}"
+            yield f"{rest}{'│' if self.children else ' '} {worded(detail, lang)}"
         for child in self.children:
-            last = child is self.children[-1]
-            yield from child._lines(
-                rest + ("└─ " if last else "├─ "), rest + ("   " if last else "│  "), layered
-            )
+            branch, stem = ("└─ ", "   ") if child is self.children[-1] else ("├─ ", "│  ")
+            yield from child._lines(rest + branch, rest + stem, layered, lang)
+
+
+def in_language(tree: Explanation, lang: str) -> Explanation:
+    """The same tree, with its texts in `lang` and no longer in English."""
+
+    def reworded(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(reworded, part))
+        if isinstance(part, Explanation):
+            return in_language(part, lang)
+        return worded(part, lang) if isinstance(part, str) else part
+
+    texts = {each.name: reworded(getattr(tree, each.name)) for each in fields(tree)}
+    return replace(tree, **texts | {"_lang": lang})

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
 from fitrules.core.cases.address import Address, address_error, parse_address
 from fitrules.core.cases.bind import bind_case
 from fitrules.core.cases.bound import BoundCase
@@ -25,10 +26,10 @@ def chosen_outputs(plan: Plan, names: Sequence[str] | None) -> Sequence[Output]:
     for name in [names] if isinstance(names, str) else names:
         address = parse_address(plan, name)
         if not isinstance(address, Address) or address.rows or address.axis_row:
-            raise address_error(name, "an output is an item, with no row named")
+            raise address_error(name, Message("address.output-row"))
         item = address.item
         if item.space.rows != plan.entities.space(item.entity).rows:
-            raise address_error(name, f"it may vary by {item.space.rows}; read it with Result.value")
+            raise address_error(name, Message("address.output-varies", table=item.space.rows))
         keys.append(item.key)
     return plan.outputs_for(keys)
 
@@ -58,7 +59,7 @@ def evaluate_case(
     bound = bind(job, case, fixed, varied, {})
     outcome = run(job, bound)
     if unused := [text for text in varied if text not in outcome.used_settings]:
-        raise InputError(Notice("unused", "no output depends on it in this case", text) for text in unused)
+        raise InputError(Notice("unused.varied", where=text) for text in unused)
     notices = [*bound.notices, *run_notices(ruleset, job.plan, case, fixed, outcome)]
     if entity := outcome.skipped_entity:
         if outcome.skipped and len(outcome.skipped) == bound.tables[entity].size:
@@ -74,27 +75,14 @@ def run_notices(
 ) -> list[Notice]:
     notices = []
     if ruleset.draft:
-        texts = {"en": f"{ruleset} is a draft, and may still change", "zh": f"{ruleset} 是草案，仍可能改动"}
-        notices.append(Notice("draft", texts["en"], translations=texts))
+        notices.append(Notice("draft.ruleset", ruleset=str(ruleset)))
     named = REFERENCE.fullmatch(str(case.content.get("ruleset", "")))
     known = {name for layer in plan.definition.layers for name in (layer.ref, layer.manifest["id"])}
     if named and named[0] not in known:
-        texts = {
-            "en": f"the case names {named[0]}, but {ruleset} was used",
-            "zh": f"算例指定 {named[0]}，实际使用 {ruleset}",
-        }
-        notices.append(Notice("other-ruleset", texts["en"], source=case.origin.file, translations=texts))
-    texts = {
-        "en": "it was set, but no output depends on it in this case",
-        "zh": "已设置，但本算例的输出与它无关",
-    }
-    unused = (text for text in fixed if text not in outcome.used_settings)
-    return notices + [Notice("unused", texts["en"], text, translations=texts) for text in unused]
+        file = case.origin.file
+        notices.append(Notice("other-ruleset.case", source=file, named=named[0], used=str(ruleset)))
+    return notices + [Notice("unused.set", where=text) for text in fixed if text not in outcome.used_settings]
 
 
 def skipped_notice(entity: str, skipped: int, count: int) -> list[Notice]:
-    texts = {
-        "en": f"the totals leave out {skipped} of {count} rows, which have errors",
-        "zh": f"合计未包含 {count} 行中有错误的 {skipped} 行",
-    }
-    return [Notice("rows-skipped", texts["en"], entity, translations=texts)] if skipped else []
+    return [Notice("rows-skipped.totals", where=entity, skipped=skipped, count=count)] if skipped else []

@@ -8,24 +8,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.language import worded
-from fitrules.base.serial import plain
-from fitrules.base.version import __version__
+from fitrules.base.language import Translated, worded
+from fitrules.base.serial import Stamped
+from fitrules.core.cases.address import entity_named
 from fitrules.core.results import columns
 from fitrules.core.results.basis import Assumption, Identity, Validity, assumption, validity
 from fitrules.core.results.breakdown import Breakdown, break_down
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.results.explainer import explain
-from fitrules.core.results.explanation import Explanation
-from fitrules.core.rules.lookup import caveats_of
+from fitrules.core.results.explanation import Explanation, in_language
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Result:
+class Result(Stamped):
     """What `evaluate` returns. With `vary`, each output is an array with one element for each variant."""
+
+    _json = (
+        *("ruleset", "files", "outputs", "variants=_variants", "*_tables", "breakdowns=_ranked_shares"),
+        *("defaults", "caps", "validity", "caveats", "warnings", "errors"),
+    )
+    _json_if_any = ("variants",)
 
     def __init__(
         self, ruleset: Identity, evaluation: Evaluation, notices: list[Notice], description: str = ""
@@ -95,7 +99,7 @@ class Result:
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""
-        return caveats_of(self._evaluation.plan, lang)
+        return _texts(self._evaluation.plan.document["caveats"], lang)
 
     def readings(self, lang: str = "en") -> dict[str, str]:
         """The readings of the source that bear on the items which this case used, by name."""
@@ -104,9 +108,7 @@ class Result:
         used |= {f"tables/{name}" for name in self._evaluation.outcome.tables_used}
         used |= {f"checks/{check.key}" for check in plan.checks}
         readings = plan.document["readings"].items()
-        return {
-            name: worded(spec["text"], lang) for name, spec in readings if used.intersection(spec["items"])
-        }
+        return _texts({name: spec for name, spec in readings if used.intersection(spec["items"])}, lang)
 
     def value(self, address: str) -> Any:
         """Any input, parameter, rule or table cell, in its unit.
@@ -118,13 +120,15 @@ class Result:
 
     def explain(self, address: str, *, depth: int | None = None, lang: str = "en") -> Explanation:
         """The tree behind a value, `depth` levels down or all the way."""
-        return explain(self._evaluation, address, depth, lang)
+        tree = explain(self._evaluation, address, depth)
+        return tree if lang == "en" else in_language(tree, lang)
 
     def table(self, entity: str) -> pd.DataFrame:
         """The outputs of one entity, a row for each of its rows (and each variant), in the order given."""
         import pandas as pd
 
         evaluation = self._evaluation
+        entity = entity_named(evaluation.plan, entity)
         labels = columns.label_columns(evaluation, entity)
         values = {
             name: array.reshape(-1) for name, array in columns.value_columns(evaluation, entity).items()
@@ -146,41 +150,22 @@ class Result:
         (found,) = break_down(self._evaluation, [name])
         if by_row:
             if found.by_row is None or found.whole.entity is None:
-                raise InputError(f"the breakdown {name!r} has no shares by row")
+                raise InputError(Notice("no-shares-by-row", name=name))
             labels = pd.DataFrame(columns.label_columns(self._evaluation, found.whole.entity))
             shares = pd.DataFrame(
                 found.by_row.T, columns=[found.share_name(at) for at in range(len(found.values))]
             )
             return pd.concat([labels, shares], axis=1) if len(labels.columns) else shares
-        return pd.DataFrame(_shares(found, found.ranked()), columns=["name", "label", "value", "share"])
+        return pd.DataFrame(_shares(found), columns=["name", "label", "value", "share"])
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as schemas/result.schema.json describes it."""
-        evaluation = self._evaluation
-        breakdowns = self._breakdowns
-        document = {
-            "format_version": FORMAT_VERSION,
-            "engine": __version__,
-            "ruleset": self.ruleset.to_dict(),
-            "files": self.files,
-            "outputs": self.outputs,
-        }
-        if evaluation.case.varied:
-            document["variants"] = dict(evaluation.case.varied)
-        for entity in columns.result_entities(evaluation):
-            document[entity] = self._records(entity, breakdowns)
-        return plain(  # type: ignore[no-any-return]
-            document
-            | {
-                "breakdowns": {found.name: _shares(found, found.ranked()) for found in breakdowns},
-                "defaults": [entry.to_dict() for entry in self.defaults],
-                "caps": [entry.to_dict() for entry in self.caps],
-                "validity": [entry.to_dict() for entry in self.validity],
-                "caveats": self.caveats(),
-                "warnings": [notice.to_dict() for notice in self.warnings],
-                "errors": [notice.to_dict() for notice in self.errors],
-            }
-        )
+    def _variants(self) -> dict[str, Any]:
+        return dict(self._evaluation.case.varied)
+
+    def _tables(self) -> dict[str, Any]:
+        return {entity: self._records(entity) for entity in columns.result_entities(self._evaluation)}
+
+    def _ranked_shares(self) -> dict[str, Any]:
+        return {found.name: _shares(found) for found in self._breakdowns}
 
     @cached_property
     def _breakdowns(self) -> list[Breakdown]:
@@ -189,7 +174,7 @@ class Result:
         whole = whole and evaluation.rows_kept
         return break_down(evaluation, list(evaluation.plan.document["breakdowns"])) if whole else []
 
-    def _records(self, entity: str, breakdowns: list[Breakdown]) -> list[dict[str, Any]]:
+    def _records(self, entity: str) -> list[dict[str, Any]]:
         evaluation = self._evaluation
         values = columns.value_columns(evaluation, entity)
         found = columns.label_columns(evaluation, entity)
@@ -198,7 +183,7 @@ class Result:
             name: array.tolist() for name, array in (found | columns.error_column(evaluation, entity)).items()
         }
         records = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-        for breakdown in breakdowns:
+        for breakdown in self._breakdowns:
             if breakdown.by_row is not None and breakdown.whole.entity == entity:
                 names = [breakdown.share_name(place) for place in range(len(breakdown.values))]
                 for record, shares in zip(records, breakdown.by_row.T.tolist(), strict=True):
@@ -206,7 +191,13 @@ class Result:
         return records
 
 
-def _shares(breakdown: Breakdown, places: list[int]) -> list[dict[str, Any]]:
+def _texts(specs: dict[str, Any], lang: str) -> dict[str, str]:
+    """English stays a phrase, so that it can be worded again."""
+    texts = {name: Translated(spec["text"]) for name, spec in specs.items()}
+    return {name: text if lang == "en" else worded(text, lang) for name, text in texts.items()}
+
+
+def _shares(breakdown: Breakdown) -> list[dict[str, Any]]:
     total = breakdown.total
     return [
         {
@@ -215,7 +206,7 @@ def _shares(breakdown: Breakdown, places: list[int]) -> list[dict[str, Any]]:
             "value": float(breakdown.values[place]),
             "share": float(breakdown.values[place]) / total if total else 0.0,
         }
-        for place in places
+        for place in breakdown.ranked()
     ]
 
 
