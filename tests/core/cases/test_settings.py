@@ -53,7 +53,7 @@ def test_each_variant_has_its_own_outputs(fleet):
         ("age", -1, "-1 is out of range"),
         ("age", " ", "the value is blank"),
         ("fuels[coal].price", 1, "unknown choice 'coal'"),
-        ("a b", 1, "not an address"),
+        ("a[b", 1, "not an address"),
     ],
 )
 def test_a_bad_setting_is_refused(fleet, refusal, address, value, fault):
@@ -74,7 +74,7 @@ def test_a_check_that_fails_in_one_variant_names_it_in_every_language(fleet):
     check = {"require": "age < 9", "severity": "warning", "message": {"en": "old", "zh": "旧"}}
     result = fleet(checks={"lorries.old": check}).evaluate(toy.CASE, vary={"lorries[A].age": [1, 9]})
     assert result.warnings[-1].text() == "lorries[A]: old (first at lorries[A].age = 9)"
-    assert result.warnings[-1].text("zh") == "lorries[A]: 旧（首见于 lorries[A].age = 9）"
+    assert result.warnings[-1].text("zh") == "lorries[A]：旧（首见于 lorries[A].age = 9）"
 
 
 def test_a_fault_in_one_variant_names_it(fleet, refusal):
