@@ -73,15 +73,19 @@ class NameRegister:
                 repeats += later.head(LISTED_ROWS).itertuples(index=False, name=None)
         faults = [
             Notice(
-                "duplicate",
-                f"rows {first} and {row} of {entity} have the same name",
-                f"{entity}[{name}]",
-                file,
+                "duplicate.in-batch",
+                where=f"{entity}[{name}]",
+                source=file,
+                first=first,
+                row=row,
+                entity=entity,
             )
             for row, first, name in sorted(repeats)[:LISTED_ROWS]
         ]
         if count > LISTED_ROWS:
-            faults.append(Notice("duplicate", f"{count - LISTED_ROWS} more rows repeat a name", entity, file))
+            faults.append(
+                Notice("duplicate.more-in-batch", where=entity, source=file, count=count - LISTED_ROWS)
+            )
         if faults:
             raise InputError(faults)
 

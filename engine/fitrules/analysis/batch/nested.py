@@ -28,8 +28,7 @@ class NestedTable:
         if (rows := next(self._pieces, None)) is None:
             return False
         if self._field not in rows.columns:
-            message = f"the table needs a {self._field!r} column that names each row's row of {self._parent}"
-            raise InputError(Notice("parent", message, self.entity, rows.origin.locate()))
+            raise InputError(self._notice("parent.batch-column", rows.origin.locate()))
         self._ahead.append((rows, names_in(rows, self._field)))
         return True
 
@@ -59,21 +58,16 @@ class NestedTable:
 
     def hint(self) -> list[Notice]:
         """What to add to a fault that may come from rows which have not been reached."""
-        if not self._ahead:
-            return []
-        message = f"if rows of it seem to be missing: a batch needs them in the order of {self._parent}"
-        return [Notice("order", message, self.entity, self._ahead[0][0].origin.locate())]
+        return [self._notice("order.hint", rows.origin.locate()) for rows, _ in self._ahead[:1]]
 
     def _misplaced(self) -> Notice:
         rows, names = self._ahead[0]
-        place = rows.origin.locate(0, self._field)
-        if (name := names[0].as_py()) is None:
-            return Notice("parent", f"{self._field} is missing", self.entity, place)
-        message = (
-            f"no row of {self._parent} is named {name!r}, or this row is out of order: a batch needs "
-            f"{self.entity} in the order of {self._parent}, and their names spelt alike"
-        )
-        return Notice("order", message, self.entity, place)
+        key = "parent.blank-in-batch" if (name := names[0].as_py()) is None else "order.misplaced"
+        return self._notice(key, rows.origin.locate(0, self._field), name)
+
+    def _notice(self, key: str, place: str, name: str | None = None) -> Notice:
+        names: dict[str, Any] = {"entity": self.entity, "parent": self._parent, "field": self._field}
+        return Notice(key, where=self.entity, source=place, name=name, **names)
 
 
 def _slice(rows: Rows, start: int, stop: int) -> Rows:

@@ -15,9 +15,11 @@ from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.api.stream import Stream
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, sha256_of
-from fitrules.base.text import listing, suggestion
-from fitrules.core.cases.address import Address, address_error, parse_address
-from fitrules.core.cases.document import CaseLike
+from fitrules.base.language import Message
+from fitrules.base.serial import Record
+from fitrules.base.text import suggestion
+from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.casefile import CaseLike
 from fitrules.core.cases.rows import Rows
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
@@ -37,7 +39,7 @@ Pieces = Iterator[tuple[Rows, float]]
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class Batch(Record):
     """What `evaluate_batch` returns. The file `output` has `rows` rows of `entity`, `skipped` of them bad."""
 
     entity: str
@@ -60,17 +62,10 @@ class Batch:
     def warnings(self) -> list[Notice]:
         return self.totals.warnings
 
-    def to_dict(self) -> dict[str, Any]:
-        return self.totals.to_dict() | {
-            "files": dict(self.files),
-            "batch": {
-                "entity": self.entity,
-                "output": self.output,
-                "rows": self.rows,
-                "skipped": self.skipped,
-            },
-            "errors": [notice.to_dict() for notice in self.errors],
-        }
+    _json = ("*totals", "files", "batch=_counts", "errors")
+
+    def _counts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("entity", "output", "rows", "skipped")}
 
 
 def evaluate_batch(
@@ -111,7 +106,7 @@ def evaluate_batch(
     opened, pieces = read_case_in_pieces(plan, opened, tables, family, piece_rows=piece_rows, **reading)
     for name in family:
         if name not in pieces and (name == entity or opened.content.get(name)):
-            raise InputError(Notice("batch", "give it as a file, a DataFrame or an Arrow table", name))
+            raise InputError(Notice("batch.not-a-table", where=name))
     chosen = _chosen_outputs(plan, entity, outputs)
     stream = Stream(rules, opened, entity, set=set, outputs=chosen, on_error=on_error, threads=threads)
     read = [Path(given) for given in (opened.origin.file, *tables.values()) if _is_file(given)]
@@ -129,7 +124,7 @@ def _long_entity(plan: Plan, tables: Mapping[str, Any]) -> str:
     entities = plan.entities
     for name in tables:
         if name not in entities:
-            raise InputError(f"the ruleset has no table {name!r}{suggestion(name, entities.names)}")
+            raise InputError(Notice("batch.unknown-table", name=name, hint=suggestion(name, entities.names)))
     with_outputs = {plan.items[output.key].entity for output in plan.outputs}
     able = [name for name in entities.names if name != entities.axis and not entities.parent(name)]
     main = [
@@ -137,10 +132,11 @@ def _long_entity(plan: Plan, tables: Mapping[str, Any]) -> str:
     ]
     able = main or [name for name in able if name in with_outputs] or able
     if not able:
-        raise InputError("the ruleset has no table that could be evaluated in pieces")
+        raise InputError(Notice("batch.no-table"))
     if len(given := [name for name in able if name in tables]) != 1:
-        ways = listing([f"--table {name}=FILE" for name in able], "or")
-        raise InputError(f"a batch takes one long table: give {ways}")
+        raise InputError(
+            Notice("batch.one-table", ways=[Message("option.own-table", entity=name) for name in able])
+        )
     return given[0]
 
 
@@ -148,7 +144,7 @@ def _refuse_named_rows(plan: Plan, settings: Mapping[str, Any], family: Sequence
     for text in settings:
         address = parse_address(plan, text)
         if isinstance(address, Address) and any(entity in family for entity, _ in address.rows):
-            raise address_error(text, "a batch cannot set one row of its long table; change it in the table")
+            raise InputError(Notice("address.row-of-batch", where=text))
 
 
 def _chosen_outputs(plan: Plan, entity: str, names: Sequence[str] | None) -> list[str]:
@@ -160,7 +156,7 @@ def _chosen_outputs(plan: Plan, entity: str, names: Sequence[str] | None) -> lis
     for name in [names] if isinstance(names, str) else names:
         address = parse_address(plan, f"{entity}.{name}" if f"{entity}.{name}" in plan.items else name)
         if not isinstance(address, Address) or address.item.entity not in (entity, None):
-            raise address_error(name, f"a batch writes only the outputs of {entity}")
+            raise InputError(Notice("address.output-of-batch", where=name, entity=entity))
         totals.append(address.text)
     return totals
 
@@ -181,9 +177,7 @@ class _Run:
         self._entity, self._stream, self._pieces, self._progress = entity, stream, pieces[entity], progress
         children = plan.entities.children(entity)
         for name in pieces.keys() - {entity, *children}:
-            raise InputError(
-                Notice("batch", f"a batch takes only tables that nest directly in {entity}", name)
-            )
+            raise InputError(Notice("batch.not-nested", where=name, entity=entity))
         self._nested = [
             NestedTable(name, entity, plan.entities.specs[name]["parent_field"], pieces[name])
             for name in children

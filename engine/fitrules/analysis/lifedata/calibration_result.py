@@ -17,7 +17,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.text import suggestion
 from fitrules.core.results.explanation import Explanation
-from fitrules.core.results.records import Assumption
+from fitrules.core.results.basis import Assumption
 from fitrules.core.rules.lookup import caveats_of
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.language import worded
 from fitrules.core.cases.rows import Rows
-from fitrules.core.results.records import Assumption
+from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
 from fitrules.core.rules.lookup import caveats_of, item_with_role
 from fitrules.io.fields import WantedColumn

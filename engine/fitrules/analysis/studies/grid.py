@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.analysis.studies.basis import refusal
 from fitrules.analysis.studies.model import MOST_VARIANTS
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number
@@ -17,15 +18,11 @@ from fitrules.core.rules.plan import Plan
 DEFAULT_COUNT = 21
 
 
-def bad_values(address: str, message: str) -> InputError:
-    return InputError(Notice("bad-value", message, address))
-
-
 def number_for(plan: Plan, address: str, field: Field, cell: Any) -> float:
     try:
         return float(field.convert(cell, plan.tables))
     except ValueError as error:
-        raise bad_values(address, str(error)) from None
+        raise InputError(Notice("bad-value", str(error), address)) from None
 
 
 def values_for(plan: Plan, address: str, given: Any) -> Any:
@@ -35,9 +32,9 @@ def values_for(plan: Plan, address: str, given: Any) -> Any:
         spaced = field.type == NUMBER and ":" in given
         given = _spaced(plan, address, field, given) if spaced else [v.strip() for v in given.split(",")]
     if not hasattr(given, "__len__") or isinstance(given, Mapping) or getattr(given, "ndim", 1) != 1:
-        raise bad_values(address, "give a list of values, or a range as LOW:HIGH:COUNT")
+        raise refusal("bad-value.list-or-range", address)
     if not len(given):
-        raise bad_values(address, "give at least one value")
+        raise refusal("bad-value.no-values", address)
     if field.type != NUMBER:
         cells = (("; ".join(cell) or "none") if isinstance(cell, list | tuple) else cell for cell in given)
         return np.fromiter((cell.item() if isinstance(cell, np.generic) else cell for cell in cells), object)
@@ -51,16 +48,13 @@ def _spaced(plan: Plan, address: str, field: Field, text: str) -> Any:
     if geometric := parts[-1].lower() == "log":
         parts.pop()
     if len(parts) not in (2, 3):
-        raise bad_values(address, f"{text!r} is not a range; write LOW:HIGH:COUNT, or LOW:HIGH:COUNT:log")
+        raise refusal("bad-value.not-a-range", address, text=text)
     low, high = (number_for(plan, address, field, part) for part in parts[:2])
     count = plain_number(parts[2]) if len(parts) == 3 else DEFAULT_COUNT
     if low >= high or count is None or count % 1 or not 2 <= count <= MOST_VARIANTS:
-        message = (
-            f"in {text!r}, write LOW:HIGH:COUNT with LOW below HIGH and a whole COUNT of values, not a step"
-        )
-        raise bad_values(address, message)
+        raise refusal("bad-value.range-count", address, text=text)
     if geometric and low <= 0:
-        raise bad_values(address, "a logarithmic range must start above 0")
+        raise refusal("bad-value.log-range", address)
     values = (np.geomspace if geometric else np.linspace)(low, high, int(count))
     return np.unique(np.round(values)) if field.whole else _as_typed(values)
 
@@ -79,7 +73,7 @@ def combinations(axes: Mapping[str, Any]) -> dict[str, Any]:
     """Columns in which the first variable changes fastest."""
     count = math.prod(map(len, axes.values()))
     if count > MOST_VARIANTS:
-        raise InputError(f"the grid has {count:,} points; the limit is {MOST_VARIANTS:,}")
+        raise refusal("study-too-large.grid", count=count, limit=MOST_VARIANTS)
     columns, inner = {}, 1
     for address, values in axes.items():
         columns[address] = np.tile(np.repeat(values, inner), count // (inner * len(values)))

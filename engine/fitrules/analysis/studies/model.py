@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.analysis.studies.records import Basis
+from fitrules.analysis.studies.basis import Basis, refusal
 from fitrules.api.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
+from fitrules.base.language import Translated
 from fitrules.core.arrays import Point
-from fitrules.core.cases.address import Address, address_error, parse_address
+from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.bound import BoundCase
-from fitrules.core.cases.document import CaseFile
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.evaluation.checks import beyond
 from fitrules.core.evaluation.runner import run
 from fitrules.core.formula import nodes
 from fitrules.core.formula.types import NUMBER
 from fitrules.core.results.evaluation import Evaluation
-from fitrules.core.results.request import bind, run_notices
+from fitrules.core.results.pipeline import bind, run_notices
 from fitrules.core.results.result import Result, evaluation_of
 from fitrules.core.rules.lookup import item_with_role
 from fitrules.core.rules.plan import Item, Output, Plan
@@ -77,7 +78,7 @@ class Model:
     def item(self, address: str) -> Item:
         target = parse_address(self.plan, address)
         if not isinstance(target, Address):
-            raise address_error(address, "a table cell is not an output")
+            raise refusal("address.cell-as-output", address)
         return target.item
 
     def is_life(self, address: str) -> bool:
@@ -94,7 +95,7 @@ class Model:
             item = self.plan.items[key]
             if item.type == NUMBER and item is not item_with_role(self.plan, "failure_probability"):
                 return key
-        raise InputError(f"{self.ruleset} gives no number for this case as a whole; name an output")
+        raise refusal("no-main-output", ruleset=str(self.ruleset))
 
     def _is_called(self, item: Item, name: str) -> bool:
         return all(other is item or other.name != name for other in self.plan.items.values())
@@ -102,22 +103,21 @@ class Model:
     def check(self, varied: Columns, outputs: Sequence[str], *, numbers: bool = False) -> None:
         """Refuse what cannot be studied, at the cost of one variant."""
         if not varied:
-            raise InputError("name at least one input or parameter to vary")
+            raise refusal("nothing-varied")
         targets = {self._target(address): address for address in varied}
         for address in self.settings:
             if self._target(address) in targets:
-                raise address_error(address, "it is both set and varied")
+                raise refusal("address.set-and-varied", address)
         for address in outputs:
             if self._target(address) in targets:
-                raise address_error(address, "it is both varied and an output")
+                raise refusal("address.varied-and-output", address)
             if numbers and self.item(address).type != NUMBER:
-                raise address_error(address, "this study needs an output that is a number")
+                raise refusal("address.output-not-number", address)
         case = evaluation_of(self.evaluate(_first(varied), outputs).result).case
         count = len(next(iter(varied.values())))
         for address in outputs:
             if count * _elements(self.item(address), case) > _ELEMENTS_KEPT:
-                message = f"{count:,} variants of it for every row are too many to hold; use fewer of either"
-                raise address_error(address, message)
+                raise refusal("address.too-many-variants", address, count=count)
 
     def _target(self, address: str) -> object:
         target = parse_address(self.plan, address)
@@ -152,12 +152,12 @@ class Model:
         key = self.item(address).key
         outputs = self.plan.document["outputs"]
         if condition := next((entry.get("when") for entry in outputs if entry["name"] == key), None):
-            return InputError(Notice("no-value", f"it has a value only where {condition}", address))
+            return refusal("no-value.only-where", address, condition=condition)
         try:
             self._run(variants.varied, [Output(key)])
         except InputError as error:
             return error
-        return InputError(Notice("no-value", "it has no value in this case", address))
+        return refusal("no-value.in-this-case", address)
 
     def numbers(self, varied: Columns, outputs: Sequence[str]) -> Variants:
         """As `evaluate`, for a study that needs a value for every variant."""
@@ -194,9 +194,8 @@ class Model:
             except InputError:  # The case need not be complete without the varied values.
                 continue
             if len(distinct := np.unique(np.extract(~np.isnan(own), own))) > 1:
-                span = f"{figure(distinct[0])} to {figure(distinct[-1])} {target.item.unit}".strip()
-                message = f"one value replaces all that the case gives for it, which run from {span}"
-                notices.append(Notice("rows-overridden", message, address))
+                high = f"{figure(distinct[-1])} {target.item.unit}".strip()
+                notices.append(Notice("rows-overridden", where=address, low=distinct[0], high=high))
         return notices
 
     def basis(self, variants: Variants) -> Basis:
@@ -206,14 +205,14 @@ class Model:
             found = np.unique(result.value(item.key))
             stated = float(found[0]) if len(found) == 1 and not np.isnan(found[0]) else None
         defaults, caps = tuple(result.defaults), tuple(result.caps)
-        caveats = {name: spec["text"] for name, spec in self.plan.document["caveats"].items()}
+        caveats = {name: Translated(spec["text"]) for name, spec in self.plan.document["caveats"].items()}
         return Basis(result.ruleset, defaults, caps, stated, caveats)
 
 
 def refuse_unused(addresses: Sequence[str], outputs: Sequence[str]) -> None:
-    subject = f"{outputs[0]} does not depend" if len(outputs) == 1 else "no output depends"
+    key = "unused.by-the-output" if len(outputs) == 1 else "unused.by-any-output"
     if addresses:
-        raise InputError(Notice("unused", f"{subject} on it in this case", address) for address in addresses)
+        raise InputError(Notice(key, where=address, outputs=outputs) for address in addresses)
 
 
 def output_list(outputs: Sequence[str] | None) -> list[str]:
@@ -240,9 +239,8 @@ def _one_each(result: Result, address: str, item: Item) -> Any:
     if values.shape[1] == 1:
         return values[:, 0].copy()
     if not values.shape[1]:
-        raise address_error(address, f"the case has no rows of {item.space.rows} for it")
+        raise refusal("address.output-without-rows", address, entity=item.space.rows)
     first = Point(0, 0 if item.space.by_axis else None, item.space.rows, 0)
-    message = (
-        f"it has {values.shape[1]} values in this case; name one, as in {case.address(first, item.name)}"
+    raise refusal(
+        "address.output-of-several", address, count=values.shape[1], example=case.address(first, item.name)
     )
-    raise address_error(address, message)

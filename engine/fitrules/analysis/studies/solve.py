@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
@@ -11,19 +11,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.studies.grid import bad_values, combinations, number_for, values_for
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount, quantity_at, refusal
+from fitrules.analysis.studies.grid import combinations, number_for, values_for
 from fitrules.analysis.studies.model import MOST_VARIANTS, Model, refuse_unused
-from fitrules.analysis.studies.records import OUTSIDE, Basis, Quantity, amount, document, quantity_at
 from fitrules.analysis.studies.roots import Crossing, Line, find_crossings, scan_points
 from fitrules.api.opening import open_case
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.figures import figure
 from fitrules.base.files import FilePath
-from fitrules.base.text import listing
-from fitrules.core.cases.address import address_error
-from fitrules.core.cases.document import CaseLike
+from fitrules.base.language import Joined, Message
+from fitrules.base.serial import Stamped
+from fitrules.core.cases.casefile import CaseLike
 from fitrules.core.cases.settings import field_at
 from fitrules.core.formula.types import NUMBER, WHOLE_CASE
 from fitrules.core.rules.fields import Field
@@ -40,7 +39,7 @@ _ANY_NUMBER = Field(NUMBER, (), WHOLE_CASE, {})
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Stamped):
     """What `solve` returns. `variable` was searched `between` two values, for each combination `along`."""
 
     variable: Quantity
@@ -58,7 +57,7 @@ class Solution:
         """The one value that meets the target. Raises InputError if there are several values or targets."""
         rows = self._table[self._table[STATUS] != "jump"]
         if self.along or self._table[TARGET].nunique() > 1 or rows[STATUS].tolist() != ["root"]:
-            raise InputError(Notice("several-solutions", "there is no single solution; see table()"))
+            raise refusal("several-solutions.no-single")
         return float(rows[self.variable.address].iloc[0])
 
     def table(self) -> pd.DataFrame:
@@ -73,16 +72,7 @@ class Solution:
         """A line for each target, over the first variable `along`."""
         return figure_of(self, lang=lang)
 
-    def to_dict(self) -> dict[str, Any]:
-        content = {
-            "variable": self.variable.to_dict(),
-            "output": self.output.to_dict(),
-            "between": self.between,
-            "along": [quantity.to_dict() for quantity in self.along],
-            "solutions": self._table.to_dict("records"),
-            "basis": self.basis.to_dict(),
-        }
-        return document(content, self.files, self.warnings)
+    _json = ("files", "variable", "output", "between", "along", "solutions=_table", "basis", "warnings")
 
 
 def solve(
@@ -109,12 +99,12 @@ def solve(
     """
     rules = as_ruleset(ruleset, search_path)
     plan = plan_of(rules)
-    address, span = _only({vary: None} if isinstance(vary, str) else vary, "input or parameter to solve for")
-    output, goals = _only(target, "output with a target")
+    address, span = _only({vary: None} if isinstance(vary, str) else vary, "solve-needs-one.variable")
+    output, goals = _only(target, "solve-needs-one.target")
     if address in (along := along or {}):
-        raise address_error(address, "it is both solved for and swept along")
+        raise refusal("address.solved-and-swept", address)
     for name in {address, output, *along} & {TARGET, STATUS, UNTIL}:
-        raise address_error(name, "the table of solutions has a column of this name; write it as entity.name")
+        raise refusal("address.solution-column", name)
     low, high = _range(plan, address, span)
     whole = field_at(plan, address).whole
     scan = scan_points(low, high, whole)
@@ -123,7 +113,7 @@ def solve(
     lines = combinations({**axes, "": targets})
     goal = lines.pop("")
     if len(goal) * len(scan) > MOST_VARIANTS:
-        raise InputError(f"{len(goal):,} solutions are too many; the limit is {MOST_VARIANTS // len(scan):,}")
+        raise refusal("study-too-large.solutions", count=len(goal), limit=MOST_VARIANTS // len(scan))
     model = Model(rules, open_case(plan, case, tables or {}, reading), set or {}, threads)
 
     def at(numbers: Any, x: Any) -> dict[str, Any]:
@@ -135,8 +125,8 @@ def solve(
     try:
         scanned = model.numbers(everywhere, [output])
     except InputError as error:
-        advice = f"the case must hold from {figure(low)} to {figure(high)}; give a narrower range as LOW:HIGH"
-        raise InputError([*error.problems, Notice("range", advice, address)]) from None
+        advice = Notice("range.of-search", where=address, low=low, high=high)
+        raise InputError([*error.problems, advice]) from None
     refuse_unused([name for name in scanned.unused if name in everywhere], [output])
     found = find_crossings(
         lambda numbers, x: model.numbers(at(numbers, x), [output]).values[output],
@@ -169,24 +159,24 @@ def solve(
     )
 
 
-def _only(given: Any, what: str) -> tuple[str, Any]:
+def _only(given: Any, key: str) -> tuple[str, Any]:
     if not isinstance(given, Mapping) or len(given) != 1:
-        raise InputError(f"name exactly one {what}")
+        raise refusal(key)
     return next(iter(given.items()))
 
 
 def _range(plan: Plan, address: str, given: Any) -> tuple[float, float]:
     field = field_at(plan, address)
     if field.type != NUMBER:
-        raise address_error(address, "only a number can be solved for; sweep its choices instead")
+        raise refusal("address.solve-choice", address)
     if given is None:
         return _allowed_range(address, field)
     ends = given.split(":") if isinstance(given, str) else given
     if not hasattr(ends, "__len__") or len(ends) != 2:
-        raise bad_values(address, "give the range to search as LOW:HIGH")
+        raise refusal("bad-value.search-form", address)
     low, high = (number_for(plan, address, field, end) for end in ends)
     if low >= high:
-        raise bad_values(address, "the range to search must have LOW below HIGH")
+        raise refusal("bad-value.search-order", address)
     return low, high
 
 
@@ -194,7 +184,7 @@ def _allowed_range(address: str, field: Field) -> tuple[float, float]:
     limits = field.limits
     low, high = limits.get("min", limits.get("above")), limits.get("max", limits.get("below"))
     if low is None or high is None:
-        raise bad_values(address, f"it has no two limits of its own; give a range, as in {address}=LOW:HIGH")
+        raise refusal("bad-value.search-unbounded", address, address=address)
     step = 1 if field.whole else (high - low) * 1e-9
     low, high = low + step * field.outside(low), high - step * field.outside(high)
     return (float(math.ceil(low)), float(math.floor(high))) if field.whole else (float(low), float(high))
@@ -203,10 +193,10 @@ def _allowed_range(address: str, field: Field) -> tuple[float, float]:
 def _targets(plan: Plan, output: str, given: Any) -> Any:
     cells = given.split(",") if isinstance(given, str) else given if np.ndim(given) else [given]
     if not len(cells):
-        raise bad_values(output, "give at least one target")
+        raise refusal("bad-value.no-targets", output)
     # 1,000 would otherwise be the two targets 1 and 0.
     if isinstance(given, str) and any(cell[:1] == "0" and cell[1:2].isdigit() for cell in cells[1:]):
-        raise bad_values(output, f"a comma separates targets, so write {given!r} without grouping")
+        raise refusal("bad-value.grouped-target", output, text=given)
     return np.array([number_for(plan, output, _ANY_NUMBER, cell) for cell in cells])
 
 
@@ -237,39 +227,37 @@ class _Remarks:
     def on(self, lines: Sequence[Line]) -> list[Notice]:
         by_code: dict[str, list[str]] = {}
         for number, line in enumerate(lines):
-            values = [f"{q.address} = {amount(q, self.conditions[q.address][number])}" for q in self.along]
-            for code, text in self._texts(line, amount(self.output, self.targets[number])):
-                by_code.setdefault(code, []).append(f"with {listing(values)}, {text}" if values else text)
+            values = [_equation(q, self.conditions[q.address][number]) for q in self.along]
+            for remark in self._remarks(line, self.targets[number]):
+                text = Message("study.with-values", values=values, remark=remark.message)
+                by_code.setdefault(remark.code, []).append(text if values else remark.message)
         notices = []
         for code, texts in by_code.items():
             if (rest := len(texts) - _LINES_TOLD) > 1:
-                texts = [*texts[:_LINES_TOLD], f"likewise in {rest} more places"]
+                texts = [*texts[:_LINES_TOLD], Message("study.likewise", count=rest)]
             notices += [Notice(code, text, self.variable.address) for text in texts]
         return notices
 
-    def _texts(self, line: Line, target: str) -> list[tuple[str, str]]:
-        x, y, name = partial(amount, self.variable), partial(amount, self.output), self.output.address
-        solutions = [found for found in line.crossings if found.status in SOLVED]
-        none = f"no value from {figure(self.between[0])} to {x(self.between[1])} gives {name} = {target}"
-        texts = []
+    def _remarks(self, line: Line, target: float) -> Iterator[Notice]:
+        x, y = partial(amount, self.variable), partial(amount, self.output)
+        solutions = [x(found.x) for found in line.crossings if found.status in SOLVED]
+        goal = _equation(self.output, target)
+        none = Message("study.no-value-gives", low=self.between[0], high=x(self.between[1]), goal=goal)
         for found in line.crossings:
+            start, end = x(found.x), x(found.until)
             if found.status == "none":
-                reach = f"the nearest is {y(found.output)}, at {x(found.x)}"
-                constant = f"it is {y(found.output)} throughout"
-                texts.append(("no-solution", f"{none}: {constant if line.constant else reach}"))
+                key = "no-solution.constant" if line.constant else "no-solution.nearest"
+                yield Notice(key, none=none, output=y(found.output), at=start)
             elif found.status == "jump":
-                ends = dict.fromkeys([x(found.x), x(found.until)])
-                place = f"{'at' if len(ends) == 1 else 'between'} {listing(ends)}"
-                jump = f"jumps from {figure(found.output)} to {y(found.output_until)} {place}"
-                texts.append(
-                    ("jump", f"{name} also passes {target} where it {jump}")
-                    if solutions
-                    else ("no-solution", f"{none}: it {jump}")
-                )
+                key = "study.jumps-at" if start == end else "study.jumps-between"
+                jump = Message(key, before=found.output, after=y(found.output_until), start=start, end=end)
+                key = "jump" if solutions else "no-solution.jump"
+                yield Notice(key, none=none, jump=jump, name=self.output.address, target=y(target))
             elif found.status == "flat":
-                stretch = f"every value from {figure(found.x)} to {x(found.until)}"
-                texts.append(("several-solutions", f"{stretch} gives {name} = {target}"))
+                yield Notice("several-solutions.stretch", low=found.x, high=end, goal=goal)
         if len(solutions) > 1:
-            values = listing(x(found.x) for found in solutions)
-            texts.append(("several-solutions", f"{len(solutions)} values give {name} = {target}: {values}"))
-        return texts
+            yield Notice("several-solutions.listed", count=len(solutions), goal=goal, values=solutions)
+
+
+def _equation(quantity: Quantity, value: Any) -> str:
+    return Joined([quantity.address, "=", amount(quantity, value)], "words")

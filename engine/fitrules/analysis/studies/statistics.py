@@ -7,9 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from fitrules.analysis.estimate import Estimate
+from fitrules.base.language import Message
 
 CONFIDENCE = 95
-RANKING_METHOD = "Spearman rank correlation"
+RANKING_METHOD = Message("study.spearman")
 
 
 def percentile(ordered: Any, percent: float) -> Estimate:

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, quantity_at, refusal
 from fitrules.analysis.studies.grid import combinations, values_for
 from fitrules.analysis.studies.model import Model, Variants, output_list, refuse_unused
-from fitrules.analysis.studies.records import OUTSIDE, Basis, Quantity, document, quantity_at
 from fitrules.api.comparison import OneOrSeveral, as_rulesets, knowing
 from fitrules.api.opening import open_case
 from fitrules.api.ruleset import Ruleset, SearchPath, plan_of
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import listing
-from fitrules.core.cases.address import address_error
-from fitrules.core.cases.document import CaseLike
+from fitrules.base.language import Joined, Message
+from fitrules.base.serial import Stamped
+from fitrules.core.cases.casefile import CaseLike
 from fitrules.io.fields import ReadOptions
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ RULESET = "ruleset"
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(Stamped):
     """What `sweep` returns. `bases` has an entry for each ruleset, under its name in the table."""
 
     variables: tuple[Quantity, ...]
@@ -53,14 +53,7 @@ class Sweep:
         """Curves over the first variable; or, for two variables, lines at these values of the output."""
         return figure_of(self, contours=contours, lang=lang)
 
-    def to_dict(self) -> dict[str, Any]:
-        content = {
-            "variables": [quantity.to_dict() for quantity in self.variables],
-            "outputs": [quantity.to_dict() for quantity in self.outputs],
-            "points": self._table.to_dict("records"),
-            "bases": {name: basis.to_dict() for name, basis in self.bases.items()},
-        }
-        return document(content, self.files, self.warnings)
+    _json = ("files", "variables", "outputs", "points=_table", "bases", "warnings")
 
 
 def sweep(
@@ -123,7 +116,7 @@ def _named(rulesets: list[Ruleset]) -> dict[str, Ruleset]:
     for name_of in (lambda r: r.id, str, lambda r: f"{r} {r.hash.rpartition(':')[2][:8]}"):
         if len(named := {name_of(rules): rules for rules in rulesets}) == len(rulesets):
             return named
-    raise InputError("the same ruleset is given twice")
+    raise refusal("ruleset-twice.in-sweep")
 
 
 def _takers(rulesets: Mapping[str, Ruleset], address: str) -> list[str]:
@@ -138,10 +131,10 @@ def _quantity(rulesets: Mapping[str, Ruleset], names: list[str], address: str) -
     first, *others = (quantity_at(plan_of(rulesets[name]), address) for name in names)
     for name, other in zip(names[1:], others, strict=True):
         if other.unit != first.unit:
-            message = (
-                f"its unit is {first.unit or 'none'} in {names[0]}, but {other.unit or 'none'} in {name}"
+            one, another = (quantity.unit or Message("study.no-unit") for quantity in (first, other))
+            raise refusal(
+                "address.units-differ", address, one=one, first=names[0], another=another, second=name
             )
-            raise address_error(address, message)
     return first
 
 
@@ -149,7 +142,7 @@ def _of(name: str, notices: Sequence[Notice], rulesets: Mapping[str, Any]) -> li
     """Notices that say which ruleset they come from, where there are several."""
     if len(rulesets) == 1:
         return list(notices)
-    return [replace(notice, source=", ".join(filter(None, [name, notice.source]))) for notice in notices]
+    return [replace(notice, source=Joined([name, notice.source])) for notice in notices]
 
 
 def _warnings(
@@ -164,7 +157,7 @@ def _warnings(
     }
     refuse_unused([address for address in varied if len(idle[address]) == len(runs)], outputs)
     warnings = [
-        Notice("unused", f"it has no effect in {listing(names)}", address)
+        Notice("unused.in-rulesets", where=address, rulesets=names)
         for address, names in idle.items()
         if names
     ]

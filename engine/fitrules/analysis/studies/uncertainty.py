@@ -12,18 +12,18 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at, refusal
 from fitrules.analysis.studies.distributions import POLICIES, draw
 from fitrules.analysis.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
-from fitrules.analysis.studies.records import Basis, Quantity, document, quantity_at
 from fitrules.analysis.studies.statistics import RANKING_METHOD, percentile, rank_correlation
 from fitrules.api.opening import open_case
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.drawing import figure_of
-from fitrules.base.errors import InputError, Notice
-from fitrules.base.figures import figure
+from fitrules.base.errors import Notice
 from fitrules.base.files import FilePath
-from fitrules.base.text import listing
-from fitrules.core.cases.document import CaseLike
+from fitrules.base.language import Message
+from fitrules.base.serial import Record, Stamped
+from fitrules.core.cases.casefile import CaseLike
 from fitrules.io.fields import ReadOptions
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _LEAST_EXPLAINED = 0.6
 
 
 @dataclass(frozen=True)
-class Spread:
+class Spread(Record):
     """The distribution of one output, in its unit.
 
     `b_lives` is empty unless the output is a life; `b_life_meaning` then says what they are. `ranking` has
@@ -52,18 +52,16 @@ class Spread:
     b_life_meaning: str
     ranking: Mapping[str, float]
 
-    def to_dict(self) -> dict[str, Any]:
-        def listed(found: Mapping[float, Estimate]) -> list[dict[str, Any]]:
-            return [{"percent": percent, **asdict(entry)} for percent, entry in found.items()]
+    _json = ("*output", "mean", "sd", "*_listed", "b_life_meaning", "ranking=_ranked")
 
-        return self.output.to_dict() | {
-            "mean": self.mean,
-            "sd": self.sd,
-            "percentiles": listed(self.percentiles),
-            "b_lives": listed(self.b_lives),
-            "b_life_meaning": self.b_life_meaning,
-            "ranking": [{"address": name, "correlation": value} for name, value in self.ranking.items()],
+    def _listed(self) -> dict[str, Any]:
+        return {
+            name: [{"percent": percent, **asdict(entry)} for percent, entry in getattr(self, name).items()]
+            for name in ("percentiles", "b_lives")
         }
+
+    def _ranked(self) -> list[dict[str, Any]]:
+        return [{"address": name, "correlation": value} for name, value in self.ranking.items()]
 
 
 def named_percentiles(spread: Spread) -> dict[str, Estimate]:
@@ -72,7 +70,7 @@ def named_percentiles(spread: Spread) -> dict[str, Estimate]:
 
 
 @dataclass(frozen=True, eq=False)
-class Uncertainty:
+class Uncertainty(Stamped):
     """What `uncertainty` returns. `outside` counts each variable's draws that first fell out of range."""
 
     outputs: Mapping[str, Spread]
@@ -117,25 +115,15 @@ class Uncertainty:
         """For each output, its cumulative distribution and the ranking."""
         return figure_of(self, lang=lang)
 
-    def to_dict(self) -> dict[str, Any]:
+    _json = ("files", "samples", "seed", "out_of_range", "ranking_method", "*_listed", "basis", "warnings")
+
+    def _listed(self) -> dict[str, Any]:
         variables = [
-            quantity.to_dict()
-            | {
-                "distribution": self.distributions[quantity.address],
-                "outside": self.outside[quantity.address],
-            }
-            for quantity in self.variables
+            {"address": one.address, "label": one._label, "unit": one.unit}
+            | {"distribution": self.distributions[one.address], "outside": self.outside[one.address]}
+            for one in self.variables
         ]
-        content = {
-            "samples": self.samples,
-            "seed": self.seed,
-            "out_of_range": self.out_of_range,
-            "ranking_method": self.ranking_method,
-            "variables": variables,
-            "outputs": [spread.to_dict() for spread in self.outputs.values()],
-            "basis": self.basis.to_dict(),
-        }
-        return document(content, self.files, self.warnings)
+        return {"variables": variables, "outputs": list(self.outputs.values())}
 
 
 def uncertainty(
@@ -173,9 +161,7 @@ def uncertainty(
     shown = output_list(outputs) or [model.main_output(varied)]
     model.check(varied, shown, numbers=True)
     if b_lives and not any(map(model.is_life, shown)):
-        raise InputError(
-            Notice("no-life", f"B-lives need a life, and {rules} calls none of these one", shown[0])
-        )
+        raise refusal("no-life.for-b-lives", shown[0], ruleset=str(rules))
     variants = model.numbers(varied, shown)
     refuse_unused([name for name in variants.unused if name in varied], shown)
     basis, spreads = model.basis(variants), {}
@@ -213,30 +199,23 @@ def uncertainty(
 
 def _check_options(samples: int, seed: int, policy: str, percents: Sequence[float]) -> None:
     if not isinstance(samples, numbers.Integral) or not _LEAST_SAMPLES <= samples <= MOST_VARIANTS:
-        raise InputError(f"samples must be a whole number from {_LEAST_SAMPLES} to {MOST_VARIANTS:,}")
+        raise refusal("bad-option.samples", least=_LEAST_SAMPLES, most=MOST_VARIANTS)
     if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+        raise refusal("bad-option.seed", value=seed)
     if policy not in POLICIES:
-        raise InputError(f"out_of_range must be {listing(POLICIES, 'or')}, not {policy!r}")
+        raise refusal("bad-option.out-of-range", policies=POLICIES, value=policy)
     for percent in percents:
         if not isinstance(percent, numbers.Real) or not 0 < float(percent) < 100:
-            raise InputError(f"a percentile or B-life is in %, above 0 and below 100, not {percent!r}")
+            raise refusal("bad-option.percentile", value=percent)
 
 
 def _b_life_meaning(lives: Sequence[float], probability: float | None) -> str:
     if not lives:
         return ""
-    percent = f"{10 if 10 in lives else min(lives):g}"
-    own = (
-        "The model states no failure probability that holds for these lives."
-        if probability is None
-        else f"Each sample's life is already the model's life to {figure(probability)} % failed."
+    own = Message(
+        "study.no-probability" if probability is None else "study.own-probability", share=probability
     )
-    return (
-        f"B{percent} is the life that {percent} % of the samples fall short of. {own} Only the draws spread "
-        f"the samples, not the scatter between like units; unless the draws describe that too, B{percent} is "
-        f"not the life by which {percent} % of all units have failed."
-    )
+    return Message("study.b-life-meaning", percent=10 if 10 in lives else min(lives), own=own)
 
 
 def _doubts(spread: Spread, ordered: Any) -> list[Notice]:
@@ -244,15 +223,10 @@ def _doubts(spread: Spread, ordered: Any) -> list[Notice]:
     if loose := [
         name for name, found in named_percentiles(spread).items() if None in (found.lower, found.upper)
     ]:
-        message = f"{len(ordered)} samples are too few to bound {listing(loose)}"
-        notices.append(Notice("few-samples", message, address))
+        notices.append(Notice("few-samples", where=address, count=len(ordered), names=loose))
     explained = sum(correlation**2 for correlation in spread.ranking.values())
     if ordered[0] == ordered[-1]:
-        notices.append(Notice("no-spread", "it is the same in every sample", address))
+        notices.append(Notice("no-spread", where=address))
     elif explained < _LEAST_EXPLAINED:
-        message = (
-            f"the rank correlations explain only {100 * explained:.0f} % of its spread: some variable acts "
-            "in both directions, in steps or through another, and the ranking may understate it"
-        )
-        notices.append(Notice("weak-ranking", message, address))
+        notices.append(Notice("weak-ranking", where=address, share=100 * explained))
     return notices

@@ -11,8 +11,7 @@ from fitrules.analysis.wearout.rainflow import Cycles, RainflowCounter
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.series import Residue, Series, SeriesOptions
 from fitrules.base.errors import Notice
-from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.version import __version__
+from fitrules.base.serial import Stamped
 from fitrules.io.fields import check_options
 
 ROUNDING_ERROR = 1e-7
@@ -22,7 +21,7 @@ COLUMNS = {"swing": "swing", "mean_temp": "mean", "on_time": "on_time", "count":
 
 
 @dataclass(frozen=True, eq=False)
-class CycleCount:
+class CycleCount(Stamped):
     """The cycles of a series.
 
     Attributes:
@@ -44,17 +43,7 @@ class CycleCount:
         time, s), `count` (1 or 0.5) and `start` (the time of its first reversal, s)."""
         return self._table.copy()
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "engine": __version__,
-            "files": dict(self.files),
-            "residue": self.residue,
-            "samples": self.samples,
-            "duration": self.duration,
-            "cycles": self._table.to_dict("records"),
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
+    _json = ("files", "residue", "samples", "duration", "cycles=_table", "warnings")
 
 
 def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[SeriesOptions]) -> CycleCount:

@@ -19,9 +19,9 @@ from fitrules.api.ruleset import Ruleset, job_for, plan_of
 from fitrules.api.stream import Stream
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.figures import figure
-from fitrules.base.text import listing
-from fitrules.core.cases.address import Address, address_error, parse_address
-from fitrules.core.cases.document import CaseFile
+from fitrules.base.language import Joined, Message
+from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.settings import field_at
 from fitrules.core.results.result import Result
 
@@ -36,10 +36,10 @@ def roles_of(ruleset: Ruleset) -> Mapping[str, str]:
     roles: Mapping[str, str] = plan_of(ruleset).document["roles"]
     if not any(role in roles for role in _COUNTED):
         entity = roles.get("row_damage", "").rpartition(".")[0]
-        hint = f"; give its table to eval, as in --table {entity}=FILE" if entity else ""
-        raise RulesetError(Notice("not-cycling", f"{ruleset} is not a power-cycling model{hint}"))
+        key = "not-cycling.has-table" if entity else "not-cycling.model"
+        raise RulesetError(Notice(key, ruleset=str(ruleset), entity=entity))
     if missing := [role for role in _NEEDED if role not in roles]:
-        raise RulesetError(Notice("not-cycling", f"{ruleset} lacks the roles {listing(missing)}"))
+        raise RulesetError(Notice("not-cycling.roles", ruleset=str(ruleset), roles=missing))
     return roles
 
 
@@ -55,7 +55,7 @@ class DamageSum:
             target = parse_address(plan, text)
             counted = [roles.get(role) for role in ("cycle_swing", "cycle_mean", "cycle_count")]
             if isinstance(target, Address) and (target.rows or target.item.key in counted):
-                raise address_error(text, "it comes from the series, and cannot be set")
+                raise InputError(Notice("address.from-series", where=text))
         of_case = [output.key for output in plan.outputs if plan.items[output.key].entity is None]
         outputs = [roles["row_damage"], roles["damage"], roles["life_years"], *of_case]
         self._stream = Stream(ruleset, CaseFile({}), self._entity, set=settings, outputs=outputs, threads=1)
@@ -126,8 +126,11 @@ class DamageSum:
             if isinstance(target, Address) and target.item.key == key:
                 stated = float(field_at(plan, text).convert(value, plan.tables))
                 if stated < span * (1 - 1e-9):
-                    message = f"{figure(stated)} s is shorter than the series itself, {figure(span)} s"
-                    raise InputError(Notice("bad-value", f"{message}; give it in seconds", key, self._file))
+                    raise InputError(
+                        Notice(
+                            "bad-value.short-profile", where=key, source=self._file, stated=stated, span=span
+                        )
+                    )
 
     def _table(self, cycles: Cycles) -> dict[str, Any]:
         columns = {
@@ -156,11 +159,11 @@ class DamageSum:
         for notice in error.problems:
             fault, row = self._of_model(notice), _ROW.search(notice.where)
             if notice.code == "missing":
-                fault = replace(fault, message=f"{fault.message} with --set")
+                fault = replace(fault, message=Message("series.give-by-setting", fault=fault.message))
             elif row and notice.code != "refused":
                 start = figure(cycles.start[int(row[1]) - 1 - self._counted], 12)
-                place = ", ".join(filter(None, [self._file, f"the cycle that starts at {start} s"]))
-                fault = replace(fault, source=f"{fault.source}: {place}")
+                place = Joined([self._file, Message("series.cycle-at", start=start)])
+                fault = replace(fault, source=Joined([fault.source, place], "places"))
             if notice.where or not faults:
                 faults.setdefault((fault.code, fault.where), fault)
         return list(faults.values())

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
+from fitrules.base.serial import Record
 
 
 @dataclass(frozen=True, init=False)
-class FosterNetwork:
+class FosterNetwork(Record):
     """The thermal impedance from junction to coolant, as the terms that a datasheet lists.
 
     Args:
@@ -26,11 +28,8 @@ class FosterNetwork:
         for name, terms in (("resistances", resistances), ("time_constants", time_constants)):
             object.__setattr__(self, name, _positive_terms(name, terms))
         if len(self.resistances) != len(self.time_constants):
-            counts = f"{len(self.resistances)} resistances and {len(self.time_constants)} time constants"
-            raise InputError(Notice("bad-foster", f"a Foster network needs them in pairs, but has {counts}"))
-
-    def to_dict(self) -> dict[str, list[float]]:
-        return {"resistances": list(self.resistances), "time_constants": list(self.time_constants)}
+            counts = {"resistances": len(self.resistances), "constants": len(self.time_constants)}
+            raise InputError(Notice("bad-foster", Message("bad-foster.pairs", **counts)))
 
 
 def _positive_terms(name: str, terms: ArrayLike) -> tuple[float, ...]:
@@ -39,7 +38,7 @@ def _positive_terms(name: str, terms: ArrayLike) -> tuple[float, ...]:
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim != 1 or not len(values) or not (np.isfinite(values) & (values > 0)).all():
-        raise InputError(Notice("bad-foster", f"must be one or more numbers above 0, not {terms!r}", name))
+        raise InputError(Notice("bad-foster.terms", where=name, terms=terms))
     return tuple(values.tolist())
 
 

@@ -1,7 +1,7 @@
 """What `lifetime` returns. Its size does not grow with the series."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -9,18 +9,15 @@ import pandas as pd
 from fitrules.analysis.wearout.foster import FosterNetwork
 from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.language import worded
-from fitrules.base.serial import plain
-from fitrules.base.version import __version__
+from fitrules.base.language import Translated, worded
+from fitrules.base.serial import Record, Stamped
 from fitrules.core.results.explanation import Explanation
-from fitrules.core.results.records import Assumption, Validity
+from fitrules.core.results.basis import Assumption, Identity, Validity
 from fitrules.core.results.result import Result
-from fitrules.core.rules.lookup import caveats_of
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class Profile(Record):
     """The series that was counted.
 
     Attributes:
@@ -48,13 +45,9 @@ class Profile:
         """`time` (s) and `junction_temp` (°C) of the lowest and highest sample in up to 1024 stretches."""
         return self._trace.copy()
 
-    def to_dict(self) -> dict[str, Any]:
-        values = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "_trace"}
-        return values | {"foster": self.foster and self.foster.to_dict()}
-
 
 @dataclass(frozen=True, eq=False)
-class ModelLife:
+class ModelLife(Record):
     """The life that one ruleset gives.
 
     Attributes:
@@ -88,7 +81,7 @@ class ModelLife:
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""
-        return caveats_of(plan_of(self.ruleset), lang)
+        return {name: worded(text, lang) for name, text in self._caveats().items()}
 
     def readings(self, lang: str = "en") -> dict[str, str]:
         """The readings of the source that bear on this result, by name."""
@@ -102,15 +95,25 @@ class ModelLife:
         entity, _, name = plan_of(self.ruleset).document["roles"]["row_damage"].partition(".")
         return self._evaluate_worst().explain(f"{entity}[#1].{name}", depth=depth, lang=lang)
 
-    def to_dict(self) -> dict[str, Any]:
+    _json = (
+        "ruleset=_identity",
+        "outputs=_all_outputs",
+        "worst_cycles",
+        "validity",
+        "defaults",
+        "caps",
+        "caveats=_caveats",
+    )
+
+    def _identity(self) -> Identity:
+        return identity_of(self.ruleset)
+
+    def _all_outputs(self) -> dict[str, Any]:
+        return {**self.outputs, **_headline(self)}
+
+    def _caveats(self) -> dict[str, str]:
         return {
-            "ruleset": identity_of(self.ruleset).to_dict(),
-            "outputs": plain({**self.outputs, **_headline(self)}),
-            "worst_cycles": plain(self._worst_cycles.to_dict("records")),
-            "validity": [entry.to_dict() for entry in self.validity],
-            "defaults": [entry.to_dict() for entry in self.defaults],
-            "caps": [entry.to_dict() for entry in self.caps],
-            "caveats": self.caveats(),
+            name: Translated(spec["text"]) for name, spec in plan_of(self.ruleset).document["caveats"].items()
         }
 
 
@@ -124,7 +127,7 @@ def _headline(model: ModelLife) -> dict[str, float | None]:
 
 
 @dataclass(frozen=True, eq=False)
-class Lifetime:
+class Lifetime(Stamped):
     """The life under a mission profile, by each of the `models` in the order given."""
 
     models: tuple[ModelLife, ...]
@@ -146,7 +149,7 @@ class Lifetime:
 
     def _only(self) -> ModelLife:
         if len(self.models) > 1:
-            raise InputError(f"there are {len(self.models)} models: read `models` or `table()`")
+            raise InputError(Notice("several-models", count=len(self.models)))
         return self.models[0]
 
     def table(self) -> pd.DataFrame:
@@ -154,13 +157,4 @@ class Lifetime:
         rows = [{"ruleset": str(model.ruleset), **_headline(model)} for model in self.models]
         return pd.DataFrame(rows).astype({"failure_probability": float})
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format_version": FORMAT_VERSION,
-            "engine": __version__,
-            "files": dict(self.files),
-            "profile": self.profile.to_dict(),
-            "set": plain(dict(self.set)),
-            "models": [model.to_dict() for model in self.models],
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
+    _json = ("files", "profile", "set", "models", "warnings")

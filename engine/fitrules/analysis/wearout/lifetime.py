@@ -41,7 +41,7 @@ def lifetime(
     """
     check_options(options, SeriesOptions)
     if not isinstance(top, Integral) or top < 1:
-        raise InputError(Notice("bad-option", f"must be a whole number from 1, not {top!r}", "top"))
+        raise InputError(Notice("bad-option.top-cycles", where="top", value=top))
     rulesets, settings = as_rulesets(ruleset, search_path), dict(set or {})
     for one in rulesets:
         roles_of(one)
@@ -61,7 +61,7 @@ def lifetime(
         for one_sum in sums:
             one_sum.add(cycles)
     if not source.duration:
-        raise InputError(Notice("empty-series", "one sample has no duration, and gives no life", source=file))
+        raise InputError(Notice("empty-series.no-duration", source=file))
     lives = [one_sum.finish(source.duration, source.timeline.end - source.timeline.start) for one_sum in sums]
     profile = Profile(
         samples=source.timeline.samples,

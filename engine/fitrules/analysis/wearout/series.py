@@ -16,8 +16,8 @@ from fitrules.analysis.wearout.rainflow import BLOCK
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.timeline import Timeline
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.figures import figure
 from fitrules.base.files import sha256_of
+from fitrules.base.language import Joined, Message
 from fitrules.base.text import suggestion
 from fitrules.core.cases.rows import Origin, Rows
 from fitrules.io.fields import ReadOptions, WantedColumn
@@ -44,9 +44,9 @@ _COOLANT = WantedColumn(
     "coolant_temp", "number", "°C", (), {"en": "Coolant temperature", "zh": "冷却液温度"}, required=True
 )
 _WITHOUT_COLUMN = {
-    "time": "for even steps without times, give --time-step",
-    "junction_temp": "for power loss, give --rth and --tau",
-    "coolant_temp": "for a constant coolant, give --coolant-temp",
+    "time": "series.without-time",
+    "junction_temp": "series.without-junction",
+    "coolant_temp": "series.without-coolant",
 }
 _LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOLUTE_ZERO}
 
@@ -71,12 +71,12 @@ class Series:
         """With `any_level`, a junction below absolute zero is only a warning: any signal can be counted."""
         if residue not in ("half", "repeat"):
             hint = suggestion(str(residue), ("half", "repeat"))
-            raise InputError(Notice("bad-option", f"{residue!r} is not known{hint}", "residue"))
+            raise InputError(Notice("bad-option.residue", where="residue", value=residue, hint=hint))
         self.repeat, self._any_level = residue == "repeat", any_level
         self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
         self.foster = options.pop("foster", None)
         if not isinstance(self.foster, FosterNetwork | None):
-            raise InputError(Notice("bad-option", "must be a FosterNetwork", "foster"))
+            raise InputError(Notice("bad-option.foster", where="foster"))
         self.notices: list[Notice] = []
         self._progress = options.pop("progress", None) or (lambda done: None)
         self.time_step = _number_above(0, "time_step", options.pop("time_step", None))
@@ -85,12 +85,9 @@ class Series:
         self._next_row = 0
         time, coolant = options.pop("time", None), options.pop("coolant_temp", None)
         if coolant is not None and self.foster is None:
-            message = (
-                "it is used only with a Foster network (--rth and --tau), to turn power into temperature"
-            )
-            raise InputError(Notice("bad-option", message, "coolant_temp"))
+            raise InputError(Notice("bad-option.coolant-unused", where="coolant_temp"))
         if time is not None and self.time_step:
-            raise InputError(Notice("bad-option", "give the times or a time step, not both", "time_step"))
+            raise InputError(Notice("bad-option.times-and-step", where="time_step"))
         self.coolant_temp = None
         if np.ndim(coolant) == 0:  # type: ignore[arg-type]
             self.coolant_temp, coolant = _number_above(_ABSOLUTE_ZERO, "coolant_temp", coolant), None
@@ -134,10 +131,9 @@ class Series:
                     yield {name: column[at : at + BLOCK] for name, column in columns.items()}
             self._progress(begin + (end - begin) * done)
         if not self.timeline.samples:
-            raise InputError(Notice("empty-series", "the series has no samples", "", origin.locate()))
+            raise InputError(Notice("empty-series.no-samples", source=origin.locate()))
         if self.repeat and self.timeline.samples == 1:
-            message = "one sample has no time step, so it cannot be repeated"
-            raise InputError(Notice("empty-series", message, "", origin.locate()))
+            raise InputError(Notice("empty-series.no-step", source=origin.locate()))
         self.timeline.finish()
 
     def _read(self) -> Iterator[tuple[Rows, float]]:
@@ -150,19 +146,21 @@ class Series:
         locate = rows.origin.locate
         for field in self._fields:
             if not field.required and field.name in rows.columns:
-                message = f"the series has a {field.name} column and a constant is given too; keep only one"
-                raise InputError(Notice("bad-option", message, "", locate(None, field.name)))
+                raise InputError(
+                    Notice("bad-option.column-and-constant", source=locate(None, field.name), name=field.name)
+                )
         columns = dict(rows.columns)
         for name, values in columns.items():
             low, limit = values.min(), _LOWEST.get(name, -np.inf)
             if not (np.isfinite(low) and np.isfinite(values.max())):
                 row = int(np.argmin(np.isfinite(values)))
-                fault = "blank or NaN; a series can have no gaps" if np.isnan(values[row]) else "infinite"
-                raise InputError(Notice("bad-sample", f"the value is {fault}", name, locate(row, name)))
+                key = "bad-sample.blank" if np.isnan(values[row]) else "bad-sample.infinite"
+                raise InputError(Notice(key, where=name, source=locate(row, name)))
             if low < limit:
                 row = int(np.argmax(values < limit))
-                message = f"{figure(values[row])} is below {figure(limit)}, the lowest possible value"
-                notice = Notice("bad-sample", message, name, locate(row, name))
+                notice = Notice(
+                    "bad-sample.low", where=name, source=locate(row, name), value=values[row], limit=limit
+                )
                 if not (self._any_level and name == _JUNCTION.name):
                     raise InputError(notice)
                 self.notices += [] if any(told.code == notice.code for told in self.notices) else [notice]
@@ -182,24 +180,23 @@ class Series:
         if self._next_row - first != len(numbers):
             empty = next(row for row, number in enumerate(numbers, first) if row != number)
             place = replace(rows.origin, row_numbers=[empty]).locate(0)
-            raise InputError(
-                Notice("time-gap", "the row holds no sample; a series can have no gaps", "", place)
-            )
+            raise InputError(Notice("time-gap.empty-row", source=place))
 
 
 def _with_alternative(fault: Notice) -> Notice:
     """To a missing column, add the option that does without it."""
     if fault.code != "missing-column":
         return fault
-    ways = [way for name, way in _WITHOUT_COLUMN.items() if f"--column {name}=" in fault.message]
-    return replace(fault, message="; ".join([fault.message, *ways]))
+    sought = fault.message.partition(";")[0].split()
+    ways = [Message(key) for name, key in _WITHOUT_COLUMN.items() if {name, f"{name},"} & set(sought)]
+    return replace(fault, message=Joined([fault.message, *ways], "clauses"))
 
 
 def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:
     if value is None:
         return None
     if not isinstance(value, Real) or not limit < float(value) or (finite and math.isinf(value)):
-        raise InputError(Notice("bad-option", f"must be a number above {limit:g}, not {value!r}", name))
+        raise InputError(Notice("bad-option.series-number", where=name, limit=limit, value=value))
     return float(value)
 
 
@@ -214,16 +211,18 @@ def _as_table(source: Any, name: str, time: Any, coolant: Any, time_step: float 
     is_table = isinstance(source, str | os.PathLike | Mapping) or hasattr(source, "columns")
     if is_table or np.ndim(source) != 1:
         if time is not None or coolant is not None:
-            message = "with a table, the times and a changing coolant temperature are columns of it"
-            raise InputError(Notice("bad-option", message, "time" if time is not None else "coolant_temp"))
+            raise InputError(
+                Notice("bad-option.columns-of-table", where="time" if time is not None else "coolant_temp")
+            )
         return source
     if time is None and not time_step:
-        raise InputError(Notice("missing-time", "an array of samples needs `time` or `time_step`", "time"))
+        raise InputError(Notice("missing-time", where="time"))
     columns = {name: source, "time": time, "coolant_temp": coolant}
     for other, column in columns.items():
         if column is not None and (np.ndim(column) != 1 or len(column) != len(source)):
-            message = f"needs one value for each of the {len(source)} samples, but has {np.size(column)}"
-            raise InputError(Notice("bad-option", message, other))
+            raise InputError(
+                Notice("bad-option.series-length", where=other, samples=len(source), count=np.size(column))
+            )
     return {other: column for other, column in columns.items() if column is not None}
 
 

@@ -46,20 +46,17 @@ class Timeline:
             return
         if steps.min() <= 0:
             at = int(np.argmax(steps <= 0))
-            fault = (
-                f"runs backwards by {figure(-steps[at])} s"
-                if steps[at]
-                else "is the same as in the row before"
-            )
-            raise InputError(Notice("time-order", f"time {fault}; it must rise", "", locate(at + skipped)))
+            key = "time-order.backwards" if steps[at] else "time-order.same"
+            raise InputError(Notice(key, source=locate(at + skipped), step=-steps[at]))
         if self._max_step is None:
             self._watch(steps, lambda at: locate(at + skipped) if at >= 0 else self._latest_place)
         elif (long := steps > self._max_step * (1 + 1e-6)).any():
             at = int(np.argmax(long))
-            message = (
-                f"a gap of {figure(steps[at])} s ends here; the longest step allowed is {self._max_step:g} s"
+            raise InputError(
+                Notice(
+                    "time-gap.over-limit", source=locate(at + skipped), gap=steps[at], limit=self._max_step
+                )
             )
-            raise InputError(Notice("time-gap", message, "", locate(at + skipped)))
         self._recent = np.concatenate([self._recent, steps[-2:]])[-2:]
         self._latest_place = locate(len(time) - 1)
 
@@ -75,12 +72,8 @@ class Timeline:
         usual = (self.end - self.start - self._gap_time) / (self.samples - 1 - self._gaps)
         gap, place = self._longest_gap
         if gap > _GAP_STEPS * usual:
-            others = f" (the longest of {self._gaps})" if self._gaps > 1 else ""
-            message = (
-                f"a gap of {figure(gap)} s{others} ends here, where the usual step is {figure(usual, 3)} s; "
-                f"if no samples are missing, allow it with --max-step {figure(gap)}"
-            )
-            raise InputError(Notice("time-gap", message, "", place))
+            key = "time-gap.several" if self._gaps > 1 else "time-gap.one"
+            raise InputError(Notice(key, source=place, gap=gap, count=self._gaps, usual=figure(usual, 3)))
 
     def _watch(self, new: Floats, locate: Callable[[int], str]) -> None:
         """Judge each step that now has a step after it. The first step has its one neighbour twice."""
