@@ -8,7 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.calibration_result import METHOD_TEXTS, Calibration, CalibrationGroup
+from fitrules.analysis.lifedata.calibration_result import Calibration
+from fitrules.analysis.lifedata.findings import METHODS, CalibrationGroup
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials, take_rows
 from fitrules.analysis.lifedata.observations import (
     EXCLUDED,
@@ -19,15 +20,15 @@ from fitrules.analysis.lifedata.observations import (
     read_observations,
     result_fields,
 )
-from fitrules.analysis.lifedata.records import files_of
+from fitrules.analysis.lifedata.outcome import files_of
 from fitrules.analysis.lifedata.regression import Regression, regress
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
 from fitrules.analysis.lifedata.sample import Floats
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
-from fitrules.base.text import listing
-from fitrules.core.cases.address import Address, address_error, parse_address
+from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.settings import field_at
 from fitrules.core.formula.types import NUMBER
 from fitrules.io.cells import booleans
@@ -51,42 +52,29 @@ def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -
     fitted = [model.find_coefficient(word) for word in fit]
     addresses = [one.address for one in fitted]
     if not fitted or len({*addresses}) < len(fitted):
-        raise InputError(
-            Notice("bad-option", "name at least one parameter or table cell, and each once", "fit")
-        )
+        raise refusal("bad-option.fit", "fit")
     for item in (model.margin, model.stated_margin, model.stated_probability):
         if item and item.key in [*addresses, *settings]:
-            message = (
-                "cannot be fitted or set: the fit is made without a margin, which then follows from the "
-                "scatter. Choose it with --failure-probability"
-            )
-            raise InputError(Notice("bad-option", message, item.key))
+            raise refusal("bad-option.margin-fitted", item.key)
     return fitted
 
 
 def _method(method: str | None, found: Observations) -> str:
     running = [group.rows[~group.sample.failed] for group in found.groups if not group.sample.failed.all()]
-    chosen = one_of("method", method or ("weibull" if running else "least_squares"), list(METHOD_TEXTS))
+    chosen = one_of("method", method or ("weibull" if running else "least_squares"), list(METHODS))
     if running and chosen == "least_squares":
-        message = "least squares cannot use a unit that has not failed; choose the method weibull"
-        raise InputError(
-            Notice("running-units", message, source=found.rows.origin.locate(int(running[0][0])))
-        )
+        raise refusal("running-units", "", found.rows.origin.locate(int(running[0][0])))
     return chosen
 
 
 def _condition_columns(model: LifeModel, found: Observations) -> list[str]:
     rows = found.rows
     if EXCLUDED.name in rows.columns and (booleans(rows, EXCLUDED.name, true=("x",)) == 1).any():
-        message = (
-            "a calibration has no ranks to keep; delete the rows that it should not use, or ignore the column"
-        )
-        raise InputError(Notice("bad-option", message, source=rows.origin.locate(None, EXCLUDED.name)))
+        raise refusal("bad-option.no-ranks", "", rows.origin.locate(None, EXCLUDED.name))
     names = [name for name in rows.columns if name not in {field.name for field in result_fields()}]
     for name in names:
         if name in model.common:
-            message = f"the ruleset takes one {name} for all rows; give it with --set, and ignore the column"
-            raise InputError(Notice("common-input", message, source=rows.origin.locate(None, name)))
+            raise refusal("common-input", "", rows.origin.locate(None, name), name=name)
     return [name for name in names if name in model.conditions]
 
 
@@ -98,36 +86,22 @@ def _require_usable(request: _Request, trials: Trials, start: Floats, lives: Flo
     if (margin := request.model.margin) is not None:
         halved = trials.predict([coefficient(request.model.plan, margin.key)], np.array([[0.5]]))
         if not np.allclose(halved, lives / 2, rtol=1e-9, atol=0):
-            message = "it has the role margin, but the life is not proportional to it"
-            raise RulesetError(Notice("role", message, margin.key, str(request.model.rules)))
+            raise RulesetError(
+                Notice("role.margin-not-proportional", where=margin.key, source=str(request.model.rules))
+            )
 
 
 def _cautions(request: _Request, found: Regression) -> list[Notice]:
     notices = []
     if loose := [one.address for one, flag in zip(request.fitted, found.undetermined, strict=True) if flag]:
-        message = f"the data barely determine {listing(loose)}: the interval is open or includes zero"
-        zh = f"数据难以确定 {'、'.join(loose)}：置信区间无界或包含零"
-        notices.append(Notice("barely-determined", message, translations={"zh": zh}))
+        notices.append(Notice("barely-determined", names=loose))
     pairs = zip(request.fitted, found.estimates, strict=True)
     if turned := [one.address for one, estimate in pairs if np.sign(one.value) * np.sign(estimate.value) < 0]:
-        message = f"the fit reverses the sign of {listing(turned)}; check that the model suits these tests"
-        zh = f"拟合使 {'、'.join(turned)} 的符号与规则集相反；请检查模型是否适用于这些试验"
-        notices.append(Notice("sign-reversed", message, translations={"zh": zh}))
+        notices.append(Notice("sign-reversed", names=turned))
     if not found.level_is_free:
-        message = (
-            "no fitted coefficient scales all lives, so the ruleset's own level is taken for the middle of "
-            "the scatter. If that level is a low percentile, or does not suit these devices, the estimates "
-            "and the margin are off: fit the scale factor too"
-        )
-        zh = (
-            "所拟合的系数均不能整体缩放寿命，规则集原有的寿命水平被当作分布中心；"
-            "若不符，估计值和裕量因子有偏，请同时拟合比例系数"
-        )
-        notices.append(Notice("level-not-fitted", message, translations={"zh": zh}))
+        notices.append(Notice("level-not-fitted"))
     if request.method == "weibull" and found.width.value >= 1:
-        message = f"the shape is {1 / found.width.value:.3g}: 1 or less means no wear-out, or a poor model"
-        zh = f"形状参数为 {1 / found.width.value:.3g}：不大于 1 表示并非耗损失效，或模型不适用"
-        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
+        notices.append(Notice("no-wear-out.in-model", shape=1 / found.width.value))
     return notices
 
 
@@ -174,7 +148,7 @@ def _by_address(model: LifeModel, settings: Mapping[str, Any]) -> dict[str, Any]
     for text, value in settings.items():
         target = parse_address(model.plan, text)
         if isinstance(target, Address) and target.rows:
-            raise address_error(text, "a setting holds for all tests; give one test's condition in its row")
+            raise refusal("address.one-test", text)
         if (field := field_at(model.plan, text)).type == NUMBER:
             try:
                 value = float(field.convert(value, {}))

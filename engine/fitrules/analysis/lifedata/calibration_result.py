@@ -1,101 +1,31 @@
 """What a calibration finds."""
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.lifedata.findings import METHODS, OWN_NAME, CalibrationGroup, Findings, data_source
 from fitrules.analysis.lifedata.life_model import LifeModel
-from fitrules.analysis.lifedata.records import header, records
-from fitrules.api.ruleset import Ruleset, plan_of
+from fitrules.analysis.lifedata.overlay import write_overlays
+from fitrules.analysis.refusal import refusal
+from fitrules.api.ruleset import plan_of
 from fitrules.base.drawing import figure_of
-from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
+from fitrules.base.language import Translated, worded
 from fitrules.base.text import suggestion
 from fitrules.core.results.explanation import Explanation
-from fitrules.core.results.basis import Assumption
-from fitrules.core.rules.lookup import caveats_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-OWN_NAME = "calibration"
-"""The name of the caveat and of the example that a calibrated overlay has."""
-METHOD_TEXTS = {
-    "least_squares": {"en": "least squares on log life", "zh": "对数寿命最小二乘法"},
-    "weibull": {"en": "Weibull likelihood", "zh": "威布尔极大似然法"},
-}
+
+__all__ = ["METHOD_TEXTS", "Calibration", "CalibrationGroup", "data_source"]
+METHOD_TEXTS = {name: {lang: worded(text, lang) for lang in ("en", "zh")} for name, text in METHODS.items()}
 
 
-@dataclass(frozen=True, eq=False)
-class CalibrationGroup:
-    """The fit to one group's tests: `failures` among so many `units`."""
-
-    name: str
-    units: int
-    failures: int
-    estimates: Mapping[str, Estimate]
-    """By address, each in the unit that the ruleset states, and with no margin in it."""
-    starts: Mapping[str, float]
-    scatter: Estimate
-    """The standard deviation of ln(life) by least squares, or else the Weibull shape."""
-    margin: Estimate
-    """From the fitted life to the life at the chosen failure probability. Its bounds are the scatter's."""
-    ranges: Mapping[str, tuple[float, float]]
-    """The least and the greatest tested value of each of the model's variables."""
-    _residuals: pd.DataFrame = field(repr=False)
-    _multiplier: str | None = field(repr=False)
-    """A fitted coefficient to which every life is proportional."""
-
-    def residuals(self) -> pd.DataFrame:
-        """The group's rows, with `predicted` (no margin) and `residual`, which is ln(life / predicted)."""
-        return self._residuals.copy()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "group": self.name,
-            "units": self.units,
-            "failures": self.failures,
-            "estimates": {
-                name: estimate.to_dict() | {"start": self.starts[name]}
-                for name, estimate in self.estimates.items()
-            },
-            "scatter": self.scatter.to_dict(),
-            "margin": self.margin.to_dict(),
-            "ranges": {name: {"min": low, "max": high} for name, (low, high) in self.ranges.items()},
-            "residuals": records(self._residuals),
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
+class Calibration(Findings):
     """What `calibrate` returns."""
-
-    ruleset: Ruleset
-    groups: tuple[CalibrationGroup, ...]
-    method: str
-    confidence: float
-    """Of the two-sided intervals (%)."""
-    fitted_probability: float
-    """The share failed (%) that a fitted life means: 50 by least squares, 63.2 by Weibull likelihood."""
-    failure_probability: float
-    """The share failed (%) that a fitted life times the margin means."""
-    by: str | None
-    competing: bool
-    unit: str
-    fixed: Mapping[str, Any]
-    """What was set and not fitted, by address."""
-    defaults: tuple[Assumption, ...]
-    caps: tuple[Assumption, ...]
-    files: Mapping[str, str]
-    """The SHA-256 of each file that was read."""
-    warnings: tuple[Notice, ...]
-    _data: pd.DataFrame = field(repr=False)
-    _margin_wanted: bool = field(repr=False)
 
     def table(self) -> pd.DataFrame:
         """A row for each estimate of each group, then its scatter and its margin."""
@@ -125,9 +55,16 @@ class Calibration:
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name, less what this calibration supersedes."""
-        plan = plan_of(self.ruleset)
-        superseded = (plan.document["roles"].get("no_probability"), OWN_NAME)
-        return {name: text for name, text in caveats_of(plan, lang).items() if name not in superseded}
+        return {name: worded(text, lang) for name, text in self._caveats().items()}
+
+    def _caveats(self) -> dict[str, str]:
+        document = plan_of(self.ruleset).document
+        superseded = (document["roles"].get("no_probability"), OWN_NAME)
+        return {
+            name: Translated(spec["text"])
+            for name, spec in document["caveats"].items()
+            if name not in superseded
+        }
 
     def plot(self, *, lang: str = "en") -> "Figure":
         """Observed against fitted life, with the line below which the chosen share of units fails."""
@@ -137,7 +74,7 @@ class Calibration:
         """The tree behind the fitted life, without margin, at the first test of a group (or of the first)."""
         groups = {one.name: one for one in self.groups}
         if group is not None and group not in groups:
-            raise InputError(f"there is no group {group!r}{suggestion(group, groups)}")
+            raise refusal("bad-option.no-group", name=group, hint=suggestion(group, groups))
         chosen, model = self.groups[0] if group is None else groups[group], LifeModel(self.ruleset)
         case, address = model.one_test(chosen.residuals().iloc[0].dropna().to_dict())
         fitted = {name: estimate.value for name, estimate in chosen.estimates.items()}
@@ -153,30 +90,21 @@ class Calibration:
             id: By default the base's id with `-calibrated`. Several groups add their names to it.
             version: The overlay's version.
         """
-        from fitrules.analysis.lifedata.overlay import write_overlays
-
         return write_overlays(self, Path(folder), id or f"{self.ruleset.id}-calibrated", version)
 
-    def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.files) | {
-            "method": self.method,
-            "confidence": self.confidence,
-            "fitted_probability": self.fitted_probability,
-            "failure_probability": self.failure_probability,
-            "by": self.by,
-            "competing": self.competing,
-            "unit": self.unit,
-            "fixed": dict(self.fixed),
-            "groups": [group.to_dict() for group in self.groups],
-            "defaults": [entry.to_dict() for entry in self.defaults],
-            "caps": [entry.to_dict() for entry in self.caps],
-            "caveats": self.caveats(),
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
-
-
-def data_source(result: Calibration) -> tuple[str, str]:
-    """The file and its SHA-256; for a table in memory, no file and the SHA-256 of `data()` as CSV."""
-    if result.files:
-        return next(iter(result.files.items()))
-    return "", hashlib.sha256(result.data().to_csv(index=False, lineterminator="\n").encode()).hexdigest()
+    _json = (
+        "*_head",
+        "method",
+        "confidence",
+        "fitted_probability",
+        "failure_probability",
+        "by",
+        "competing",
+        "unit",
+        "fixed",
+        "groups",
+        "defaults",
+        "caps",
+        "caveats=_caveats",
+        "warnings",
+    )

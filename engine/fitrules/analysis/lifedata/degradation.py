@@ -1,11 +1,13 @@
 """When one logged signal of one device has risen too far above its settled early value."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fitrules.analysis.lifedata.sample import Flags, Floats
-from fitrules.base.errors import InputError, Notice
+from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import Notice
 
 # A reading exactly on the limit meets it, whichever way the product rounds.
 _ROUNDING = 1e-12
@@ -47,11 +49,12 @@ def baseline_window(cycles: Floats, procedure: Procedure) -> slice:
     first, end = np.searchsorted(cycles, [procedure.settling_cycles, procedure.baseline_end], side="right")
     end = max(end, first + procedure.baseline_samples)
     if end > len(cycles):
-        message = (
-            f"the baseline needs {procedure.baseline_samples} readings after cycle "
-            f"{procedure.settling_cycles:.0f}, and the log has {len(cycles) - first}"
+        raise refusal(
+            "no-baseline.short",
+            needed=procedure.baseline_samples,
+            cycle=procedure.settling_cycles,
+            count=len(cycles) - first,
         )
-        raise InputError(Notice("no-baseline", message))
     return slice(int(first), int(end))
 
 
@@ -60,53 +63,33 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
     window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
     if baseline <= 0:
-        raise InputError(Notice("no-baseline", "the early readings are zero, so there is no baseline"))
+        raise refusal("no-baseline.zero")
     cycles, rise = cycles[window.start :], (readings[window.start :] / baseline - 1) * 100
     over, run = rise >= limit - 100 * _ROUNDING, procedure.confirming_samples
     failure = _first_run(over, run)
     if failure == 0:
-        message = (
-            f"the readings at cycle {cycles[0]:.0f} lie {rise[0]:.3g} % above the baseline that follows: "
-            "the test had not settled. Start the baseline later"
-        )
-        raise InputError(Notice("no-baseline", message))
+        raise refusal("no-baseline.unsettled", cycle=cycles[0], rise=rise[0])
     sound = failure - 1 if failure else int(np.flatnonzero(~over)[-1])
 
     warnings: list[tuple[float, Notice]] = []
 
-    def warn(index: int, code: str, message: str) -> None:
-        warnings.append((float(cycles[index]), Notice(code, message)))
+    def warn(index: int, key: str, **arguments: Any) -> None:
+        warnings.append((float(cycles[index]), Notice(key, **arguments)))
 
     early = rise[: window.stop - window.start]
     third = max(len(early) // 3, 1)
     drift = float(np.median(early[-third:]) - np.median(early[:third]))
     noise = float(np.median(np.abs(np.diff(rise[: len(early) + 50])))) if len(rise) > 1 else 0.0
     if abs(drift) > _UNSETTLED * limit + 3 * noise / third**0.5:
-        span = f"cycles {cycles[0]:.0f} to {cycles[len(early) - 1]:.0f}"
-        warn(
-            0,
-            "unsettled-baseline",
-            f"moves by {drift:+.2g} % within the baseline ({span}), so it had not settled",
-        )
+        warn(0, "unsettled-baseline", drift=drift, start=cycles[0], end=cycles[len(early) - 1])
     if (drop := _first_run(rise[: sound + 1] <= -limit, run)) is not None:
-        message = (
-            f"lies {-rise[drop]:.3g} % below its baseline at cycle {cycles[drop]:.0f}; check the measurement"
-        )
-        warn(drop, "below-baseline", message)
+        warn(drop, "below-baseline", fall=-rise[drop], cycle=cycles[drop])
     if failure is None and over[-1]:
-        message = (
-            f"is over its limit from cycle {cycles[sound + 1]:.0f}, but the log ends before {run} readings "
-            "in a row confirm it, so this does not count as a failure"
-        )
-        warn(sound, "unconfirmed-failure", message)
+        warn(sound, "unconfirmed-failure", cycle=cycles[sound + 1], run=run)
     if failure is not None:
         if np.median(rise[failure:]) < limit / 2:
-            message = (
-                f"met its limit at cycle {cycles[failure]:.0f} and then fell back; check for a disturbance"
-            )
-            warn(failure, "recovered", message)
+            warn(failure, "recovered", cycle=cycles[failure])
         if cycles[failure] - cycles[sound] > _COARSE * cycles[failure]:
-            message = f"has no reading between cycles {cycles[sound]:.0f} and {cycles[failure]:.0f}"
-            warn(sound, "coarse-log", f"{message}; the failure may be that much earlier")
+            warn(sound, "coarse-log", start=cycles[sound], end=cycles[failure])
     failed_at = None if failure is None else float(cycles[failure])
     return Verdict(baseline, failed_at, float(cycles[sound]), bool(over[-1]), tuple(warnings))

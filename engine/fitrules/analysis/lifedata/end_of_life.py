@@ -10,8 +10,8 @@ import pandas as pd
 from fitrules.analysis.lifedata.degradation import Verdict, baseline_window, judge
 from fitrules.analysis.lifedata.log import Log, read_log
 from fitrules.analysis.lifedata.observations import CRITERION
+from fitrules.analysis.lifedata.outcome import Outcome, files_of
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
-from fitrules.analysis.lifedata.records import files_of, header, records
 from fitrules.analysis.lifedata.sample import Floats
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice
@@ -23,17 +23,13 @@ _WATCHED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class EndOfLife:
+class EndOfLife(Outcome):
     """What `end_of_life` returns."""
 
-    ruleset: Ruleset
     limits: Mapping[str, float]
     """The rise over its baseline (%) at which each signal ends a life."""
     procedure: Mapping[str, int]
     """`settling_cycles` and `baseline_end` (cycles), `baseline_samples` and `confirming_samples`."""
-    files: Mapping[str, str]
-    """The SHA-256 of each file that was read."""
-    warnings: tuple[Notice, ...]
     _devices: pd.DataFrame = field(repr=False)
     _signals: pd.DataFrame = field(repr=False)
 
@@ -46,14 +42,7 @@ class EndOfLife:
         """For each device and signal: `baseline`, `unit`, and `rise` (%) when the life or the log ended."""
         return self._signals.copy()
 
-    def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.files) | {
-            "limits": dict(self.limits),
-            "procedure": dict(self.procedure),
-            "devices": records(self._devices),
-            "signals": records(self._signals),
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
+    _json = ("*_head", "limits", "procedure", "devices=_devices", "signals", "warnings")
 
 
 def _series(log: Log, device: str, name: str) -> tuple[Floats, Floats]:
@@ -75,10 +64,7 @@ def _outcome(log: Log, device: str, verdicts: Mapping[str, Verdict]) -> tuple[di
     for name, found in verdicts.items():
         warnings += [_placed(log, device, name, notice) for cycle, notice in found.warnings if cycle <= life]
         if found.failed_at is None and not found.ends_over_limit and found.sound_until < _WATCHED * life:
-            message = (
-                f"has no reading after cycle {found.sound_until:.0f}, so it may have met its limit unseen"
-            )
-            warnings.append(_placed(log, device, name, Notice("unwatched-signal", message)))
+            warnings.append(_placed(log, device, name, Notice("unwatched-signal", cycle=found.sound_until)))
     criterion = "+".join(name for name, cycle in failures.items() if cycle == life) or None
     life = int(life) if life.is_integer() else life
     return {"device": device, "life": life, "failed": bool(failures), CRITERION: criterion}, warnings

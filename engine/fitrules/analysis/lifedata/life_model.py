@@ -44,12 +44,11 @@ def take_rows(rows: Rows, names: Sequence[str], chosen: Indices) -> Rows:
 class LifeModel:
     def __init__(self, rules: Ruleset) -> None:
         self.rules, self.plan = rules, plan_of(rules)
-        self.life = role(rules, "life", "a life model")
+        self.life = role(rules, "life", "role.not-a-life-model")
         self.entity = self.life.space.rows
         nested = self.entity is not None and self.plan.entities.parent(self.entity)
         if self.life.type != NUMBER or self.life.space.by_axis or nested:
-            message = "the life must be one number for each row of a table that stands alone, or for the case"
-            raise RulesetError(Notice("role", message, self.life.key, str(rules)))
+            raise RulesetError(Notice("role.life-of-rows", where=self.life.key, source=str(rules)))
         self.margin, self.stated_margin = self._parameter("margin"), self._parameter("stated_margin")
         self.stated_probability = self._parameter("stated_probability") or self._parameter(
             "failure_probability"
@@ -141,11 +140,7 @@ class Trials:
         lives = self.values(result, self.model.life.key)
         if len(bad := np.flatnonzero(~(np.isfinite(lives) & (lives > 0)))):
             raise InputError(
-                Notice(
-                    "no-life",
-                    f"the model gives a life of {lives[row]:g} here",
-                    source=self.rows.origin.locate(row),
-                )
+                Notice("no-life.at-test", source=self.rows.origin.locate(row), life=lives[row])
                 for row in bad[:10].tolist()
             )
         return result

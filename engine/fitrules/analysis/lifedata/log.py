@@ -10,7 +10,9 @@ import pandas as pd
 
 from fitrules.analysis.lifedata.observations import EXCLUDED, require, result_fields
 from fitrules.analysis.lifedata.sample import Indices
-from fitrules.base.errors import InputError, Notice
+from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import Notice
+from fitrules.base.language import Message
 from fitrules.io.cells import CellFault, Faults, some, texts
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.names import HeaderNames
@@ -35,15 +37,15 @@ class Log:
 
 def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
     if not rows.count:
-        raise InputError(Notice("empty-table", "the log has no rows", source=rows.origin.locate()))
+        raise refusal("empty-table.log", "", rows.origin.locate())
     faults, cycle = Faults(rows.origin), rows.columns[_CYCLE.name]
     codes, names = pd.factorize(np.array(texts(rows, _DEVICE.name), dtype=object))
     for row in np.flatnonzero(codes < 0):
-        faults.add(int(row), _DEVICE.name, CellFault("the cell is blank; every row must name its device"))
-    require(faults, _CYCLE.name, cycle, np.isfinite(cycle) & (cycle >= 0), "a number of cycles")
+        faults.add(int(row), _DEVICE.name, CellFault(Message("life.device-blank")))
+    require(faults, _CYCLE.name, cycle, np.isfinite(cycle) & (cycle >= 0), "life.rule-cycles")
     for name in signals:
         readings = rows.columns[name]
-        require(faults, name, readings, ~(np.isinf(readings) | (readings < 0)), "finite and not negative")
+        require(faults, name, readings, ~(np.isinf(readings) | (readings < 0)), "life.rule-reading")
     faults.raise_any()
 
     order = np.argsort(codes, kind="stable")
@@ -51,7 +53,7 @@ def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
     for name, own in devices.items():
         for step in np.flatnonzero(np.diff(cycle[own]) <= 0)[:1]:
             before, after = cycle[own[step : step + 2]]
-            message = f"cycle {after:.0f} of {name} follows its cycle {before:.0f}; cycles must increase"
+            message = Message("life.cycles-out-of-order", after=after, name=name, before=before)
             faults.add(int(own[step + 1]), _CYCLE.name, CellFault(message, "cycles-out-of-order"))
     faults.raise_any()
     return devices
@@ -74,9 +76,7 @@ def read_log(source: Any, signals: Sequence[WantedColumn], carry: Sequence[str],
     fields = [_DEVICE, _CYCLE, *signals]
     for name in carry:
         if HeaderNames([*fields, *result_fields()]).read(name):
-            raise InputError(
-                Notice("bad-option", f"{name!r} is in use, and cannot be carried as well", "carry")
-            )
+            raise refusal("bad-option.carried", "carry", name=name)
         fields.append(WantedColumn(name, unit=ANY_UNIT, required=True))
     rows = read_table(source, fields, keep_others=True, **options)
     devices = _devices(rows, [signal.name for signal in signals])
@@ -93,8 +93,7 @@ def read_log(source: Any, signals: Sequence[WantedColumn], carry: Sequence[str],
 
     warnings = list(rows.notices)
     if ignored := [header for header in rows.others if header not in constants]:
-        message = (
-            f"columns ignored: {some(ignored, 25)}; --carry COLUMN passes on a column's settled early value"
+        warnings.append(
+            Notice("ignored-columns.of-log", source=rows.origin.locate(), columns=some(ignored, 25))
         )
-        warnings.append(Notice("ignored-columns", message, source=rows.origin.locate()))
     return Log(rows, devices, constants, tuple(warnings))

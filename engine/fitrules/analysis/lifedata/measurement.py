@@ -5,22 +5,18 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from fitrules.analysis.lifedata.sample import Floats
-from fitrules.base.errors import InputError, Notice
+from fitrules.analysis.refusal import refusal
 
 _ABSOLUTE_ZERO = -273.15
-
-
-def _refusal(name: str, message: str) -> InputError:
-    return InputError(Notice("bad-measurement", message, name))
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
-        raise _refusal(name, "must be numbers") from None
+        raise refusal("bad-measurement.not-numbers", name) from None
     if not np.isfinite(array).all():
-        raise _refusal(name, f"value {np.argmin(np.isfinite(array)) + 1} is not a finite number")
+        raise refusal("bad-measurement.not-finite", name, position=np.argmin(np.isfinite(array)) + 1)
     return array
 
 
@@ -41,17 +37,17 @@ def temperature_from_vce(
         _numbers("calibration_vce", calibration_vce),
     )
     if temps.ndim != 1 or temps.shape != volts.shape:
-        raise _refusal("calibration_vce", "needs one voltage for each calibration temperature")
+        raise refusal("bad-measurement.pairs", "calibration_vce")
     levels, level = np.unique(temps, return_inverse=True)
     if len(levels) < 2:
-        raise _refusal("calibration_temp", "needs at least two different temperatures")
+        raise refusal("bad-measurement.one-temperature", "calibration_temp")
     steps = np.diff(np.bincount(level, volts) / np.bincount(level))
     if not ((steps < 0).all() or (steps > 0).all()):
-        raise _refusal("calibration_vce", "must fall, or rise, from each temperature to the next")
+        raise refusal("bad-measurement.not-monotonic", "calibration_vce")
     offset, slope = Polynomial.fit(temps, volts, 1).convert().coef
     temperature = np.asarray((_numbers("vce", vce) - offset) / slope)
     if (temperature <= _ABSOLUTE_ZERO).any():
-        raise _refusal("vce", "gives less than absolute zero; is it in volts, and at the sense current?")
+        raise refusal("bad-measurement.too-cold", "vce")
     return temperature[()]
 
 
@@ -71,17 +67,13 @@ def switch_off_temperature(
     """
     times, temps = _numbers("time", time), _numbers("temperature", temperature)
     if times.ndim != 1 or temps.ndim not in (1, 2) or temps.shape[-1] != len(times):
-        raise _refusal("temperature", "needs one value for each time")
+        raise refusal("bad-measurement.one-each", "temperature")
     used = np.full(len(times), True) if window is None else (times >= window[0]) & (times <= window[1])
     if (times[used] < 0).any():
-        raise _refusal("time", "counts from switch-off; leave earlier samples out with `window`")
+        raise refusal("bad-measurement.before-switch-off", "time")
     if len(np.unique(times[used])) < 2:
-        raise _refusal(
-            "time" if window is None else "window", "needs samples at two different times at least"
-        )
+        raise refusal("bad-measurement.one-time", "time" if window is None else "window")
     start, slope = np.polynomial.polynomial.polyfit(np.sqrt(times[used]), temps[..., used].T, 1)
     if np.any(slope >= 0):
-        raise _refusal(
-            "temperature", "does not fall with time; start `window` after the electrical transient"
-        )
+        raise refusal("bad-measurement.not-cooling", "temperature")
     return np.asarray(start)[()]

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.lifedata.sample import Flags, Indices, Sample
+from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import fold, listing, suggestion
+from fitrules.base.language import Message
+from fitrules.base.text import fold, suggestion
 from fitrules.io.cells import CellFault, Faults, booleans, row_numbers, some, texts
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.names import HeaderNames, name_key
@@ -56,7 +58,7 @@ class Observations:
 
     def placed(self, notices: Iterable[Notice], group: Group) -> list[Notice]:
         """Notices about a group's numbers, with the group and the file named."""
-        where = f"group {group.name}" if group.name else ""
+        where = Message("life.group", name=group.name) if group.name else ""
         return [
             replace(notice, where=notice.where or where, source=notice.source or self.rows.origin.locate())
             for notice in notices
@@ -65,15 +67,14 @@ class Observations:
     def refuse(self, faults: Sequence[Notice], sound: Sequence[str]) -> None:
         """Raise the faults of some groups, if any, and say how to have the `sound` ones without them."""
         if faults:
-            hint = Notice("other-groups", f"--only GROUP fits the rest without it: {some(sound)}")
+            hint = Notice("other-groups", groups=some(sound))
             raise InputError([*faults, hint] if sound else faults)
 
 
 def percentage(name: str, value: float, least: float = 0.0) -> float:
     """An option in %, as a fraction."""
     if not least < value < 100:
-        message = f"is in % and must lie between {least:g} and 100, not {value:g}"
-        raise InputError(Notice("bad-option", message, name))
+        raise refusal("bad-option.percentage", name, least=least, value=value)
     return value / 100
 
 
@@ -81,14 +82,14 @@ def one_of(name: str, value: str, options: Sequence[str]) -> str:
     for option in options:
         if fold(option) == fold(value):
             return option
-    raise InputError(Notice("bad-option", f"{value!r} is unknown; choose {listing(options, 'or')}", name))
+    raise refusal("bad-option.life-choice", name, value=value, options=options)
 
 
 def require(faults: Faults, key: str, values: Any, good: Flags, rule: str) -> None:
-    """Record a fault for each cell that is not `good`."""
+    """Record a fault for each cell that is not `good`. `rule` is a key of the catalogue."""
     for row in np.flatnonzero(~good):
-        found = "the cell is blank" if np.isnan(values[row]) else f"not {values[row]:g}"
-        faults.add(int(row), key, CellFault(f"must be {rule}, {'but ' * bool(np.isnan(values[row]))}{found}"))
+        fault = "life.cell-blank" if np.isnan(values[row]) else "life.cell-wrong"
+        faults.add(int(row), key, CellFault(Message(fault, rule=Message(rule), value=values[row])))
 
 
 def _is_status(word: str) -> bool | None:
@@ -127,23 +128,21 @@ def _failed(rows: ReadRows, faults: Faults) -> Flags:
     if "running" in rows.columns:
         answers["running"] = 1 - booleans(rows, "running", true=_RUNNING_WORDS, false=_FAILED_WORDS)
     for key, flags in answers.items():
-        require(faults, key, flags, ~np.isnan(flags), "yes or no")
+        require(faults, key, flags, ~np.isnan(flags), "life.rule-flag")
     if len(answers) == 2:
         for row in np.flatnonzero(answers["failed"] + answers["running"] == 1):
-            faults.add(
-                int(row), "running", CellFault("contradicts the column that says whether the unit failed")
-            )
+            faults.add(int(row), "running", CellFault(Message("life.flags-contradict")))
     return np.asarray(next(iter(answers.values()), np.ones(rows.count)) == 1)
 
 
 def _sample(rows: ReadRows) -> Sample:
     if not rows.count:
-        raise InputError(Notice("empty-table", "the table has no rows", source=rows.origin.locate()))
+        raise refusal("empty-table.lives", "", rows.origin.locate())
     faults = Faults(rows.origin)
     life, count = rows.columns["life"], rows.columns.get("count", np.ones(rows.count))
-    require(faults, "life", life, (life > 0) & np.isfinite(life), "a number above zero")
+    require(faults, "life", life, (life > 0) & np.isfinite(life), "life.rule-life")
     whole = (count >= 1) & (count <= _MOST_UNITS) & (count == np.floor(count))
-    require(faults, "count", count, whole, "a whole number of units from 1 to 1e12")
+    require(faults, "count", count, whole, "life.rule-count")
     failed = _failed(rows, faults)
     faults.raise_any()
     return Sample(life, failed, count)
@@ -157,8 +156,8 @@ def _groups(rows: ReadRows, sample: Sample, key: str, competing: bool) -> list[G
         if competing and not sample.failed[row]:
             continue
         if name is None:
-            hint = "" if sample.failed[row] else "; if the groups are failure mechanisms, give --competing"
-            faults.add(row, key, CellFault(f"the cell is blank, so the row is in no group{hint}"))
+            fault = "life.no-group" if sample.failed[row] else "life.no-group-running"
+            faults.add(row, key, CellFault(Message(fault)))
         else:
             members.setdefault(spellings.setdefault(name.casefold(), name), []).append(row)
     faults.raise_any()
@@ -176,23 +175,14 @@ def _mixed_criteria(rows: ReadRows, group: Group) -> list[Notice]:
         return []
     criteria = texts(rows, CRITERION)
     met = sorted({criteria[row] or "" for row in group.rows[group.sample.failed]} - {""})
-    if len(met) < 2:
-        return []
-    message = (
-        f"the failures met different criteria ({listing(met)}), which suggests more than one mechanism; "
-        f"--by {CRITERION} fits each on its own"
-    )
-    zh = f"失效判据不同（{'、'.join(met)}），可能存在多种失效机理；可用 --by {CRITERION} 分别拟合"
-    return [Notice("mixed-mechanisms", message, translations={"zh": zh})]
+    return [Notice("mixed-mechanisms", criteria=met, column=CRITERION)] if len(met) > 1 else []
 
 
 def _chosen(groups: list[Group], only: Sequence[str]) -> list[Group]:
     names = [group.name for group in groups]
     for name in only:
         if name.casefold() not in map(str.casefold, names):
-            raise InputError(
-                Notice("bad-option", f"there is no group {name!r}{suggestion(name, names)}", "only")
-            )
+            raise refusal("bad-option.no-group", "only", name=name, hint=suggestion(name, names))
     return [group for group in groups if not only or group.name.casefold() in map(str.casefold, only)]
 
 
@@ -208,7 +198,7 @@ def read_observations(
 ) -> Observations:
     """Lives in `unit`, with whichever of `more_fields` the table has."""
     if by is None and (only or competing):
-        raise InputError(Notice("bad-option", "--only and --competing need --by, which names the groups"))
+        raise refusal("bad-option.needs-groups")
     fields = result_fields(unit)
     fields += [field for field in more_fields if field.name not in {own.name for own in fields}]
     key = by
@@ -236,7 +226,5 @@ def read_observations(
 
     warnings = [notice for group in groups for notice in found.placed(_mixed_criteria(rows, group), group)]
     if competing:
-        message = "in each group, a unit that failed in another way counts as still running at that time"
-        zh = "在每一组中，以其他方式失效的样品按当时仍在运行处理"
-        warnings.append(Notice("competing-mechanisms", message, translations={"zh": zh}))
+        warnings.append(Notice("competing-mechanisms"))
     return replace(found, warnings=(*rows.notices, *warnings))

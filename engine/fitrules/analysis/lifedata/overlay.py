@@ -6,22 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.calibration_result import (
-    METHOD_TEXTS,
+from fitrules.analysis.lifedata.findings import (
+    METHODS,
     OWN_NAME,
-    Calibration,
     CalibrationGroup,
+    Findings,
     data_source,
 )
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset
 from fitrules.authoring.maintenance.drafts import write_overlay
 from fitrules.authoring.validation import validate
-from fitrules.base.errors import InputError, Notice, RulesetError
+from fitrules.base.errors import RulesetError
 from fitrules.base.figures import figure
 from fitrules.base.files import reading
 from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import LANGUAGES, Message, Translated, worded
 from fitrules.base.version import __version__
 from fitrules.core.cases.address import parse_address
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder
@@ -33,7 +35,7 @@ Document = dict[str, Any]
 
 
 class _Draft:
-    def __init__(self, result: Calibration, group: CalibrationGroup) -> None:
+    def __init__(self, result: Findings, group: CalibrationGroup) -> None:
         self.result, self.group, self.model = result, group, LifeModel(result.ruleset)
         self.base = self.model.plan.document
         file, self.digest = data_source(result)
@@ -42,11 +44,7 @@ class _Draft:
         self.factor = group.margin.value if result._margin_wanted else 1.0
         self.probability = result.failure_probability if result._margin_wanted else result.fitted_probability
         if result._margin_wanted and not self.model.margin and group._multiplier is None:
-            message = (
-                f"{result.ruleset} has no parameter with the role margin, and no fitted coefficient scales "
-                f"all lives, so the overlay cannot give the life at {self.probability:g} % failed"
-            )
-            raise InputError(Notice("no-margin", message))
+            raise refusal("no-margin", ruleset=str(result.ruleset), share=self.probability)
 
     def _put(self, path: str, fields: Document, reason: str) -> Document:
         """Add an item, or change the one that is there."""
@@ -104,11 +102,10 @@ class _Draft:
             yield self._put(f"validity/{key}", fields, "The tested range.")
 
     def _caveat(self) -> Document:
-        count, share = self.group.failures, f"{self.probability:.3g} %"
-        text = {
-            "en": f"The life at {share} failed, calibrated to {count} failures ({self.data_name}).",
-            "zh": f"按 {count} 个失效数据标定（{self.data_name}）。该寿命对应的失效概率为 {share}。",
-        }
+        caveat = Message(
+            "life.calibrated-caveat", share=self.probability, count=self.group.failures, data=self.data_name
+        )
+        text = {lang: worded(caveat, lang) for lang in LANGUAGES}
         return self._put(f"caveats/{OWN_NAME}", {"text": text}, "Says what the life rests on.")
 
     def _example(self) -> Document:
@@ -129,18 +126,16 @@ class _Draft:
         result, group = self.result, self.group
         held = ", ".join(f"{name} = {value}" for name, value in result.fixed.items())
         note = (
-            f"Data sha256:{self.digest}. Fitted by {METHOD_TEXTS[result.method]['en']} to {group.failures} "
+            f"Data sha256:{self.digest}. Fitted by {METHODS[result.method]} to {group.failures} "
             f"failures among {group.units} units, with fitrules {__version__}."
             + f" Held: {held}."
             * bool(held)
         )
-        endings = {"en": ", calibrated", "zh": "（已标定）"}
+        title = Message("life.calibrated-title", title=Translated(self.base["title"]))
         return {
             "id": id,
             "version": version,
-            "title": {
-                lang: text + endings[lang] for lang, text in self.base["title"].items() if lang in endings
-            },
+            "title": {lang: worded(title, lang) for lang in LANGUAGES if lang in self.base["title"]},
             "sources": [{"title": f"Test results: {self.data_name}", "note": note}],
         }
 
@@ -170,17 +165,15 @@ def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
     return slugs if usable else [f"group-{number}" for number in range(1, len(groups) + 1)]
 
 
-def write_overlays(result: Calibration, folder: Path, id: str, version: str) -> list[Path]:
+def write_overlays(result: Findings, folder: Path, id: str, version: str) -> list[Path]:
     if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" == str(result.ruleset):
-        message = f"{id}@{version} cannot name the overlay; give a new name of the form acme-module@1.0.0"
-        raise InputError(Notice("bad-option", message))
+        raise refusal("bad-option.overlay-name", name=f"{id}@{version}")
     slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
     drafts = [_Draft(result, group) for group in result.groups]
     changes = [draft.changes() for draft in drafts]
     with reading(folder):
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            message = "exists and is not an empty folder; choose another"
-            raise InputError(Notice("exists", message, source=str(folder)))
+            raise refusal("exists.overlay-folder", "", str(folder))
     for slug, draft, own in zip(slugs, drafts, changes, strict=True):
         manifest = draft.manifest(f"{id}-{slug}" if slug else id, version)
         write_overlay(folder / slug, result.ruleset, manifest=manifest, changes=own)

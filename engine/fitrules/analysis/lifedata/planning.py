@@ -9,32 +9,27 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials
-from fitrules.analysis.lifedata.records import header
+from fitrules.analysis.lifedata.outcome import Outcome
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
-from fitrules.base.language import worded
+from fitrules.base.language import Message, Translated, worded
 from fitrules.core.cases.rows import Rows
 from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
-from fitrules.core.rules.lookup import caveats_of, item_with_role
+from fitrules.core.rules.lookup import item_with_role
 from fitrules.io.fields import WantedColumn
 from fitrules.io.units import conversion
 
 _SECONDS_PER_HOUR = 3600
-_SAME_MECHANISM = {
-    "en": "The acceleration factor holds only if the test fails the device by the same mechanism as use "
-    "does. Confirm that by failure analysis; where the mechanism changes, the factor means nothing.",
-    "zh": "仅当试验与实际使用的失效机理相同时，加速因子才成立。"
-    "请通过失效分析确认；机理改变时，该因子没有意义。",
-}
+_SAME_MECHANISM = Message("life.same-mechanism")
 
 
 @dataclass(frozen=True)
-class AcceleratedTest:
+class AcceleratedTest(Outcome):
     """What `plan_test` returns. The lives are in `unit`."""
 
-    ruleset: Ruleset
     use: Mapping[str, Any]
     test: Mapping[str, Any]
     acceleration: float
@@ -48,32 +43,31 @@ class AcceleratedTest:
     failure_probability: float | None
     """The share failed (%) by these lives, where they are the ruleset's and it states one."""
     defaults: tuple[Assumption, ...]
-    warnings: tuple[Notice, ...]
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the factor takes for granted, and what the ruleset wants said beside every result, by name."""
-        return {"same_mechanism": worded(_SAME_MECHANISM, lang)} | caveats_of(plan_of(self.ruleset), lang)
+        return {name: worded(text, lang) for name, text in self._caveats().items()}
+
+    def _caveats(self) -> dict[str, str]:
+        own = plan_of(self.ruleset).document["caveats"]
+        return {"same_mechanism": _SAME_MECHANISM} | {
+            name: Translated(spec["text"]) for name, spec in own.items()
+        }
 
     def _figures(self) -> dict[str, Any]:
         names = ("acceleration", "use_life", "test_life", "unit", "test_hours", "failure_probability")
         return {name: getattr(self, name) for name in names}
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame([self._figures() | {"caveat": _SAME_MECHANISM["en"]}])
+        return pd.DataFrame([self._figures() | {"caveat": _SAME_MECHANISM}])
 
-    def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, {}) | {
-            "use": dict(self.use),
-            "test": dict(self.test),
-            **self._figures(),
-            "defaults": [entry.to_dict() for entry in self.defaults],
-            "caveats": self.caveats(),
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
+    _json = ("*_head", "use", "test", "*_figures", "defaults", "caveats=_caveats", "warnings")
 
 
 def _named(notice: Notice, condition: str) -> Notice:
-    return replace(notice, source=f"{condition} condition")
+    return replace(
+        notice, source=Message("life.use-condition" if condition == "use" else "life.test-condition")
+    )
 
 
 def _evaluate(model: LifeModel, condition: str, settings: Mapping[str, Any]) -> Result:
@@ -92,13 +86,10 @@ def _hours(model: LifeModel, at_test: Result, life: float, cycle_time: float | N
     if cycle_time is None:
         return float(to_hours(life)) if to_hours else None
     if to_hours:
-        raise InputError(
-            Notice("bad-option", f"this life is a time already, in {model.life.unit}", "cycle_time")
-        )
+        raise refusal("bad-option.life-is-time", "cycle_time", unit=model.life.unit)
     on_time = item_with_role(model.plan, "cycle_on_time")
     if on_time and cycle_time <= (heating := _number(at_test, on_time.key)):
-        message = f"{cycle_time:g} s leaves no time to cool after {heating:g} s of heating"
-        raise InputError(Notice("bad-option", message, "cycle_time"))
+        raise refusal("bad-option.no-cooling", "cycle_time", time=cycle_time, heating=heating)
     return life * cycle_time / _SECONDS_PER_HOUR
 
 
@@ -135,7 +126,7 @@ def plan_test(
     """
     for name, value in {"cycle_time": cycle_time, "demonstrate": demonstrate}.items():
         if value is not None and not 0 < value < math.inf:
-            raise InputError(Notice("bad-option", f"must be a number above zero, not {value:g}", name))
+            raise refusal("bad-option.plan-number", name, value=value)
     model = LifeModel(as_ruleset(ruleset, search_path))
     conditions = {"use": {**(set or {}), **use}, "test": {**(set or {}), **test}}
     results = {name: _evaluate(model, name, settings) for name, settings in conditions.items()}
@@ -153,14 +144,13 @@ def plan_test(
             n if both else _named(n, name) for n, both in zip(result.warnings, everywhere, strict=True)
         ]
     if acceleration <= 1:
-        warnings.append(Notice("no-acceleration", "by this model the test is no harder than use"))
+        warnings.append(Notice("no-acceleration"))
     if hours is None:
-        warnings.append(
-            Notice("no-duration", "give --cycle-time, in seconds, for the test's length in hours")
-        )
+        warnings.append(Notice("no-duration"))
     defaults = {entry.name: entry for result in results.values() for entry in result.defaults}
     return AcceleratedTest(
         ruleset=model.rules,
+        files={},
         use=conditions["use"],
         test=conditions["test"],
         acceleration=acceleration,

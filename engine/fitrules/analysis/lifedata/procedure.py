@@ -6,13 +6,14 @@ from typing import Any
 
 from fitrules.analysis.lifedata.degradation import Procedure
 from fitrules.analysis.lifedata.roles import coefficient, role
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.io.fields import WantedColumn
 from fitrules.io.units import ANY_UNIT
 
 DEFAULT_PROCEDURE = "power-cycling-test"
-_KIND = "a test procedure"
+_KIND = "role.not-a-procedure"
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,12 @@ def read_procedure(
             field = WantedColumn(row["key"], unit=ANY_UNIT, aliases=aliases, labels=labels, required=True)
             criteria.append(Criterion(field, result.value(limit.key)))
             if criteria[-1].limit <= 0:
-                raise InputError(Notice("bad-value", "the limit must be above zero", field.name))
+                raise refusal("bad-value.criterion-limit", field.name)
 
     def whole(name: str, least: int) -> int:
         key = role(rules, name, _KIND).key
         if (value := result.value(key)) < least or value % 1:
-            raise InputError(Notice("bad-value", f"must be a whole number, {least} or more", key))
+            raise refusal("bad-value.procedure-number", key, least=least)
         return int(value)
 
     window = whole("settling_cycles", 0), whole("baseline_end", 0), whole("baseline_samples", 1)

@@ -12,8 +12,8 @@ from fitrules.analysis.lifedata.sample import Floats, Sample
 from fitrules.analysis.lifedata.scatter import EXACT, LogNormalScatter, Scatter, WeibullScatter
 from fitrules.analysis.lifedata.search import Coordinates, Point, Predict, minimise
 from fitrules.analysis.lifedata.weibull_likelihood import quantiles, span_of
+from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import listing
 
 # Singular values of the Jacobian with unit columns: below the first, parameters trade off exactly; below the
 # second, so nearly that only lives with very little scatter could separate them.
@@ -43,14 +43,6 @@ class Regression:
         return Estimate(value, min(bounds), max(bounds))
 
 
-def _inseparable(names: Sequence[str], detail: str) -> InputError:
-    message = (
-        f"the data cannot separate {listing(names)}: {detail}. Fit fewer of them, or add tests in which "
-        "their conditions vary independently"
-    )
-    return InputError(Notice("not-identifiable", message))
-
-
 def _entangled(jacobian: Floats, limit: float, share: float) -> list[int]:
     """The parameters that take part in a combination whose effect on the lives is below `limit`."""
     columns = jacobian / np.linalg.norm(jacobian, axis=0)
@@ -62,14 +54,9 @@ def _entangled(jacobian: Floats, limit: float, share: float) -> list[int]:
 def _require_separable(jacobian: Floats, names: Sequence[str]) -> None:
     idle = [name for name, effect in zip(names, np.abs(jacobian).max(axis=0), strict=True) if effect < 1e-8]
     if idle:
-        message = (
-            f"the data cannot determine {listing(idle)}: no effect on the predicted life of any failed unit. "
-            "Leave out of the fit what the tests do not vary"
-        )
-        raise InputError(Notice("not-identifiable", message))
+        raise refusal("not-identifiable.idle", names=idle)
     if tangled := _entangled(jacobian, _DEPENDENT, 1e-4):
-        detail = "at the tested conditions a change in one is undone exactly by a change in the rest"
-        raise _inseparable([names[index] for index in tangled], detail)
+        raise refusal("not-identifiable.exactly", names=[names[index] for index in tangled])
 
 
 def _profile_bound(
@@ -168,17 +155,11 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
     for stage, free in stages:
         point, settled = minimise(coordinates.residuals, stage, position, free)
         if point is None:
-            message = "the model gives no finite life at or next to the starting values; start from others"
-            raise InputError(Notice("bad-start", message))
+            raise refusal("bad-start")
         position = point.position
     assert point is not None
-    values = listing(
-        [f"{name} = {v:.4g}" for name, v in zip(names, coordinates.values(position), strict=True)]
-    )
-    astray = Notice(
-        "no-convergence",
-        f"the fit finds no best values (it had reached {values}). Fit fewer parameters, or start from others",
-    )
+    values = [f"{name} = {v:.4g}" for name, v in zip(names, coordinates.values(position), strict=True)]
+    astray = Notice("no-convergence", values=values)
     try:
         _require_separable(point.jacobian[sample.failed], names)
     except InputError:
@@ -186,8 +167,7 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
         _require_separable(coordinates.residuals(np.zeros(len(names)))[1][sample.failed], names)
         raise InputError(astray) from None
     if isinstance(scatter, WeibullScatter) and point.cost.width < 1e3 * EXACT:
-        message = "the model passes through every failure, so the Weibull shape has no finite estimate"
-        raise InputError(Notice("no-finite-estimate", message))
+        raise refusal("no-finite-estimate.exact-model")
     if not settled and point.cost.width > 1e3 * EXACT:
         raise InputError(astray)
     return point
@@ -198,11 +178,7 @@ def regress(
 ) -> Regression:
     """Fit by "least_squares" on log life or by "weibull" likelihood. `confidence` is a fraction."""
     if sample.failures <= len(names):
-        message = (
-            f"fitting {listing(names)} and the scatter needs at least {len(names) + 1} failures, "
-            f"and there are {sample.failures}"
-        )
-        raise InputError(Notice("too-few-failures", message))
+        raise refusal("too-few-failures", names=names, needed=len(names) + 1, count=sample.failures)
     weibull, tail = method == "weibull", (1 - confidence) / 2
     scatter: Scatter = WeibullScatter(sample) if weibull else LogNormalScatter(sample)
     coordinates = Coordinates(predict, start, sample.life)
@@ -212,8 +188,7 @@ def regress(
     undetermined = [e.lower is None or e.upper is None or e.lower < 0 < e.upper for e in estimates]
     tangled = _entangled(best.jacobian[sample.failed], _NEARLY_DEPENDENT, 0.05)
     if any(undetermined[index] for index in _entangled(best.jacobian[sample.failed], _NEARLY_DEPENDENT, 0.5)):
-        detail = "at the tested conditions their effects differ by less than the scatter of the lives"
-        raise _inseparable([names[index] for index in tangled], detail)
+        raise refusal("not-identifiable.nearly", names=[names[index] for index in tangled])
 
     basis, ones = np.linalg.qr(best.jacobian)[0], np.ones(len(sample.life))
     return Regression(

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import Notice, RulesetError
-from fitrules.core.cases.address import Address, CellAddress, address_error, parse_address
+from fitrules.core.cases.address import Address, CellAddress, parse_address
 from fitrules.core.cases.settings import field_at
 from fitrules.core.rules.fields import Field
 from fitrules.core.rules.lookup import item_with_role
@@ -24,9 +25,10 @@ class Coefficient:
     """An overlay changes it by setting `column` at `path`."""
 
 
-def role(rules: Ruleset, name: str, kind: str) -> Item:
+def role(rules: Ruleset, name: str, lacking: str) -> Item:
+    """`lacking` is the key of the notice for a ruleset without the role."""
     if (item := item_with_role(plan_of(rules), name)) is None:
-        raise RulesetError(Notice("role", f"{rules} is not {kind}: no item of it has the role {name!r}"))
+        raise RulesetError(Notice(lacking, ruleset=str(rules), role=name))
     return item
 
 
@@ -37,7 +39,7 @@ def is_coefficient(target: Address | CellAddress) -> bool:
 def coefficient(plan: Plan, address: str) -> Coefficient:
     target = parse_address(plan, address)
     if not is_coefficient(target):
-        raise address_error(address, "this is neither a parameter nor a table cell")
+        raise refusal("address.not-a-coefficient", address)
     field = field_at(plan, address)
     if not isinstance(target, CellAddress):
         return Coefficient(target.item.key, field, target.item.spec["value"], target.item.path, "value")

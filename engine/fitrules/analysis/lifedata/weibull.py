@@ -15,15 +15,17 @@ from fitrules.analysis.lifedata.observations import (
     percentage,
     read_observations,
 )
+from fitrules.analysis.lifedata.outcome import files_of
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, least_failures
-from fitrules.analysis.lifedata.records import files_of
 from fitrules.analysis.lifedata.sample import Flags, exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit, rank
 from fitrules.analysis.lifedata.weibull_result import Weibull, WeibullGroup, life_at
+from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
+from fitrules.base.language import Message
 from fitrules.io.cells import booleans
 from fitrules.io.fields import ReadOptions, check_options
 
@@ -59,17 +61,11 @@ def _cautions(group: WeibullGroup, least: int) -> list[Notice]:
     notices = []
     left_out = int(group.points()["excluded"].sum())
     if (used := group.failures - left_out) < least:
-        failures = f"{used} failure{'s' * (used != 1)}{' in the line' * bool(left_out)}"
-        message = f"only {failures}; a Weibull fit needs {least} by one mechanism"
-        message += "; one failure gives no bounds" * (group.failures == 1)
-        zh = f"参与拟合的失效仅 {used} 个；威布尔拟合至少需要 {least} 个同一机理的失效"
-        notices.append(Notice("few-failures", message, translations={"zh": zh}))
+        failures = Message("life.failures-in-line" if left_out else "life.failures", count=used)
+        key = "few-failures.no-bounds" if group.failures == 1 else "few-failures"
+        notices.append(Notice(key, failures=failures, least=least))
     if group.shape.value <= 1:
-        message = (
-            f"the shape is {group.shape.value:.3g}: 1 or less means early or random failures, not wear-out"
-        )
-        zh = f"形状参数为 {group.shape.value:.3g}：不大于 1 表示早期或随机失效，而非耗损失效"
-        notices.append(Notice("no-wear-out", message, translations={"zh": zh}))
+        notices.append(Notice("no-wear-out", shape=group.shape.value))
     return notices
 
 
@@ -80,16 +76,11 @@ def _excluded(found: Observations, lives: Sequence[float]) -> Flags:
     )
     excluded = marked == 1
     for row in np.flatnonzero(excluded & ~sample.failed)[:1]:
-        message = "a running unit is not a point on the line; to leave it out of the ranking, delete its row"
-        raise InputError(
-            Notice("bad-cell", message, EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
-        )
+        raise refusal("bad-cell.running-excluded", EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
     for life in lives:
         matches = np.isclose(sample.life, life, rtol=1e-9, atol=0) & sample.failed
         if not matches.any():
-            raise InputError(
-                Notice("bad-option", f"no unit failed at {life:g}", "exclude", rows.origin.locate())
-            )
+            raise refusal("bad-option.no-such-failure", "exclude", rows.origin.locate(), life=life)
         excluded |= matches
     return np.asarray(excluded)
 
@@ -137,8 +128,7 @@ def weibull(
     found = read_observations(results, reading, by=by, only=only, competing=competing, more_fields=[EXCLUDED])
     excluded = _excluded(found, exclude)
     if method == "mle" and excluded.any():
-        message = "maximum likelihood has no line to leave points out of; choose the method rank_x or rank_y"
-        raise InputError(Notice("bad-option", message, "exclude", found.rows.origin.locate()))
+        raise refusal("bad-option.no-line", "exclude", found.rows.origin.locate())
 
     groups, faults, warnings = [], [], list(found.warnings)
     for group in found.groups:

@@ -7,23 +7,21 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.observations import (
-    percentage,
-)
-from fitrules.analysis.lifedata.records import header, records
+from fitrules.analysis.lifedata.observations import percentage
+from fitrules.analysis.lifedata.outcome import Outcome
 from fitrules.analysis.lifedata.sample import exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit
-from fitrules.api.ruleset import Ruleset
+from fitrules.analysis.refusal import refusal
 from fitrules.base.drawing import figure_of
-from fitrules.base.errors import InputError, Notice
+from fitrules.base.serial import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
-class WeibullGroup:
+class WeibullGroup(Record):
     """The distribution of one group's lives. `scale` is the life by which 63.2 % have failed."""
 
     name: str
@@ -57,16 +55,14 @@ class WeibullGroup:
             }
         return figures
 
-    def to_dict(self) -> dict[str, Any]:
-        return self._figures() | {"points": records(self._points)}
+    _json = ("*_figures", "points")
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull:
+class Weibull(Outcome):
     """What `weibull` returns."""
 
     groups: tuple[WeibullGroup, ...]
-    ruleset: Ruleset
     method: str
     ranks: str
     confidence: float
@@ -75,9 +71,6 @@ class Weibull:
     competing: bool
     unit: str
     """Of the lives, where their header states one."""
-    files: Mapping[str, str]
-    """The SHA-256 of each file that was read."""
-    warnings: tuple[Notice, ...]
     _data: pd.DataFrame = field(repr=False)
 
     def table(self) -> pd.DataFrame:
@@ -92,26 +85,13 @@ class Weibull:
         """Each group's failures on Weibull paper, with its line and confidence bounds."""
         return figure_of(self, lang=lang)
 
-    def to_dict(self) -> dict[str, Any]:
-        return header(self.ruleset, self.files) | {
-            "method": self.method,
-            "ranks": self.ranks,
-            "confidence": self.confidence,
-            "by": self.by,
-            "competing": self.competing,
-            "unit": self.unit,
-            "groups": [group.to_dict() for group in self.groups],
-            "warnings": [warning.to_dict() for warning in self.warnings],
-        }
+    _json = ("*_head", "method", "ranks", "confidence", "by", "competing", "unit", "groups", "warnings")
 
 
 def life_at(fit: LikelihoodFit | RankFit, height: float, confidence: float) -> Estimate:
     """The life at a `log_hazard`. `confidence` is a fraction."""
     value = exp_bound(fit.log_scale + height / fit.shape)
     if value is None:
-        message = (
-            f"the data have no finite Weibull estimate: the shape is {fit.shape:.3g}, and lives overflow"
-        )
-        raise InputError(Notice("no-finite-estimate", message))
+        raise refusal("no-finite-estimate.overflow", shape=fit.shape)
     bounds = fit.log_life_bounds(height, (1 - confidence) / 2) if fit.has_bounds else (None, None)
     return Estimate(value, *map(exp_bound, bounds))

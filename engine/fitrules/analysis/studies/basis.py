@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.base.serial import Record
@@ -75,7 +74,3 @@ class Basis(Record):
         return {name: worded(text, lang) for name, text in self._caveats.items()}
 
     _json = ("ruleset", "defaults", "caps", "caveats=_caveats", "failure_probability")
-
-
-def refusal(key: str, where: str = "", /, **arguments: Any) -> InputError:
-    return InputError(Notice(key, where=where, **arguments))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from fitrules.analysis.studies.basis import refusal
+from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.grid import values_for
 from fitrules.base.errors import Notice
 from fitrules.base.figures import figure

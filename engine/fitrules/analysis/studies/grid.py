@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.analysis.studies.basis import refusal
+from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.model import MOST_VARIANTS
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.analysis.studies.basis import Basis, refusal
+from fitrules.analysis.refusal import refusal
+from fitrules.analysis.studies.basis import Basis
 from fitrules.api.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure

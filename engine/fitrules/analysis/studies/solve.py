@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount, quantity_at, refusal
+from fitrules.analysis.refusal import refusal
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount, quantity_at
 from fitrules.analysis.studies.grid import combinations, number_for, values_for
 from fitrules.analysis.studies.model import MOST_VARIANTS, Model, refuse_unused
 from fitrules.analysis.studies.roots import Crossing, Line, find_crossings, scan_points

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, quantity_at, refusal
+from fitrules.analysis.refusal import refusal
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, quantity_at
 from fitrules.analysis.studies.grid import combinations, values_for
 from fitrules.analysis.studies.model import Model, Variants, output_list, refuse_unused
 from fitrules.api.comparison import OneOrSeveral, as_rulesets, knowing

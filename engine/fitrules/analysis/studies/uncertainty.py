@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at, refusal
+from fitrules.analysis.refusal import refusal
+from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at
 from fitrules.analysis.studies.distributions import POLICIES, draw
 from fitrules.analysis.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
 from fitrules.analysis.studies.statistics import RANKING_METHOD, percentile, rank_correlation

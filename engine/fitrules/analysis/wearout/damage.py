@@ -69,11 +69,11 @@ class DamageSum:
         """The share of the damage from cycles whose heating the samples hardly resolve."""
         return self._coarse_damage / self._damage if self._damage else 0.0
 
-    def add(self, cycles: Cycles) -> None:
+    def add(self, cycles: Cycles) -> Floats:
+        """The damage of each cycle."""
         if not self._counted and len(cycles) > 1:
             # Alone, the first cycle reports a missing input once and not for thousands of rows.
-            self.add(cycles[:1])
-            cycles = cycles[1:]
+            return np.append(self.add(cycles[:1]), self.add(cycles[1:]))
         try:
             piece = self._stream.add(self._table(cycles))
         except InputError as error:
@@ -85,12 +85,11 @@ class DamageSum:
         self._matrix.feed(cycles, damage)
         least = np.partition(damage, -self._top)[-self._top] if len(damage) > self._top else -np.inf
         rivals = np.flatnonzero(damage >= least)
-        worst, damage = (
-            Cycles.join([self._worst, cycles[rivals]]),
-            np.append(self._worst_damage, damage[rivals]),
-        )
-        order = np.lexsort((worst.start, -damage))[: self._top]
-        self._worst, self._worst_damage = worst[order], damage[order]
+        worst = Cycles.join([self._worst, cycles[rivals]])
+        worst_damage = np.append(self._worst_damage, damage[rivals])
+        order = np.lexsort((worst.start, -worst_damage))[: self._top]
+        self._worst, self._worst_damage = worst[order], worst_damage[order]
+        return damage
 
     def finish(self, duration: float, span: float) -> tuple[ModelLife, list[Notice]]:
         """The life for a profile of `duration` seconds, whose samples `span` so many, and the warnings."""
