@@ -181,7 +181,7 @@ def test_any_ruleset_with_a_long_table(run, fleet):
         ({"outputs": ["parts.failure_rate"]}, "only the outputs of devices"),
         ({"case": CASE | {"parts": [{"device": "M1"}]}}, "parts: give it as a file"),
         ({"piece_rows": 0}, "at least 1"),
-        ({"tables": {}}, "give --table devices=FILE"),
+        ({"tables": {}}, "give tables={'devices': file}"),
         ({"tables": {"devices": baselines.discrete_devices(1).head(0)}}, "no rows"),
     ],
 )

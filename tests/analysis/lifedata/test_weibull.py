@@ -163,7 +163,7 @@ def test_a_column_of_censored_units_is_not_passed_over():
 
 def test_groups_are_fitted_apart_and_a_hopeless_one_is_named():
     columns = {"life": [*SIX, *(2 * np.array(SIX)), 7], "Lot": ["a"] * 6 + ["b"] * 5 + ["B", "c"]}
-    with pytest.raises(InputError, match=r"group c: the data have no finite.*\n--only"):
+    with pytest.raises(InputError, match=r"group c: the data have no finite.*\nonly="):
         weibull(columns, by="lot")
     first, second = weibull(columns, by="lot", only=["a", "b"]).groups
     assert second.scale.value == pytest.approx(2 * first.scale.value)

@@ -146,7 +146,7 @@ def test_warnings_about_the_series(temp, expected):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("semikron-an21001", {}, r"^semikron-an21001@1.0.0: assembly: missing; give .* with --set$"),
+        ("semikron-an21001", {}, r"^semikron-an21001@1.0.0: assembly: missing; give .* with set=$"),
         ("skim63", {"set": {"chip": "sic"}}, r"^skim63@1.0.0: chip_factor: the model covers only[^\n]*$"),
         ("skim63", {"set": {"aspect_ration": 0.3}}, "did you mean 'aspect_ratio'"),
         ("skim63", {"set": {"hours_per_year": 9000}}, "hours_per_year"),
@@ -168,7 +168,7 @@ def test_a_cycle_that_the_ruleset_refuses_is_named_by_its_time():
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("humidity-life", "--table periods=FILE"), ("power-cycling", "is abstract")]
+    ("name", "message"), [("humidity-life", "tables=.*periods"), ("power-cycling", "is abstract")]
 )
 def test_other_rulesets_are_refused(name, message):
     with pytest.raises(RulesetError, match=message):

@@ -26,7 +26,7 @@ def verdicts(steps, max_step=None):
 def test_a_hole_in_even_sampling_is_a_gap_wherever_it_is(before):
     said = verdicts([1] * before + [60] + [1] * (20 - before))
     assert said.startswith(f"sample {before + 1}: a gap of 60 s ends here, where the usual step is 1 s")
-    assert said.endswith("--max-step 60")
+    assert said.endswith("max_step=60")
 
 
 def test_the_longest_of_several_gaps_is_named_despite_jitter():

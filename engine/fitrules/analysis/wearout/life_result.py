@@ -11,8 +11,8 @@ from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Translated, worded
 from fitrules.base.serial import Record, Stamped
-from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.basis import Assumption, Identity, Validity
+from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.result import Result
 
 
