@@ -31,6 +31,10 @@ from .analysis.wearout.life_result import ModelLife as ModelLife
 from .analysis.wearout.life_result import Profile as Profile
 from .analysis.wearout.lifetime import lifetime as lifetime
 from .analysis.wearout.series import junction_temperature as junction_temperature
+from .api.description import Choice as Choice
+from .api.description import Description as Description
+from .api.description import EntityDescription as EntityDescription
+from .api.description import ItemDescription as ItemDescription
 from .api.ruleset import Ruleset as Ruleset
 from .api.ruleset import evaluate as evaluate
 from .api.ruleset import list_rulesets as list_rulesets
@@ -57,10 +61,10 @@ from .base.errors import InputError as InputError
 from .base.errors import Notice as Notice
 from .base.errors import RulesetError as RulesetError
 from .base.version import __version__ as __version__
+from .core.results.basis import Assumption as Assumption
+from .core.results.basis import Identity as Identity
+from .core.results.basis import Validity as Validity
 from .core.results.explanation import Explanation as Explanation
-from .core.results.records import Assumption as Assumption
-from .core.results.records import Identity as Identity
-from .core.results.records import Validity as Validity
 from .core.results.result import Result as Result
 from .core.rules.registry import RulesetEntry as RulesetEntry
 from .present.reports.writer import write_report as write_report

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Unpack
 
+from fitrules.api.description import Description, describe
 from fitrules.api.opening import open_case, ruleset_named_by
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
@@ -57,6 +58,10 @@ class Ruleset:
 
     def __repr__(self) -> str:
         return f"<Ruleset {self}{' (draft)' if self.draft else ''}>"
+
+    def describe(self) -> Description:
+        """The tables and inputs that a case may have, the parameters and the outputs."""
+        return describe(self._identity, self._plan)
 
     def evaluate(
         self,

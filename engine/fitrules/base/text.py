@@ -34,10 +34,15 @@ def nearest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | Non
     return folded[found[0]] if found else None
 
 
+def nearest_for_hint(word: str, options: Iterable[str]) -> str | None:
+    """One slip is half of a Chinese word of two characters."""
+    return nearest(word, options, 0.6 if word.isascii() else 0.5)
+
+
 def suggestion(word: str, options: Iterable[str]) -> str:
     """The end of a message about an unknown word: its nearest match, or the options if they are few."""
     options = list(options)
-    if (match := nearest(word, options)) is not None:
+    if (match := nearest_for_hint(word, options)) is not None:
         return Message("hint.nearest", match=match)
     return Message("hint.choices", options=options) if 0 < len(options) <= 12 else ""
 

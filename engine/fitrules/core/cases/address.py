@@ -152,10 +152,12 @@ def _item(plan: Plan, text: str, home: str | None, word: str) -> Item:
         raise address_error(text, Message("address.unknown-name", name=word, hint=_hint(word, specs)))
     if home is None:
         return plan.items[_meant(text, word, {key: specs[key] for key in anywhere}) or ""]
-    if key := _meant(
-        text, word, {key: specs[key] for key in specs if _is_within(plan, home, plan.items[key])}
-    ):
-        return plan.items[key]
+    within = {key: specs[key] for key in specs if _is_within(plan, home, plan.items[key])}
+    # The label of a total serves for the rows' values of the same name, as the name itself does.
+    totals = (key for key in anywhere if plan.items[key].entity is None and len(anywhere) == 1)
+    for spelling in (word, *totals):
+        if key := _meant(text, spelling, within):
+            return plan.items[key]
     table, others = named(home, plan.entities.specs[home]), [named(key, specs[key]) for key in anywhere]
     raise address_error(text, Message("address.elsewhere", table=table, name=word, others=others))
 

@@ -2,7 +2,7 @@
 
 from fitrules.base.language import Message
 from fitrules.base.naming import named
-from fitrules.base.text import fold, nearest
+from fitrules.base.text import fold, nearest_for_hint
 from fitrules.core.formula.types import Space
 from fitrules.core.rules.plan import Item, Plan
 
@@ -43,7 +43,7 @@ class Vocabulary:
         return name if name in self.items or name not in self.axis_items else None
 
     def nearest(self, header: str) -> str | None:
-        word = nearest(header.partition("@")[0], self._spellings)
+        word = nearest_for_hint(header.partition("@")[0], self._spellings)
         return self._spellings[word] if word else None
 
     def misplaced(self, header: str) -> list[Item]:

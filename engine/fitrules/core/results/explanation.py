@@ -114,4 +114,5 @@ def in_language(tree: Explanation, lang: str) -> Explanation:
         return worded(part, lang) if isinstance(part, str) else part
 
     texts = {each.name: reworded(getattr(tree, each.name)) for each in fields(tree)}
-    return replace(tree, **texts | {"_lang": lang})
+    texts["_lang"] = lang
+    return replace(tree, **texts)
