@@ -12,4 +12,4 @@ from fitrules.base.drawing import draw_with
 # A program pays only for the libraries that it needs.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-draw_with(lambda: importlib.import_module("fitrules.present.charts.plots").plot)
+draw_with(lambda: importlib.import_module("fitrules.present.views").plot)

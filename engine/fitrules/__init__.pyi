@@ -67,4 +67,4 @@ from .core.results.basis import Validity as Validity
 from .core.results.explanation import Explanation as Explanation
 from .core.results.result import Result as Result
 from .core.rules.registry import RulesetEntry as RulesetEntry
-from .present.reports.writer import write_report as write_report
+from .present.views import write_report as write_report

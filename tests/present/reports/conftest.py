@@ -1,6 +1,6 @@
 import pytest
 
-from fitrules.present.reports.writer import write_report
+from fitrules.present.views import write_report
 from tests.present.reports.reading import Report
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
-from fitrules.present.reports.writer import write_report
+from fitrules.present.views import write_report
 from tests import toy
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

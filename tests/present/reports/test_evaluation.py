@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fitrules
-from fitrules.present.reports import tree
+from fitrules.present.parts import tree
 from tests import toy
 from tests.benchmarks import baselines
 from tests.guide import cases

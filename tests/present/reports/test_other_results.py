@@ -16,7 +16,7 @@ def test_a_life_states_its_use_its_validity_and_its_working(report):
     assert "Junction temperature swing 100.00 %" in found.text["headline"]
     assert "Failure probability not known" in found.text["headline"]
     assert found.row("inputs", "Duration")[1] == "20 s"
-    assert found.row("inputs", "Rainflow cycles")[1] == "5"
+    assert found.row("inputs", "Cycles")[1] == "5, closed as the profile repeats"
     assert found.rows["damage"][1][1:3] == ["100", "100"]
     assert "Duration of the profile = 20 s" in found.text["calculation"]
     assert "Cycles to failure" in found.text["calculation"]
@@ -54,8 +54,8 @@ def test_weibull_shows_running_units_and_missing_bounds(report):
         fitrules.weibull({"life [h]": [100, 200, 300], "failed": [True, False, False]}, b_lives=[5])
     )
     assert [name for name, *_ in found.headline] == ["b5", "scale", "shape"]
-    assert "1 of 3 units failed" in found.text["headline"]
-    assert found.row("estimates", "Shape")[2:] == ["no bound", "no bound"]
+    assert "1 failed, 2 still running" in found.text["headline"]
+    assert found.row("estimates", "shape")[2:4] == ["none", "none"]
     assert [row[1:3] for row in found.rows["inputs"][-3:]] == [["100", "yes"], ["200", "no"], ["300", "no"]]
     assert "only 1 failure" in found.text["assumptions"]
 
@@ -64,7 +64,7 @@ def test_many_groups_and_units_are_cut_openly(report):
     lives = 1000 * np.random.default_rng(2).weibull(3, 600)
     found = report(fitrules.weibull({"life": lives, "lot": [f"lot {n % 5}" for n in range(600)]}, by="lot"))
     assert "The first 4 of 5 groups" in found.text["headline"]
-    assert found.row("estimates", "lot 4")
+    assert "lot 4: 120 failed" in found.text["estimates"]
     assert "The first 500 of 600 rows" in found.text["inputs"]
 
 
@@ -75,7 +75,7 @@ def test_a_calibration_shows_what_was_fitted_held_and_left_over(report):
     found = report(fitrules.calibrate({"life": lives, "swing": swings}, "lesit", fit=fit, set=held))
     assert found.headline[1][::2] == ["swing_exponent", "-5"]
     assert [row[-1] for row in found.rows["residuals"][1:]] == ["+0.100", "-0.100"] * 3
-    assert found.row("estimates", "Junction temperature swing")[1] == "90 … 150"
+    assert found.row("estimates", "Junction temperature swing")[1] == "90 to 150"
     assert found.row("inputs", "Mean junction temperature")[1] == "90"
     assert "= -5 fitted" in found.text["calculation"]
 

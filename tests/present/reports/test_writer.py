@@ -8,11 +8,12 @@ import re
 import pytest
 from fontTools.ttLib import TTFont
 
-import fitrules.present.reports
-from fitrules.present.reports.provenance import short_names
-from fitrules.present.reports.values import shown, with_power
-from fitrules.present.reports.wording import Words
-from fitrules.present.reports.writer import write_report
+import fitrules
+from fitrules.base.language import worded
+from fitrules.present.html import typeset, with_power
+from fitrules.present.paths import short_names
+from fitrules.present.phrases import clause, shown
+from fitrules.present.views import write_report
 from tests import toy
 
 
@@ -28,7 +29,8 @@ def test_the_font_has_every_chinese_character_and_comes_only_when_needed(fleet, 
 
 def test_clauses_are_cited_as_the_chinese_guide_numbers_them():
     assert (
-        Words("zh").clause("Eq. 4-1, Table C-6, note; Table of parts") == "式 4-1, 表 C-6, 注; Table of parts"
+        worded(clause("Eq. 4-1, Table C-6, note; Table of parts"), "zh")
+        == "式 4-1, 表 C-6, 注; Table of parts"
     )
 
 
@@ -44,7 +46,7 @@ def test_clauses_are_cited_as_the_chinese_guide_numbers_them():
     ],
 )
 def test_numbers(value, digits, text):
-    assert with_power(shown(value, Words("en"), digits)) == text.replace(" ", "\u202f")
+    assert with_power(typeset(shown(value, digits), "en")) == text.replace(" ", "\u202f")
 
 
 def test_paths_keep_only_what_tells_them_apart(tmp_path):

@@ -24,7 +24,6 @@ from noto_cjk_sans_otc import FONT_PATH
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import superscript
 from fitrules.base.files import atomic_output
-from fitrules.base.text import listing
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A", "#444444")
@@ -168,8 +167,8 @@ def chart_format(path: str | os.PathLike[str]) -> str:
     """The format that a file's suffix asks for."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in FORMATS:
-        endings = listing([f".{name}" for name in FORMATS], "or")
-        raise InputError(Notice("chart-format", f"a chart's file must end in {endings}", source=str(path)))
+        endings = [f".{name}" for name in FORMATS]
+        raise InputError(Notice("chart-format", endings=endings, source=str(path)))
     return kind
 
 
@@ -183,5 +182,4 @@ def save(
         temporary.write_bytes(content)
     if not lacks_glyphs:
         return ()
-    message = "the chart's fonts lack some of its characters; save it as .svg to have them shown"
-    return (Notice("missing-glyphs", message, source=str(path)),)
+    return (Notice("missing-glyphs", source=str(path)),)

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from fitrules.analysis.lifedata.sample import Floats
 from fitrules.analysis.lifedata.weibull_likelihood import log_hazard
-from fitrules.base.wording import say
+from fitrules.base.language import Message, worded
 from fitrules.present.charts.figure import (
     COLOURS,
     INK,
@@ -23,15 +23,16 @@ from fitrules.present.charts.figure import (
     short_number,
     shortened,
 )
+from fitrules.present.phrases import headed
 
 if TYPE_CHECKING:
     from fitrules.analysis.lifedata.calibration_result import Calibration
     from fitrules.analysis.lifedata.weibull_result import Weibull, WeibullGroup
 
 _TITLES = {
-    "mle": "Weibull, maximum likelihood",
-    "rank_x": "Weibull, rank regression on X",
-    "rank_y": "Weibull, rank regression on Y",
+    "mle": Message("view.weibull-maximum-likelihood"),
+    "rank_x": Message("view.weibull-rank-regression-x"),
+    "rank_y": Message("view.weibull-rank-regression-y"),
 }
 _PERCENTAGES = (*(10.0**power for power in range(-12, 0)), 1, 2, 5, 10, 20, 30, 50, 63.2, 80, 90, 99, 99.9)
 _MOST_NAMED_GROUPS = 12
@@ -42,7 +43,7 @@ Legend = list[tuple[Any, str]]
 
 
 def _with_unit(label: str, unit: str, lang: str) -> str:
-    return f"{label} ({say(unit, lang) if unit == 'cycles' else shortened(unit)})" if unit else label
+    return worded(headed(label, shortened(unit)), lang)
 
 
 def _dots(axes: Axes, x: Any, y: Any, **style: Any) -> None:
@@ -54,7 +55,10 @@ def _legend(figure: Figure, groups: Legend, keys: Legend, lang: str, columns: in
     entries = groups[:_MOST_NAMED_GROUPS]
     if len(groups) > len(entries):
         entries.append(
-            (Line2D([], [], linestyle=""), say("and {} more groups", lang, len(groups) - len(entries)))
+            (
+                Line2D([], [], linestyle=""),
+                worded(Message("view.more-groups", count=len(groups) - len(entries)), lang),
+            )
         )
     handles, labels = zip(*entries, *keys, strict=True)
     figure.set_figheight(figure.get_figheight() + 0.19 * len(handles) / columns)
@@ -94,14 +98,16 @@ def probability_plot(result: "Weibull", *, lang: str = "en") -> Figure:
                 _dots(axes, points["life"], height, color=colour, marker=marker, markerfacecolor=face)
             banded |= len(result.groups) <= _MOST_BANDS and _band(axes, group, heights, colour)
             shown += [line, group.points()["life"]]
-            label = say(
-                "shape {}, scale {}",
+            label = worded(
+                Message(
+                    "view.shape-and-scale",
+                    shape=f"{group.shape.value:.3g}",
+                    scale=short_number(float(f"{group.scale.value:.4g}")),
+                ),
                 lang,
-                f"{group.shape.value:.3g}",
-                short_number(float(f"{group.scale.value:.4g}")),
             )
             if group.units > group.failures:
-                label += say(" ({} still running)", lang, group.units - group.failures)
+                label += worded(Message("view.legend-running", count=group.units - group.failures), lang)
             label = f"{shortened(group.name)}: {label}" if group.name else label
             groups.append((Line2D([], [], color=colour, marker=marker), label))
 
@@ -111,15 +117,23 @@ def probability_plot(result: "Weibull", *, lang: str = "en") -> Figure:
                 ticks.append(tick)
         axes.set_yticks(log_hazard(np.array(ticks) / 100), [short_number(tick) for tick in ticks])
         axes.set(
-            xlim=_span(shown, 0.12), ylim=(heights[0], heights[-1]), title=say(_TITLES[result.method], lang)
+            xlim=_span(shown, 0.12),
+            ylim=(heights[0], heights[-1]),
+            title=worded(_TITLES[result.method], lang),
         )
-        axes.set(xlabel=_with_unit(say("Life", lang), result.unit, lang), ylabel=say("Failed (%)", lang))
+        axes.set(
+            xlabel=_with_unit(worded(Message("view.life"), lang), result.unit, lang),
+            ylabel=worded(Message("view.failed-percent"), lang),
+        )
         keys: Legend = [
-            (Patch(color=MUTED, alpha=0.25), say("{:g} % bounds", lang, result.confidence))
+            (
+                Patch(color=MUTED, alpha=0.25),
+                worded(Message("view.bounds", confidence=result.confidence), lang),
+            )
         ] * banded
         if any(group.points()["excluded"].any() for group in result.groups):
             hollow = Line2D([], [], color=MUTED, marker="o", markerfacecolor="white", linestyle="")
-            keys.append((hollow, say("Left out of the line", lang)))
+            keys.append((hollow, worded(Message("view.left-out-line"), lang)))
         _legend(figure, groups, keys, lang, 2 if max(len(label) for _, label in groups) < 45 else 1)
     return figure
 
@@ -133,12 +147,15 @@ def prediction_plot(result: "Calibration", *, lang: str = "en") -> Figure:
         log_axis(axes, "x")
         log_axis(axes, "y")
         keys: Legend = [
-            (axes.plot(limits, limits, color=INK, linewidth=1)[0], say("Observed = predicted", lang))
+            (
+                axes.plot(limits, limits, color=INK, linewidth=1)[0],
+                worded(Message("view.observed-predicted"), lang),
+            )
         ]
         keys.append(
             (
                 Line2D([], [], color=MUTED, linestyle="--"),
-                say("With margin, {:g} % failed", lang, result.failure_probability),
+                worded(Message("view.with-margin", share=result.failure_probability), lang),
             )
         )
         for group, colour, marker in zip(result.groups, cycle(COLOURS), cycle(MARKERS), strict=False):
@@ -151,16 +168,20 @@ def prediction_plot(result: "Calibration", *, lang: str = "en") -> Figure:
                 )
                 _dots(axes, rows["predicted"], rows["life"], color=colour, **style)
             dot = Line2D([], [], color=colour, marker=marker, linestyle="")
-            groups.append((dot, shortened(group.name) or say("Failed", lang)))
+            groups.append((dot, shortened(group.name) or worded(Message("view.failed"), lang)))
         if any(group.units > group.failures for group in result.groups):
             hollow = Line2D([], [], color=MUTED, marker="^", markerfacecolor="none", linestyle="")
-            keys.append((hollow, say("Still running", lang)))
-        axes.set(xlim=limits, ylim=limits, title=say("Predicted against observed life", lang))
+            keys.append((hollow, worded(Message("view.still-running"), lang)))
+        axes.set(
+            xlim=limits, ylim=limits, title=worded(Message("view.predicted-against-observed-life"), lang)
+        )
         axes.set_xlabel(
             _with_unit(
-                say("Predicted life, {:.3g} % failed", lang, result.fitted_probability), result.unit, lang
+                worded(Message("view.predicted-life-at", share=result.fitted_probability), lang),
+                result.unit,
+                lang,
             )
         )
-        axes.set_ylabel(_with_unit(say("Observed life", lang), result.unit, lang))
+        axes.set_ylabel(_with_unit(worded(Message("view.observed-life"), lang), result.unit, lang))
         _legend(figure, groups, keys, lang, 2)
     return figure

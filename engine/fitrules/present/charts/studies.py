@@ -11,13 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from fitrules.analysis.studies.records import OUTSIDE, Basis, Quantity, amount, with_unit
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity
 from fitrules.analysis.studies.solve import STATUS, TARGET, Solution
 from fitrules.analysis.studies.sweep import Sweep
 from fitrules.analysis.studies.uncertainty import Spread, Uncertainty
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure as number_text
-from fitrules.base.wording import say
+from fitrules.base.language import Message, worded
 from fitrules.present.charts.figure import (
     COLOURS,
     INK,
@@ -28,6 +28,7 @@ from fitrules.present.charts.figure import (
     short_number,
     shortened,
 )
+from fitrules.present.phrases import amount, headed
 
 MOST_CURVES = 2 * len(COLOURS)
 _LOG_SPAN = 30
@@ -37,18 +38,16 @@ _SHADE = "#E4E7EB"
 _DASHED = (0, (3, 2))
 
 
-def _refusal(message: str) -> InputError:
-    return InputError(Notice("plot", message))
-
-
 def _heading(quantity: Quantity, lang: str) -> str:
-    return with_unit(quantity, shortened(quantity.label(lang), 60))
+    return worded(headed(shortened(quantity.label(lang), 60), quantity.unit), lang)
 
 
 def _ruleset_name(name: str, basis: Basis, lang: str) -> str:
-    remarks = [say("draft", lang)] * basis.ruleset.draft
+    remarks = [worded(Message("view.draft"), lang)] * basis.ruleset.draft
     if basis.failure_probability is not None:
-        remarks.append(say("{} % failed", lang, number_text(basis.failure_probability, 3)))
+        remarks.append(
+            worded(Message("view.share-failed", share=number_text(basis.failure_probability, 3)), lang)
+        )
     return f"{name} ({', '.join(remarks)})" if remarks else name
 
 
@@ -84,7 +83,11 @@ def _x_axis(axes: Axes, quantity: Quantity, values: Any, lang: str) -> Any:
         return values
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if len(places) > 6 else {}
-    axes.set_xticks(range(len(places)), [shortened(amount(quantity, value), 24) for value in places], **slant)
+    axes.set_xticks(
+        range(len(places)),
+        [shortened(worded(amount(quantity, value), lang), 24) for value in places],
+        **slant,
+    )
     axes.set_xlim(-0.5, len(places) - 0.5)
     return np.array([places[value] for value in values], float)
 
@@ -119,32 +122,30 @@ def _outside_entry(outside: Any, lang: str, *, joined: bool = True) -> list[tupl
         {"linestyle": _DASHED} if joined else {"linewidth": 0, "marker": "o", "mfc": "white"}
     )
     return (
-        [(Line2D([], [], color=MUTED, **style), say("outside the validity range", lang))]
+        [(Line2D([], [], color=MUTED, **style), worded(Message("view.outside-the-validity-range"), lang))]
         if outside.any()
         else []
     )
 
 
-def _conditions(quantities: Iterable[Quantity], row: Any) -> list[str]:
-    return [f"{quantity.address} = {amount(quantity, row[quantity.address], 4)}" for quantity in quantities]
+def _conditions(quantities: Iterable[Quantity], row: Any, lang: str) -> list[str]:
+    return [f"{one.address} = {worded(amount(one, row[one.address], 4), lang)}" for one in quantities]
 
 
 def _check_curves(count: int, advice: str = "") -> None:
     if count > MOST_CURVES:
-        raise _refusal(f"the plot would have {count} curves, and {MOST_CURVES} can be told apart{advice}")
+        raise InputError(Notice("plot.too-many-curves", count=count, most=MOST_CURVES, advice=advice))
 
 
 def sweep_plot(result: Sweep, contours: Sequence[float] | None, lang: str) -> Figure:
     table = result.table()
     for quantity in result.outputs:
         if table[quantity.address].dtype.kind != "f":
-            raise _refusal(f"{quantity.address} is not a number, and cannot be plotted")
+            raise InputError(Notice("plot.not-a-number", address=quantity.address))
     sizes = [len(values) for values in result.grid.values() if values.dtype != object]
     is_surface = len(sizes) == len(result.grid) == 2 and min(sizes) > 1 and len(result.outputs) == 1
     if contours is not None and not is_surface:
-        raise _refusal(
-            "contour lines need one output, and two variables that are numbers with several values"
-        )
+        raise InputError(Notice("plot.no-surface"))
     if contours is not None or (is_surface and min(sizes) > MOST_CURVES):
         return _contour_plot(result, table, contours, lang)
     return _curve_plot(result, table, lang)
@@ -153,7 +154,7 @@ def sweep_plot(result: Sweep, contours: Sequence[float] | None, lang: str) -> Fi
 def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
     first, *others = result.variables
     values = result.grid[first.address]
-    _check_curves(len(table) // len(values), "; give the later variables fewer values, or use --contours")
+    _check_curves(len(table) // len(values), Message("view.fewer-curves"))
     curves = [table.iloc[start : start + len(values)] for start in range(0, len(table), len(values))]
     names = [_ruleset_name(name, basis, lang) for name, basis in result.bases.items()]
     joined = values.dtype != object
@@ -167,7 +168,7 @@ def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
                 outside = (curve[OUTSIDE] != "").to_numpy()
                 handle = _curve(axes, number, x, curve[output.address].to_numpy(), outside, joined=joined)
                 name = [names[number * len(names) // len(curves)]] * (len(names) > 1)
-                entries.append((handle, ", ".join([*name, *_conditions(others, curve.iloc[0])])))
+                entries.append((handle, ", ".join([*name, *_conditions(others, curve.iloc[0], lang)])))
             axes.set_ylabel(_heading(output, lang))
             _scale(axes, "y", log=_spans_decades(table[output.address].to_numpy()))
         if len(names) == 1:
@@ -177,8 +178,8 @@ def _curve_plot(result: Sweep, table: Any, lang: str) -> Figure:
     return figure
 
 
-def _amount(quantity: Quantity, value: float) -> str:
-    return amount(quantity, float(value)).replace(number_text(value), short_number(value), 1)
+def _amount(quantity: Quantity, value: float, lang: str) -> str:
+    return worded(amount(quantity, float(value)), lang).replace(number_text(value), short_number(value), 1)
 
 
 def _round_levels(values: Any) -> list[float]:
@@ -203,12 +204,18 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
     levels = sorted(set(_round_levels(surfaces) if contours is None else contours))
     missed = [level for level in levels if not low < level < high]
     if len(missed) == len(levels) or (missed and contours is not None):
-        span = f"{output.address} runs from {number_text(low)} to {amount(output, float(high))} on this grid"
-        raise _refusal(f"{span}, so there is no line" + (f" at {number_text(missed[0])}" if contours else ""))
+        ends: dict[str, Any] = {
+            "address": output.address,
+            "low": float(low),
+            "high": amount(output, float(high)),
+        }
+        if contours:
+            raise InputError(Notice("plot.no-such-line", level=float(missed[0]), **ends))
+        raise InputError(Notice("plot.no-line", **ends))
     levels = [level for level in levels if level not in missed]
     # Lines are interpolated between the points, which a steep model needs done on the logarithm.
     scale = np.log if low > 0 else np.asarray
-    labels = {float(scale(level)): _amount(output, level) for level in levels}
+    labels = {float(scale(level)): _amount(output, level, lang) for level in levels}
     wide = min(len(surfaces), 2)
     tall = math.ceil(len(surfaces) / wide)
     with chart(3.6 + 4.2 * wide, 1 + 3.8 * tall) as (figure, _):
@@ -226,14 +233,16 @@ def _contour_plot(result: Sweep, table: Any, contours: Sequence[float] | None, l
         entries: list[tuple[Any, str]] = [(Line2D([], [], color=COLOURS[0]), output.label(lang))]
         _legend(
             figure,
-            entries + [(Patch(color=_SHADE), say("outside the validity range", lang))] * bool(outside.any()),
+            entries
+            + [(Patch(color=_SHADE), worded(Message("view.outside-the-validity-range"), lang))]
+            * bool(outside.any()),
         )
     return figure
 
 
 def solution_plot(result: Solution, lang: str) -> Figure:
     if not result.along:
-        raise _refusal("a plot needs a variable to solve along; give --along NAME=VALUES")
+        raise InputError(Notice("plot.nothing-along"))
     table, address = result.table(), result.variable.address
     first, *others = result.along
     curves = table.groupby([TARGET, *(quantity.address for quantity in others)], sort=False)
@@ -252,7 +261,12 @@ def solution_plot(result: Solution, lang: str) -> Figure:
                 axes.vlines(x[flat], y[flat], curve["until"].to_numpy()[flat], color=handle.get_color())
             row = curve.iloc[0]
             entries.append(
-                (handle, ", ".join([amount(result.output, row[TARGET]), *_conditions(others, row)]))
+                (
+                    handle,
+                    ", ".join(
+                        [worded(amount(result.output, row[TARGET]), lang), *_conditions(others, row, lang)]
+                    ),
+                )
             )
         axes.set(ylabel=_heading(result.variable, lang), title=_title(result.basis, lang))
         _scale(axes, "y", log=_spans_decades(table[address].to_numpy()))
@@ -268,7 +282,9 @@ def uncertainty_plot(result: Uncertainty, lang: str) -> Figure:
         for (left, right), (address, spread) in zip(panels, result.outputs.items(), strict=True):
             _distribution(left, spread, draws[address].to_numpy(), lang)
             _ranking(right, spread, lang)
-        samples = say("{} samples, seed {}", lang, f"{result.samples:,}", result.seed)
+        samples = worded(
+            Message("view.samples-and-seed", samples=f"{result.samples:,}", seed=result.seed), lang
+        )
         panels[0, 0].set_title(f"{_title(result.basis, lang)}; {samples}")
     return figure
 
@@ -284,7 +300,11 @@ def _distribution(axes: Axes, spread: Spread, values: Any, lang: str) -> None:
             axes.plot(found.value, percent, "o", color=COLOURS[1])
             offset = (7, -12 if percent > 80 else -3)
             axes.annotate(text, (found.value, percent), offset, textcoords="offset points")
-    axes.set(xlabel=_heading(spread.output, lang), ylabel=say("Samples below (%)", lang), ylim=(-4, 104))
+    axes.set(
+        xlabel=_heading(spread.output, lang),
+        ylabel=worded(Message("view.samples-below-percent"), lang),
+        ylim=(-4, 104),
+    )
     _scale(axes, "x", log=_spans_decades(curve))
     if axes.get_xscale() == "linear":
         axes.locator_params("x", nbins=5)
@@ -295,7 +315,9 @@ def _ranking(axes: Axes, spread: Spread, lang: str) -> None:
     axes.barh(range(len(names)), values, 0.6, color=[COLOURS[value < 0] for value in values])
     axes.set_yticks(range(len(names)), [shortened(name, 32) for name in names])
     axes.set(
-        xlim=(-1, 1), ylim=(max(len(names), 4) - 0.5, -0.5), xlabel=say("Spearman rank correlation", lang)
+        xlim=(-1, 1),
+        ylim=(max(len(names), 4) - 0.5, -0.5),
+        xlabel=worded(Message("view.spearman-rank-correlation"), lang),
     )
     axes.axvline(0, color=MUTED, linewidth=0.8)
     axes.grid(False, axis="y")

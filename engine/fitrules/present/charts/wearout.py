@@ -11,8 +11,9 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from fitrules.base.wording import say
+from fitrules.base.language import Message, worded
 from fitrules.present.charts.figure import COLOURS, chart, log_axis, short_number, shortened
+from fitrules.present.phrases import headed
 
 if TYPE_CHECKING:
     from fitrules.analysis.wearout.life_result import Lifetime, ModelLife, Profile
@@ -30,8 +31,8 @@ def series_plot(profile: "Profile", *, lang: str = "en") -> Figure:
     with chart(7.2, 2.7) as (figure, axes):
         axes.plot(time / _SECONDS.get(unit, 1), profile.trace()["junction_temp"], linewidth=0.8)
         axes.margins(x=0.01)
-        axes.set_xlabel(f"{say('Time', lang)} ({say(unit, lang)})")
-        axes.set_ylabel(say("Junction temperature (°C)", lang))
+        axes.set_xlabel(worded(headed(Message("view.time"), unit), lang))
+        axes.set_ylabel(worded(Message("view.junction-temperature-c"), lang))
     return figure
 
 
@@ -65,10 +66,13 @@ def matrix_plot(model: "ModelLife", *, lang: str = "en") -> Figure:
         _cells(
             figure, right, matrix, shares, ScalarMappable(Normalize(0, shares.max() or 1), _DAMAGE_COLOURS)
         )
-        for axes, title in ((left, "Number of cycles"), (right, "Share of the damage (%)")):
-            axes.set_title(say(title, lang), fontsize=9.5)
-            axes.set_xlabel(say("Swing (K)", lang))
-        left.set_ylabel(say("Mean temperature (°C)", lang))
+        for axes, title in (
+            (left, Message("view.number-of-cycles")),
+            (right, Message("view.share-damage-percent")),
+        ):
+            axes.set_title(worded(title, lang), fontsize=9.5)
+            axes.set_xlabel(worded(Message("view.swing-k"), lang))
+        left.set_ylabel(worded(Message("view.mean-temperature-c"), lang))
     return figure
 
 
@@ -85,5 +89,5 @@ def comparison_plot(result: "Lifetime", *, lang: str = "en") -> Figure:
         axes.set_yticks(places, [shortened(str(model.ruleset)) for model in models])
         room = max((lives.max() / lives.min()) ** 0.15, 1.5)
         axes.set(xlim=(lives.min() / room, lives.max() * room), ylim=(len(models) - 0.5, -0.5))
-        axes.set_xlabel(say("Life (years)", lang))
+        axes.set_xlabel(worded(Message("view.life-years"), lang))
     return figure

@@ -1,1 +1,1 @@
-"""Self-contained HTML reports of results."""
+"""Where the command line finds reports until it uses the views."""

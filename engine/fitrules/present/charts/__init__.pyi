@@ -1,0 +1,12 @@
+from .failure_rate import effects_chart as effects_chart
+from .failure_rate import pareto_chart as pareto_chart
+from .failure_rate import running_total_chart as running_total_chart
+from .figure import inline_svg as inline_svg
+from .lifedata import prediction_plot as prediction_plot
+from .lifedata import probability_plot as probability_plot
+from .studies import solution_plot as solution_plot
+from .studies import sweep_plot as sweep_plot
+from .studies import uncertainty_plot as uncertainty_plot
+from .wearout import comparison_plot as comparison_plot
+from .wearout import matrix_plot as matrix_plot
+from .wearout import series_plot as series_plot

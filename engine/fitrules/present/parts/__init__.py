@@ -1,0 +1,1 @@
+"""Blocks and tables that several views share."""

@@ -1,0 +1,87 @@
+"""A case as the engine read it: after conversion to the ruleset's units, and before any default."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from fitrules.base.language import Message, Translated
+from fitrules.core.cases.bound import BoundCase, Layer
+from fitrules.core.evaluation.display import decode
+from fitrules.core.formula.types import NUMBER, Space
+from fitrules.core.results.evaluation import Evaluation
+from fitrules.core.rules.plan import Item, Plan
+from fitrules.present.document import Named, Row, Table
+from fitrules.present.parts.assumptions import settings_table
+from fitrules.present.parts.cells import TYPED_DIGITS, label_cell, value_cell
+from fitrules.present.parts.rows import Listing, Strip, fitted_tables
+from fitrules.present.phrases import headed, shown
+
+
+def input_tables(evaluation: Evaluation, listings: Mapping[str, Listing]) -> list[Table]:
+    plan, case = evaluation.plan, evaluation.case
+    common: list[Row] = [
+        [header, *_cells(plan, case, item, layer, [0])] for item, layer, header in _given(evaluation, None)
+    ]
+    tables = [
+        set_values(evaluation),
+        Table([Message("view.item"), Message("view.value")], common, "tt", Message("view.the-whole-case")),
+    ]
+    for entity, listing in listings.items():
+        found = [
+            Strip(header, _cells(plan, case, item, layer, listing.rows), item.type == NUMBER)
+            for item, layer, header in _given(evaluation, entity)
+        ]
+        tables += fitted_tables(listing.names, found, listing.title, listing.note)
+    return tables
+
+
+def set_values(evaluation: Evaluation, owner: str = "") -> Table:
+    plan, case = evaluation.plan, evaluation.case
+    settings = []
+    for key, stack in case.layers.items():
+        item = plan.items[key]
+        for layer in filter(lambda layer: layer.setting, stack):
+            value = value_cell(
+                plan, item.type, decode(plan, case, item.type, np.ravel(layer.data)[0]), TYPED_DIGITS
+            )
+            settings.append((layer.setting, label_cell(item).text, value))
+    numbers = [(label_cell(plan.items[key]).text, override) for key, override in case.parameters.items()]
+    for (table, column), overrides in case.cells.items():
+        about = plan.tables[table].spec["columns"][column]
+        label = headed(Translated(about["label"]), about.get("unit", ""))
+        numbers += [(label, override) for override in overrides]
+    settings += [
+        (one.address, label, Named(shown(float(np.ravel(one.data)[0]), TYPED_DIGITS)))
+        for label, one in numbers
+    ]
+    return settings_table(settings, owner)
+
+
+def _given(evaluation: Evaluation, entity: str | None) -> Iterator[tuple[Item, Layer, Named]]:
+    """The columns of one table of the case, or with no entity its `inputs`, in the user's order."""
+    plan, case = evaluation.plan, evaluation.case
+    axis = plan.entities.axis
+    for key, stack in case.layers.items():
+        for layer in stack:
+            is_of_axis = layer.axis_row is None and layer.rank == plan.entities.rank(Space(None, True))
+            if not layer.setting and (axis if is_of_axis else layer.rows) == entity:
+                suffix = (
+                    f"@{case.row_name(axis, layer.axis_row)}" if axis and layer.axis_row is not None else ""
+                )
+                yield plan.items[key], layer, label_cell(plan.items[key], suffix)
+
+
+def _cells(plan: Plan, case: BoundCase, item: Item, layer: Layer, rows: Any) -> list[Named]:
+    def picked(array: Any) -> Any:
+        flat = np.ravel(array)
+        return flat[rows] if flat.size > 1 else np.repeat(flat, len(rows))
+
+    return [
+        Named(Message("view.refused"))
+        if faulty
+        else Named("")
+        if absent
+        else value_cell(plan, item.type, decode(plan, case, item.type, raw))
+        for raw, absent, faulty in zip(*map(picked, (layer.data, layer.absent, layer.faulty)), strict=True)
+    ]

@@ -1,0 +1,24 @@
+"""A ruleset that was sealed."""
+
+from fitrules.authoring.maintenance.sealing import Release
+from fitrules.base.language import Joined, Message
+from fitrules.present.document import Document, Paragraph, apart
+from fitrules.present.parts.frames import Sheets, frame
+from fitrules.present.views.validation import example_lines, examples_passed
+
+
+def summary(found: Release) -> Document:
+    name = str(found.ruleset)
+    state = (
+        Message("view.now-sealed", ruleset=name)
+        if found.written
+        else Message("view.already-sealed", ruleset=name)
+    )
+    verdict = Joined((state, examples_passed(found.passed)), "clauses")
+    return Document([Paragraph(apart([*example_lines(found.withdrawn), verdict, found.ruleset.hash], "\n"))])
+
+
+def sheets(found: Release, lang: str) -> Sheets:
+    return {
+        "release": frame([found.ruleset.to_dict() | {"folder": str(found.folder), "written": found.written}])
+    }

@@ -1,0 +1,58 @@
+"""The values at which an output meets its target."""
+
+from typing import Any
+
+from fitrules.analysis.studies.basis import OUTSIDE
+from fitrules.analysis.studies.solve import Solution
+from fitrules.base.language import Joined, Message
+from fitrules.present import charts
+from fitrules.present.document import Block, Document, Named, Paragraph, Table, run
+from fitrules.present.parts.assumptions import more_rows
+from fitrules.present.parts.frames import Sheets
+from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet
+from fitrules.present.phrases import amount, headed, number, phrase_of, typed, with_unit
+
+
+def summary(result: Solution) -> Document:
+    table, variable, output = result.table(), result.variable, result.output
+    label, rows = phrase_of(variable.label), table.head(LISTED).to_dict("records")
+    searched = Message(
+        "view.searched", low=number(result.between[0]), high=amount(variable, result.between[1])
+    )
+    answers: Block
+    if len(table) == 1 and not result.along:
+        answer = with_unit(_answer(rows[0], variable.address), variable.unit)
+        goal = Message("view.gives", output=output.address, target=amount(output, rows[0]["target"]))
+        answers = Paragraph(
+            run(Named(label, variable.address), " = ", answer, "\n  ", Joined((goal, searched), "clauses"))
+        )
+    else:
+        conditions = [*(quantity.address for quantity in result.along), "target"]
+        cells = [
+            [*(typed(row[name]) for name in conditions), _answer(row, variable.address), row[OUTSIDE]]
+            for row in rows
+        ]
+        headers = [headed(quantity.address, quantity.unit) for quantity in (*result.along, output, variable)]
+        align, title = "n" * len(headers) + "t", run(label, Message("view.comma"), searched)
+        answers = Table(
+            [*headers, Message("view.outside-validity")], cells, align, title, more_rows(len(table), LISTED)
+        )
+    return Document([answers, *basis_blocks(result.basis)])
+
+
+def _answer(row: Any, address: str) -> str:
+    value, until = typed(row[address]), typed(row["until"])
+    answers = {
+        "root": value,
+        "flat": Message("view.from-to", low=value, high=until),
+        "jump": Message("view.jump-at", value=until),
+    }
+    return answers.get(row["status"], Message("view.none"))
+
+
+def sheets(result: Solution, lang: str) -> Sheets:
+    return {"solutions": result.table()} | basis_sheet(result, [result.basis], lang)
+
+
+def plot(result: Solution, lang: str) -> Any:
+    return charts.solution_plot(result, lang)
