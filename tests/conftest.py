@@ -20,7 +20,8 @@ class Run:
 
 
 @pytest.fixture(autouse=True)
-def no_search_path(monkeypatch):
+def no_settings(monkeypatch):
+    monkeypatch.delenv("FITRULES_LANG", raising=False)
     monkeypatch.delenv("FITRULES_PATH", raising=False)
 
 

@@ -2,17 +2,14 @@
 
 import ast
 import dataclasses
-import enum
 import inspect
 import json
 import textwrap
 import typing
 from pathlib import Path
 
-import typer
-
 import fitrules
-from fitrules.cli.main import build_app
+from fitrules.cli.main import NAMES, PROGRAM, find_command
 
 STORED = Path(__file__).parent / "data" / "surface.json"
 CONSTRUCTED = {"FosterNetwork"}
@@ -62,21 +59,17 @@ def members(kind):
 
 def _flags(command):
     found, position = {}, 0
-    hints = typing.get_type_hints(inspect.unwrap(command.callback))
-    for parameter in command.params:
-        facts = (
-            {}
-            if parameter.required
-            else {"default": repr(getattr(parameter.default, "value", parameter.default))}
+    for option in command.options:
+        facts = {} if option.required else {"default": repr(option.kind is not bool and option.default)}
+        facts |= (
+            {f"choice {choice}": True for choice in option.kind} if isinstance(option.kind, tuple) else {}
         )
-        choices = hints[parameter.name] if isinstance(hints[parameter.name], enum.EnumType) else ()
-        facts |= {f"choice {choice}": True for choice in choices}
-        facts |= {"repeats": True} if parameter.multiple or parameter.nargs == -1 else {}
-        if parameter.param_type_name == "argument":
+        facts |= {"repeats": True} if option.repeats else {}
+        if option.flag:
+            found |= dict.fromkeys(option.flag.split(), facts | {"takes a value": option.kind is not bool})
+        else:
             position += 1
             found[f"argument {position}"] = facts
-        else:
-            found |= dict.fromkeys(parameter.opts, facts | {"takes a value": not parameter.is_flag})
     return found
 
 
@@ -88,9 +81,8 @@ def current():
         found[name] = signature(value) if inspect.isfunction(value) or name in CONSTRUCTED else None
         if inspect.isclass(value):
             found |= {f"{name}.{member}": part for member, part in members(value).items()}
-    program = typer.main.get_command(build_app())
-    commands = {f"fitrules {name}": _flags(command) for name, command in program.commands.items()}
-    return found | {"fitrules": _flags(program)} | commands
+    commands = {f"fitrules {name}": _flags(find_command(name)) for name in NAMES}
+    return found | {"fitrules": _flags(PROGRAM)} | commands
 
 
 def breaks(promised, now):

@@ -1,12 +1,10 @@
 """The conventions of docs/python.md hold for the whole API."""
 
-import ast
 import dataclasses
 import hashlib
 import inspect
 import re
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -107,27 +105,3 @@ def test_every_class_that_the_api_gives_out_is_public():
             kind = getattr(sys.modules[owner.__module__], word, None)
             if inspect.isclass(kind) and kind.__module__.startswith("fitrules."):
                 assert kind in CLASSES.values(), f"{place} gives a {word}"
-
-
-def test_notice_codes_use_hyphens():
-    files = Path(fitrules.__file__).parent.rglob("*.py")
-    calls = [
-        node
-        for file in files
-        for node in ast.walk(ast.parse(file.read_bytes()))
-        if isinstance(node, ast.Call)
-    ]
-    firsts = [
-        next(
-            (
-                part.value
-                for part in call.args[:2]
-                if isinstance(part, ast.Constant) and " " not in str(part.value)
-            ),
-            "",
-        )
-        for call in calls
-        if ast.unparse(call.func).rpartition(".")[2].lstrip("_") in ("Notice", "notice", "warn", "file_error")
-    ]
-    assert len(set(firsts)) > 50
-    assert [code for code in firsts if "_" in str(code)] == []

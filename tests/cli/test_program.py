@@ -1,10 +1,15 @@
+import errno
+import io
 import json
+import re
+import shlex
 import subprocess
 import sys
 
 import pytest
 
-from fitrules.cli.main import COMMANDS
+import fitrules
+from fitrules.cli.main import COMMANDS, NAMES, find_command, main
 from tests import toy
 from tests.guide.cases import STORED
 
@@ -49,7 +54,7 @@ def test_every_command_has_help(cli, name):
         ((DESKTOP, "--ruleset", "igbt-failure-rate@9.0.0"), "there is igbt-failure-rate@1.0.0"),
         ((DESKTOP, "--set", "humidity"), "write it as NAME=VALUE"),
         ((DESKTOP, "--set", "power=1"), "it could be devices.power or parts.power"),
-        ((DESKTOP, "--table", "phase=x.csv"), "did you mean 'phases'?"),
+        ((DESKTOP, "--table", "phaces=x.csv"), "did you mean 'phases'?"),
         ((DESKTOP, "-o", "result.pdf"), "the suffix must be"),
         (("--ruleset", "power-cycling"), "is abstract"),
     ],
@@ -98,3 +103,62 @@ def test_validate_runs_the_examples(cli, tmp_path, expected, code):
     run = cli("validate", folder)
     assert run.code == code
     assert ("cost should be 1800, but is 1801" if code else "1 example passes") in run.out
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_example_in_the_help_is_a_valid_use(cli, name):
+    command = find_command(name)
+    assert f"fitrules {name} {command.example}" in cli(name, "--help").out
+    assert command.arguments(shlex.split(command.example))
+
+
+def test_help_groups_the_commands_by_job(cli):
+    assert re.search(r"\nWear-out\n  cycles .*\n  lifetime ", cli("--help").out)
+
+
+def test_explain_is_short_on_a_terminal_unless_asked(cli, monkeypatch):
+    words = ("explain", DESKTOP, "devices[Q1].failure_rate")
+    piped = cli(*words)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    short = cli(*words)
+    assert short.out == cli(*words, "--depth", 2).out != piped.out == cli(*words, "--all").out
+    assert "--all gives more" in short.err
+
+
+@pytest.mark.parametrize("words", [["eval"], ["explain", "cycles_to_failure"], ["show"], ["list"]])
+@pytest.mark.parametrize("file", ["ruleset.json", "tables/new.csv"])
+def test_no_command_writes_into_a_ruleset(cli, tmp_path, words, file):
+    folder = fitrules.new_ruleset("lesit", id="mine", folder=tmp_path / "mine").folder
+    before = {path: path.read_bytes() for path in folder.rglob("*.*")}
+    ruleset = {"show": [folder], "list": []}.get(words[0], ["--ruleset", folder, "--set", "swing=50"])
+    run = cli(*words, *ruleset, "-o", folder / file)
+    assert (run.code, "lies inside the ruleset" in run.err) == (2, True)
+    assert {path: path.read_bytes() for path in folder.rglob("*.*")} == before
+
+
+class Pipe(io.TextIOWrapper):
+    def __init__(self, encoding="utf-8", fault=None):
+        super().__init__(io.BytesIO(), encoding)
+        self.fault = fault
+
+    def write(self, text):
+        if self.fault:
+            raise OSError(self.fault, "no")
+        return super().write(text)
+
+
+def test_json_survives_a_pipe_in_a_chinese_code_page(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", Pipe("cp936"))
+    assert main(["eval", str(DESKTOP), "--format", "json", "--lang", "zh"]) == 0
+    printed = json.loads(sys.stdout.buffer.getvalue().decode("cp936"))
+    assert "元器件制造因子" in [entry["label"] for entry in printed["defaults"]]
+
+
+@pytest.mark.parametrize(
+    ("fault", "code", "said"),
+    [(errno.EPIPE, 0, ""), (errno.EINVAL, 0, ""), (errno.ENOSPC, 2, "the disk is full")],
+)
+def test_a_closed_pipe_is_quiet_and_a_full_disk_is_an_error(capsys, monkeypatch, fault, code, said):
+    monkeypatch.setattr(sys, "stdout", Pipe(fault=fault))
+    assert main(["eval", str(DESKTOP)]) == code
+    assert capsys.readouterr().err.rpartition(": ")[2].strip() == said

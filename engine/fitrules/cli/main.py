@@ -2,68 +2,88 @@
 
 import importlib
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
-
-from fitrules.base.errors import FitrulesError
+from fitrules.base.errors import FitrulesError, InputError, Notice
+from fitrules.base.language import LANGUAGES, Message, front_end
+from fitrules.base.text import suggestion
 from fitrules.base.version import __version__
-from fitrules.cli.screen import COMMAND_LINE, complain
+from fitrules.cli.command import Command, Option
+from fitrules.cli.help import command_help, program_help
+from fitrules.cli.options import LANG
+from fitrules.cli.output import Output
+from fitrules.cli.streams import ReaderGoneError, complain, write
+from fitrules.present.terminal import as_text
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 COMMANDS = {
-    "Evaluate": ["eval", "explain", "template", "batch"],
-    "Design studies": ["sweep", "solve", "uncertainty"],
-    "Wear-out": ["cycles", "lifetime"],
-    "Test results": ["end-of-life", "weibull", "calibrate", "plan-test"],
-    "Rulesets": ["list", "show", "validate", "diff", "new", "fmt", "release", "export-table", "import-table"],
+    "job.evaluate": ["eval", "explain", "template", "batch"],
+    "job.studies": ["sweep", "solve", "uncertainty"],
+    "job.wear-out": ["cycles", "lifetime"],
+    "job.test-results": ["end-of-life", "weibull", "calibrate", "plan-test"],
+    "job.read-rulesets": ["list", "show", "validate", "diff"],
+    "job.write-rulesets": ["new", "fmt", "release", "export-table", "import-table"],
 }
-"""Each is the function `command` in the module of its name."""
+"""By job. Each is `run` in the module of its name in commands/, and `command.NAME` in the catalogue."""
+NAMES = [name for group in COMMANDS.values() for name in group]
+PROGRAM = Command(
+    lambda out, version: write(f"fitrules {__version__}"),
+    [Option("version", "--version", "", "", bool), LANG],
+    "",
+)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"fitrules {__version__}")
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Failure rate and wear-out life of power semiconductors, from versioned rulesets."""
-
-
-def build_app(only: str | None = None) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-    )
-    app.callback()(_options)
-    names = [name for group in COMMANDS.values() for name in group]
-    for name in [only] if only in names else names:
-        module = f"fitrules.cli.{name.replace('-', '_')}"
-        command = importlib.import_module(module).command
-        # Given whole, the first sentence is wrapped in the list of commands instead of being cut short.
-        app.command(name, short_help=command.__doc__.partition("\n")[0].partition(". ")[0])(command)
-    return app
+def find_command(name: str) -> Command:
+    if name not in NAMES:
+        raise InputError(Notice("usage.unknown-command", name=name, hint=suggestion(name, NAMES)))
+    found: Command = importlib.import_module(f"fitrules.cli.commands.{name.replace('-', '_')}").run
+    return found
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    COMMAND_LINE.set(["fitrules", *arguments])
-    try:
-        build_app(arguments[0] if arguments else None)(arguments, prog_name="fitrules")
-    except SystemExit as stop:
-        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
-    except FitrulesError as error:
-        for problem in error.problems:
-            complain("note" if problem.code == "ignored-columns" else "error", [problem])
-        return BAD_INPUT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    typed, lang = list(sys.argv[1:] if arguments is None else arguments), "en"
+    with front_end("cli"):
+        try:
+            lang, words = _language(typed)
+            return _run(words, typed, lang)
+        except FitrulesError as error:
+            for problem in error.problems:
+                is_note = problem.code == "ignored-columns"
+                complain(Message("severity.note" if is_note else "severity.error"), [problem], lang)
+            return BAD_INPUT
+        except MemoryError:
+            complain(Message("severity.error"), [Notice("out-of-memory")], lang)
+            return BAD_INPUT
+        except ReaderGoneError:
+            return 0
+        except KeyboardInterrupt:
+            return INTERRUPTED
+
+
+def _language(typed: Sequence[str]) -> tuple[str, list[str]]:
+    """The language, and the other words. It is needed first, to word any fault in them."""
+    name, lang, others, words = "FITRULES_LANG", os.environ.get("FITRULES_LANG") or "en", [], iter(typed)
+    for word in words:
+        if word.partition("=")[0] == "--lang":
+            name, lang = "--lang", word.partition("=")[2] or next(words, "")
+        else:
+            others.append(word)
+    if (lang := re.split("[-_.]", lang.lower())[0]) not in LANGUAGES:  # zh_CN.UTF-8 is zh.
+        raise InputError(Notice("usage.choice", flag=name, choices=LANGUAGES))
+    return lang, others
+
+
+def _run(words: Sequence[str], typed: Sequence[str], lang: str) -> int:
+    name = words[0] if words and not words[0].startswith("-") else ""
+    command = find_command(name) if name else PROGRAM
+    if not words or {"--help", "-h"} & set(words):
+        page = command_help(name, command) if name else program_help(COMMANDS)
+        write(as_text(page, lang), sys.stdout if words else sys.stderr)
+        return 0 if words else BAD_INPUT
+    arguments = command.arguments(words[1:] if name else words) | {"lang": lang}
+    return command.run(Output.taken_from(arguments, command, ["fitrules", *typed]), **arguments) or 0

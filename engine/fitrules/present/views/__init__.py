@@ -34,6 +34,7 @@ _KINDS = {
     "Result": "evaluation",
     "RulesetEntry": "rulesets",
     "Solution": "solution",
+    "StoredTable": "stored_table",
     "Sweep": "sweep",
     "TableImport": "table_import",
     "Uncertainty": "uncertainty",

@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Any
+
+import fitrules
+from fitrules.cli import options as shared
+from fitrules.cli.command import command
+from fitrules.cli.output import Output
+from fitrules.cli.progress import progress_bar
+
+
+@command(
+    shared.SERIES,
+    shared.residue("half"),
+    *shared.SERIES_READING,
+    *shared.PRINTING,
+    example="logger.csv -o cycles.xlsx",
+)
+def run(out: Output, series: Path, **options: Any) -> None:
+    with progress_bar(series.name) as progress:
+        result = fitrules.count_cycles(series, progress=progress, **shared.with_foster_network(options))
+    out.emit(result)

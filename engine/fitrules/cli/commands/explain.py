@@ -1,0 +1,46 @@
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
+from fitrules.base.serial import RESULT_FORMAT
+from fitrules.cli import options as shared
+from fitrules.cli.command import Option, command
+from fitrules.cli.output import Output
+from fitrules.cli.parsers import at_least
+from fitrules.cli.streams import complain
+
+LEVELS_ON_A_TERMINAL = 2
+
+
+@command(
+    Option("words", "", "[CASE] ADDRESS", "help.address", required=True, repeats=True),
+    Option("depth", "--depth", "COUNT", "help.depth", int, parse=at_least(0)),
+    Option("whole", "--all", "", "help.all-levels", bool),
+    shared.RULESET,
+    *shared.CASE_INPUTS,
+    *shared.PRINTING,
+    example='case.xlsx "devices[Q1].failure_rate" --depth 3',
+)
+def run(
+    out: Output,
+    words: Sequence[str],
+    whole: bool,
+    depth: int | None = None,
+    ruleset: str | None = None,
+    search_path: Sequence[Path] = (),
+    **options: Any,
+) -> None:
+    if len(words) > 2 or (len(words) == 1 and ruleset is None):
+        raise InputError(Notice("usage.explain"))
+    rules, opened = shared.ruleset_and_case(ruleset, Path(words[0]) if len(words) == 2 else None, search_path)
+    result = rules.evaluate(opened, **options)
+    tree = in_full = result.explain(words[-1], depth=depth)
+    if depth is None and not whole and out.format == "table" and not out.file and sys.stdout.isatty():
+        tree = result.explain(words[-1], depth=LEVELS_ON_A_TERMINAL)
+    data = {"format_version": RESULT_FORMAT, "ruleset": result.ruleset, **tree.to_dict(out.lang)}
+    out.emit(tree, data=data, warnings=result.warnings, ruleset=result.ruleset)
+    if tree != in_full:
+        complain(Message("severity.note"), [Notice("shortened", levels=LEVELS_ON_A_TERMINAL)], out.lang)
