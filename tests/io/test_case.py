@@ -7,7 +7,7 @@ import pytest
 
 import fitrules
 from fitrules.api.ruleset import plan_of
-from fitrules.core.cases.document import CaseFile
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.io.case import read_case_in_pieces
 from fitrules.io.cells import texts
 from fitrules.io.entities import fields_of

@@ -75,7 +75,7 @@ class Message(Phrase):
 
     def __new__(cls, key: str, /, **arguments: Any) -> Self:
         arguments = {name: list(v) if isinstance(v, Iterator) else v for name, v in arguments.items()}
-        message = super().__new__(cls, _Filler("en", arguments).entry(key))
+        message = super().__new__(cls, _fill(key, arguments, None))
         message.key, message.arguments = key, arguments
         return message
 
@@ -83,7 +83,7 @@ class Message(Phrase):
         return (self.key,), dict(self.arguments)
 
     def in_language(self, lang: str) -> str:
-        return _Filler(lang, self.arguments).entry(self.key)
+        return _fill(self.key, self.arguments, lang)
 
 
 class Translated(Phrase):
@@ -111,7 +111,7 @@ class Joined(Phrase):
 
     def __new__(cls, parts: Iterable[str], joint: Joint = "commas") -> Self:
         parts = [part for part in parts if part]
-        text = super().__new__(cls, _join(parts, joint, "en"))
+        text = super().__new__(cls, _join(parts, joint, None))
         text.parts, text.joint = parts, joint
         return text
 
@@ -131,34 +131,41 @@ def worded(text: str | Mapping[str, str] | None, lang: str = "en") -> str:
     return worded(text.get(lang, text["en"]), lang) if text else ""
 
 
-def _join(parts: Iterable[Any], joint: str, lang: str) -> str:
-    between, before_last = _JOINTS[joint][lang]
+def _join(parts: Iterable[Any], joint: str, lang: str | None) -> str:
+    between, before_last = _JOINTS[joint][lang or "en"]
     *rest, last = [_shown(part, lang) for part in parts] or [""]
     return between.join(rest) + before_last + last if rest else last
 
 
-def _shown(value: object, lang: str) -> str:
+def _shown(value: object, lang: str | None) -> str:
     if isinstance(value, str):
-        return worded(value, lang)
+        return worded(value, lang) if lang else value
     return figure(value) if isinstance(value, float) else str(value)
 
 
-class _Filler(string.Formatter):
-    def __init__(self, lang: str, arguments: Mapping[str, Any]) -> None:
-        self.lang, self.arguments = lang, arguments
+@cache
+def _pieces(text: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(string.Formatter().parse(text))
 
-    def entry(self, key: str) -> str:
-        texts = catalogue()[key]
-        return self.vformat(texts.get(_FRONT_END.get(), texts[self.lang]), (), self.arguments)
 
-    def get_field(self, field_name: str, args: Any, kwargs: Mapping[str, Any]) -> tuple[Any, str]:
-        value = self.entry(field_name[1:]) if field_name.startswith("@") else kwargs[field_name]
-        return worded(value, self.lang) if isinstance(value, Phrase) else value, field_name
+def _fill(key: str, arguments: Mapping[str, Any], lang: str | None) -> str:
+    """With no `lang`, in the English that the arguments hold: a long table may have a fault on every row."""
+    texts, filled = catalogue()[key], ""
+    for literal, name, form, quoted in _pieces(texts.get(_FRONT_END.get(), texts[lang or "en"])):
+        filled += literal
+        if name is not None:
+            value = _fill(name[1:], arguments, lang) if name.startswith("@") else arguments[name]
+            value = _shown(value, lang) if isinstance(value, Phrase) else value
+            filled += _formatted(repr(value) if quoted else value, form, lang)
+    return filled
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec in _JOINTS:
-            return _join(value, format_spec, self.lang)
-        if "|" in format_spec:
-            one, several = format_spec.split("|")
-            return one if value == 1 else several
-        return format(value, format_spec) if format_spec else _shown(value, self.lang)
+
+def _formatted(value: Any, form: str | None, lang: str | None) -> str:
+    if not form:
+        return _shown(value, lang)
+    if form in _JOINTS:
+        return _join(value, form, lang)
+    if "|" in form:
+        one, several = form.split("|")
+        return one if value == 1 else several
+    return format(value, form)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fitrules.analysis.batch.names import NameRegister, name_register, names_in
 from fitrules.analysis.batch.nested import NestedTable
-from fitrules.api.opening import read_unless_workbook
+from fitrules.api.opening import by_entity, read_unless_workbook
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.api.stream import Stream
 from fitrules.base.errors import InputError, Notice
@@ -97,6 +97,7 @@ def evaluate_batch(
     check_options(reading)
     rules = as_ruleset(ruleset, search_path)
     plan = plan_of(rules)
+    tables = by_entity(plan, tables)
     entity = _long_entity(plan, tables)
     family = plan.entities.family(entity)
     _refuse_named_rows(plan, set or {}, family)
