@@ -26,6 +26,10 @@ _CLAUSE_WORDS = {
     "Figure": "view.clause-figure",
     "Appendix": "view.clause-appendix",
     "note": "view.clause-note",
+    "notes": "view.clause-notes",
+    "Tables": "view.clause-tables",
+    "Figures": "view.clause-figures",
+    "Section": "view.clause-section",
 }
 _CLAUSE_WORD = re.compile(rf"\b({'|'.join(map(re.escape, _CLAUSE_WORDS))})(?= [A-Z0-9]|[,;]|$)")
 
