@@ -35,7 +35,6 @@ RESULTS = {
         "sintered-copper", use={"swing": 110}, test={"swing": 140}, cycle_time=2
     ),
     "validate": lambda: fitrules.validate("lesit"),
-    "list": fitrules.list_rulesets,
 }
 ENGLISH = re.compile(r"\b(?:[A-Za-z][a-z]{2,} [a-z]{2,}\b|(?:years|days|cycles|Table|Eq)\b(?![\[._]))")
 

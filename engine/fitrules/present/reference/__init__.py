@@ -1,1 +1,0 @@
-"""What `show` prints of a ruleset."""

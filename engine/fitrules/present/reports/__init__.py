@@ -1,1 +1,0 @@
-"""Where the command line finds reports until it uses the views."""

@@ -1,1 +1,0 @@
-from fitrules.present.views import write_report as write_report
