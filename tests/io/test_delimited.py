@@ -148,4 +148,4 @@ def test_other_columns_can_be_kept(tmp_path):
 
 def test_a_missing_file_or_a_folder_is_named(tmp_path):
     assert "absent.csv: cannot be read" in refusal(tmp_path / "absent.csv", FIELDS)
-    assert "is a directory" in refusal(tmp_path)
+    assert "it is a folder" in refusal(tmp_path)

@@ -62,8 +62,3 @@ def neighbours(word: str, ordered: Sequence[str], reach: int = 100) -> Sequence[
     """Those of many options, sorted by `fold`, that stand near `word`; all of a few."""
     place = bisect.bisect(ordered, fold(word), key=fold)
     return ordered if len(ordered) <= 5 * reach else ordered[max(0, place - reach) : place + reach]
-
-
-def listing(words: Iterable[str], last: str = "and") -> str:
-    *rest, final = words
-    return f"{', '.join(rest)} {last} {final}" if rest else final

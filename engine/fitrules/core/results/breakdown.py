@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.errors import InputError, Notice, RulesetError
-from fitrules.base.language import Message, Translated, worded
+from fitrules.base.language import Message, Translated
 from fitrules.base.text import suggestion
 from fitrules.core.arrays import Point
 from fitrules.core.evaluation.outcome import Outcome
@@ -42,11 +42,10 @@ class Breakdown:
             return case.row_name(over, place)
         return case.address(Point(0, None, over, place))
 
-    def share_label(self, place: int, lang: str | None = None) -> str:
-        label = (
+    def share_label(self, place: int) -> str:
+        return (
             Translated(self.spec["terms"][place]["label"]) if "terms" in self.spec else self.share_name(place)
         )
-        return worded(label, lang) if lang else label
 
     def ranked(self, limit: int | None = None) -> list[int]:
         """The places of the shares, largest first; skipped rows have none."""
