@@ -14,8 +14,8 @@ from .analysis.lifedata.planning import plan_test as plan_test
 from .analysis.lifedata.weibull import weibull as weibull
 from .analysis.lifedata.weibull_result import Weibull as Weibull
 from .analysis.lifedata.weibull_result import WeibullGroup as WeibullGroup
-from .analysis.studies.records import Basis as Basis
-from .analysis.studies.records import Quantity as Quantity
+from .analysis.studies.basis import Basis as Basis
+from .analysis.studies.basis import Quantity as Quantity
 from .analysis.studies.solve import Solution as Solution
 from .analysis.studies.solve import solve as solve
 from .analysis.studies.sweep import Sweep as Sweep

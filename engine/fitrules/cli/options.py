@@ -1,6 +1,5 @@
 """The options that commands share."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,14 +70,13 @@ def residue(default: str) -> Option:
     return Option("residue", "--residue", "", "help.residue", ("half", "repeat"), default)
 
 
-def ruleset_and_case(
-    ruleset: str | None, case: Path | None, search_path: Sequence[Path]
-) -> tuple[Ruleset, Any]:
-    """The ruleset of --ruleset, or else the one that the case names."""
+def ruleset_and_case(options: dict[str, Any]) -> tuple[Ruleset, Any]:
+    """Takes from `options` the case, and the ruleset of --ruleset or else the one that the case names."""
+    ruleset, case = options.pop("ruleset", None), options.pop("case", None)
     if ruleset is None and case is None:
         raise InputError(Notice("usage.no-case"))
     opened, ref = (case, ruleset) if ruleset is not None else ruleset_named_by(case)
-    return load(ref, search_path=search_path), opened
+    return load(ref, search_path=options.pop("search_path", ())), opened
 
 
 def with_foster_network(options: dict[str, Any]) -> dict[str, Any]:

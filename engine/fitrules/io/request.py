@@ -7,13 +7,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import suggestion
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.header import Header, HeaderFinder
-from fitrules.io.names import (
-    HeaderNames,
-    Heading,
-    name_key,
-    trailing_units,
-    without_brackets,
-)
+from fitrules.io.names import HeaderNames, Heading, name_key, trailing_units, without_brackets
 from fitrules.io.source import TableFile
 
 
@@ -44,9 +38,7 @@ class TableRequest:
         self._chosen_keys = {name_key(place) for _, place in self.chosen if isinstance(place, str)} - {""}
         positions = [column_position(place) for heading, place in self.chosen if heading.field.numeric]
         self.finder = HeaderFinder(
-            self.header_names,
-            self._is_chosen,
-            [position for position in positions if position is not None],
+            self.header_names, self._is_chosen, [position for position in positions if position is not None]
         )
 
     def _is_chosen(self, text: str) -> bool:

@@ -6,13 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.findings import (
-    METHODS,
-    OWN_NAME,
-    CalibrationGroup,
-    Findings,
-    data_source,
-)
+from fitrules.analysis.lifedata.findings import METHODS, OWN_NAME, CalibrationGroup, Findings, data_source
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
 from fitrules.analysis.refusal import refusal

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,14 +24,8 @@ from fitrules.cli.streams import complain
     shared.FORMAT,
     example="case.json --table devices=devices.parquet -o rates.parquet",
 )
-def run(
-    out: Output,
-    case: Path | None = None,
-    ruleset: str | None = None,
-    search_path: Sequence[Path] = (),
-    **options: Any,
-) -> None:
-    rules, opened = shared.ruleset_and_case(ruleset, case, search_path)
+def run(out: Output, **options: Any) -> None:
+    rules, opened = shared.ruleset_and_case(options)
     options.setdefault("tables", {})
     with progress_bar(options["output"].name) as progress:
         result = fitrules.evaluate_batch(rules, opened, progress=progress, **options)

@@ -1,5 +1,3 @@
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from fitrules.base.language import Message
@@ -18,14 +16,8 @@ from fitrules.cli.streams import complain
     example="case.xlsx -o report.html",
     has_report=True,
 )
-def run(
-    out: Output,
-    case: Path | None = None,
-    ruleset: str | None = None,
-    search_path: Sequence[Path] = (),
-    **options: Any,
-) -> None:
-    rules, opened = shared.ruleset_and_case(ruleset, case, search_path)
+def run(out: Output, **options: Any) -> None:
+    rules, opened = shared.ruleset_and_case(options)
     result = rules.evaluate(opened, **options)
     out.emit(result)
     complain(Message("severity.skipped"), result.errors[:20], out.lang)

@@ -24,18 +24,11 @@ LEVELS_ON_A_TERMINAL = 2
     *shared.PRINTING,
     example='case.xlsx "devices[Q1].failure_rate" --depth 3',
 )
-def run(
-    out: Output,
-    words: Sequence[str],
-    whole: bool,
-    depth: int | None = None,
-    ruleset: str | None = None,
-    search_path: Sequence[Path] = (),
-    **options: Any,
-) -> None:
-    if len(words) > 2 or (len(words) == 1 and ruleset is None):
+def run(out: Output, words: Sequence[str], whole: bool, depth: int | None = None, **options: Any) -> None:
+    if len(words) > 2 or (len(words) == 1 and "ruleset" not in options):
         raise InputError(Notice("usage.explain"))
-    rules, opened = shared.ruleset_and_case(ruleset, Path(words[0]) if len(words) == 2 else None, search_path)
+    options["case"] = Path(words[0]) if len(words) == 2 else None
+    rules, opened = shared.ruleset_and_case(options)
     result = rules.evaluate(opened, **options)
     tree = in_full = result.explain(words[-1], depth=depth)
     if depth is None and not whole and out.format == "table" and not out.file and sys.stdout.isatty():

@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import fitrules
@@ -29,12 +28,6 @@ def _variable(flag: str, given: Sequence[str]) -> dict[str, str] | str:
     *shared.PRINTING,
     example="case.xlsx --vary devices.junction_temp=25:175 --target failure_rate=100",
 )
-def run(
-    out: Output,
-    case: Path | None = None,
-    ruleset: str | None = None,
-    search_path: Sequence[Path] = (),
-    **options: Any,
-) -> None:
-    result = fitrules.solve(*shared.ruleset_and_case(ruleset, case, search_path), **options)
+def run(out: Output, **options: Any) -> None:
+    result = fitrules.solve(*shared.ruleset_and_case(options), **options)
     out.emit(result, warnings=out.draw(result))

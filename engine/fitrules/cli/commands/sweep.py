@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import fitrules
@@ -22,15 +21,11 @@ from fitrules.cli.parsers import numbers, pairs
     example="case.xlsx --vary devices.junction_temp=40:120:5 --plot rate.png",
 )
 def run(
-    out: Output,
-    case: Path | None = None,
-    rulesets: Sequence[str] = (),
-    search_path: Sequence[Path] = (),
-    contours: Sequence[float] | None = None,
-    **options: Any,
+    out: Output, rulesets: Sequence[str] = (), contours: Sequence[float] | None = None, **options: Any
 ) -> None:
     if contours and not out.plot:
         raise InputError(Notice("usage.needs-option", flags=["--contours"], needed="--plot"))
-    first, opened = shared.ruleset_and_case(next(iter(rulesets), None), case, search_path)
+    options["ruleset"], search_path = next(iter(rulesets), None), options.get("search_path", ())
+    first, opened = shared.ruleset_and_case(options)
     result = fitrules.sweep([first, *rulesets[1:]], opened, search_path=search_path, **options)
     out.emit(result, warnings=out.draw(result, contours=contours))

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,15 +29,8 @@ from fitrules.io.writer import write_tables
     *shared.PRINTING,
     example='case.xlsx --vary "devices.junction_temp=normal(90,5)"',
 )
-def run(
-    out: Output,
-    case: Path | None = None,
-    ruleset: str | None = None,
-    search_path: Sequence[Path] = (),
-    draws: Path | None = None,
-    **options: Any,
-) -> None:
-    result = fitrules.uncertainty(*shared.ruleset_and_case(ruleset, case, search_path), **options)
+def run(out: Output, draws: Path | None = None, **options: Any) -> None:
+    result = fitrules.uncertainty(*shared.ruleset_and_case(options), **options)
     if draws:
         write_tables(draws, {"draws": result.draws()}, inputs=out.inputs)
     out.emit(result, warnings=out.draw(result))
