@@ -3,23 +3,24 @@
 import ast
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from fitrules.core.formula import nodes
+from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.nodes import Typed
 from fitrules.core.formula.syntax import FormulaError, unknown
-from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Type
+from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, Space, Spec, Type
 
-_COMPARISONS: dict[type[ast.cmpop], Callable[[Any, Any], Any]] = {
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
+# The exact comparison, and that of numbers in format 2.
+_COMPARISONS: dict[type[ast.cmpop], tuple[Callable[[Any, Any], Any], ...]] = {
+    ast.Eq: (operator.eq, rounding.equals),
+    ast.NotEq: (operator.ne, rounding.differs),
+    ast.Lt: (operator.lt, rounding.falls_short),
+    ast.LtE: (operator.le, rounding.keeps_within),
+    ast.Gt: (operator.gt, rounding.exceeds),
+    ast.GtE: (operator.ge, rounding.reaches),
 }
 
 
@@ -30,6 +31,8 @@ class TableShape(Protocol):
     def is_bands(self) -> bool: ...
     @property
     def column_types(self) -> Mapping[str, Type]: ...
+    @property
+    def key_columns(self) -> Mapping[str, Type]: ...
     def code(self, key: str) -> int | None: ...
     def marked(self, column: str) -> int: ...
     def require_checklist(self, column: str | None = None) -> None: ...
@@ -42,10 +45,17 @@ class Scope(Protocol):
     def entities(self) -> Entities: ...
     @property
     def tables(self) -> Mapping[str, TableShape]: ...
+    @property
+    def format_version(self) -> int: ...
+    @property
+    def functions(self) -> Mapping[str, Spec]: ...
     def has(self, key: str) -> bool: ...
     def all_keys(self) -> list[str]: ...
     def typed(self, key: str) -> Typed: ...
     def given_space(self, key: str) -> Space | None: ...
+    def argument_types(self, function: str) -> dict[str, Type]: ...
+    def expand(self, function: str, arguments: Mapping[str, Typed]) -> Typed: ...
+    def spend(self, operations: int) -> None: ...
 
 
 def lift(value: Typed, rows: str | None, entities: Entities) -> ast.expr:
@@ -71,6 +81,8 @@ class Binder:
     text: str
     terms: dict[ast.expr, tuple[int, int, Type]]
     call: Callable[["Binder", ast.Call], Typed]
+    arguments: Mapping[str, Typed]
+    """Of the function in whose body the formula stands."""
 
     def source(self, tree: ast.expr) -> str:
         return self.text.encode()[tree.col_offset : tree.end_col_offset].decode()
@@ -105,11 +117,19 @@ class Binder:
 
     def bind(self, tree: ast.expr, hint: Type | None = None) -> Typed:
         """`hint` says which table a quoted choice or a list of them belongs to."""
+        if self.arguments:
+            self.scope.spend(1)
         match tree:
             case ast.Constant() | ast.List():
                 return self._literal(tree, hint)
             case ast.Name(id="true" | "false"):
                 return _constant(np.bool_(tree.id == "true"), BOOLEAN)
+            case ast.Name() if argument := self.arguments.get(tree.id):
+                self.scope.spend(sum(1 for _ in nodes.walk(argument.node)))
+                return self.term(tree, replace(argument, node=nodes.Argument(tree.id, argument.node)))
+            case ast.Name(id="pi") if not visible_key(self.scope, self.entity, "pi"):
+                self.require_format_2("pi")
+                return _constant(np.float64(np.pi), NUMBER)
             case ast.Name():
                 return self.term(tree, self.scope.typed(self.key_of(tree)))
             case ast.Attribute():
@@ -134,9 +154,15 @@ class Binder:
                 return self.call(self, tree)
         raise FormulaError("formula.needs-column", text=self.source(tree))
 
+    def require_format_2(self, name: str) -> None:
+        if self.scope.format_version == 1:
+            raise FormulaError("formula.needs-format-2", name=name)
+
     def key_of(self, tree: ast.expr) -> str:
         """The key of the item that a bare or qualified name stands for."""
         if isinstance(tree, ast.Name):
+            if tree.id in self.arguments:
+                raise FormulaError("formula.argument-given", name=tree.id)
             if key := visible_key(self.scope, self.entity, tree.id):
                 return key
             keys = self.scope.all_keys()
@@ -188,11 +214,25 @@ class Binder:
 
     def _lookup(self, tree: ast.Subscript, column: str) -> Typed:
         table, result = self.table_column(tree.value, column)
+        if kinds := list(self.scope.tables[table].key_columns.values()):
+            space, keys = self.keys_of(table, tree)
+            if kinds[0] == NUMBER:
+                return Typed(nodes.Interpolate(table, column, keys), result, space)
+            return Typed(nodes.Lookup(table, column, nodes.Pair(table, keys)), result, space)
+        if isinstance(tree.slice, ast.Tuple):
+            raise FormulaError("formula.stray-comma")
         if self.scope.tables[table].is_bands:
             number = self.expect(tree.slice, NUMBER)
             return Typed(nodes.Lookup(table, column, nodes.Band(table, number.node)), result, number.space)
         row = self.expect(tree.slice, Type("choice", table))
         return Typed(nodes.Lookup(table, column, row.node), result, row.space)
+
+    def keys_of(self, table: str, tree: ast.Subscript) -> tuple[Space, tuple[ast.expr, ...]]:
+        columns = self.scope.tables[table].key_columns
+        keys = tree.slice.elts if isinstance(tree.slice, ast.Tuple) else [tree.slice]
+        if len(keys) != len(columns):
+            raise FormulaError("formula.keys", table=table, keys=", ".join(columns))
+        return self.align(*map(self.expect, keys, columns.values()))
 
     def _literal(self, tree: ast.Constant | ast.List, hint: Type | None) -> Typed:
         if hint and hint.kind == "list" and isinstance(tree, ast.List):
@@ -239,9 +279,10 @@ class Binder:
             negated = Typed(ast.UnaryOp(ast.Not(), found.node), BOOLEAN, found.space)
             return found if isinstance(relation, ast.In) else negated
         first, second = self._alike(left, right)
-        function = _COMPARISONS[type(relation)]
+        function, forgiving = _COMPARISONS[type(relation)]
         if first.type == NUMBER:
             space, operands = self.align(first, second)
+            function = function if self.scope.format_version == 1 else forgiving
             return Typed(nodes.Comparison(function, *operands), BOOLEAN, space)
         if not isinstance(relation, ast.Eq | ast.NotEq):
             raise self.mistyped("formula.no-order", left, first.type)

@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from fitrules.base.language import Message
 from fitrules.base.text import suggestion
-from fitrules.core.formula import nodes
+from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.binder import Binder, Scope
 from fitrules.core.formula.nodes import Formula, Typed
 from fitrules.core.formula.syntax import FormulaError, one_line, parse, unknown
@@ -19,24 +19,61 @@ from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Space, Type
 _HINTS = {"log": "formula.hint-log", "pow": "formula.hint-power"}
 
 
-def bind(text: str, scope: Scope, entity: str | None, expected: Type | None = None) -> Formula:
+def bind(
+    text: str,
+    scope: Scope,
+    entity: str | None,
+    expected: Type | None = None,
+    arguments: Mapping[str, Typed] | None = None,
+) -> Formula:
     """Bind a formula that belongs to `entity` (None for the whole case)."""
     text = one_line(text)
-    binder = Binder(scope, entity, text, {}, bind_call)
+    binder = Binder(scope, entity, text, {}, bind_call, arguments or {})
     tree = parse(text)
     return Formula(text, binder.expect(tree, expected) if expected else binder.bind(tree), binder.terms)
 
 
 def bind_call(binder: Binder, call: ast.Call) -> Typed:
     name = binder.source(call.func)
+    if name in binder.scope.functions:
+        return _named_function(binder, name, call)
     if name not in FUNCTIONS:
-        hint = Message(_HINTS[name]) if name in _HINTS else suggestion(name, FUNCTIONS)
+        known = [*(FUNCTIONS if binder.scope.format_version > 1 else _FORMAT_1), *binder.scope.functions]
+        hint = Message(_HINTS[name]) if name in _HINTS else suggestion(name, known)
         raise FormulaError("formula.unknown-function", name=name, hint=hint)
+    if name not in _FORMAT_1:
+        binder.require_format_2(name)
     usage, handler = FUNCTIONS[name]
     count = len(usage.removesuffix(", ...").split(","))
     if len(call.args) < count or (len(call.args) > count and not usage.endswith("...")):
         raise FormulaError("formula.usage", name=name, usage=usage)
     return handler(binder, call)
+
+
+def _named_function(binder: Binder, name: str, call: ast.Call) -> Typed:
+    types = binder.scope.argument_types(name)
+    if len(call.args) != len(types):
+        raise FormulaError("formula.usage", name=name, usage=", ".join(types))
+    values = list(map(binder.expect, call.args, types.values()))
+    space, operands = binder.align(*values)
+    arguments = {key: Typed(node, types[key], space) for key, node in zip(types, operands, strict=True)}
+    return binder.term(call, binder.scope.expand(name, arguments))
+
+
+def _outside(binder: Binder, call: ast.Call) -> Typed:
+    point = call.args[0]
+    name = binder.source(point.value) if isinstance(point, ast.Subscript) else ""
+    curve = binder.scope.tables.get(name)
+    if not isinstance(point, ast.Subscript) or not curve or NUMBER not in curve.key_columns.values():
+        raise FormulaError("formula.not-a-curve")
+    space, operands = binder.keys_of(name, point)
+    return binder.term(call, Typed(nodes.Beyond(name, operands), BOOLEAN, space))
+
+
+def _to_whole(function: Any, binder: Binder, call: ast.Call) -> Typed:
+    if binder.scope.format_version == 1:
+        return _elementwise(function, binder, call)
+    return _elementwise(lambda number: function(rounding.nearly_whole(number)), binder, call)
 
 
 def _elementwise(function: Any, binder: Binder, call: ast.Call) -> Typed:
@@ -60,6 +97,8 @@ def _entity(binder: Binder, tree: ast.expr) -> str:
 
 
 def _reduce(function: Any, initial: float, binder: Binder, call: ast.Call) -> Typed:
+    if binder.arguments:
+        raise FormulaError("formula.sum-in-function")
     entities = binder.scope.entities
     entity = _entity(binder, call.args[0])
     inner = binder if entity == entities.axis else replace(binder, entity=entity)
@@ -146,14 +185,14 @@ def _combine_lists(function: Any, binder: Binder, call: ast.Call) -> Typed:
     return binder.apply(function, first.type, first, binder.expect(call.args[1], first.type))
 
 
-FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
+_FORMAT_1: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
     "exp": ("x", functools.partial(_elementwise, np.exp)),
     "ln": ("x", functools.partial(_elementwise, np.log)),
     "log10": ("x", functools.partial(_elementwise, np.log10)),
     "sqrt": ("x", functools.partial(_elementwise, np.sqrt)),
     "abs": ("x", functools.partial(_elementwise, np.abs)),
-    "floor": ("x", functools.partial(_elementwise, np.floor)),
-    "ceil": ("x", functools.partial(_elementwise, np.ceil)),
+    "floor": ("x", functools.partial(_to_whole, np.floor)),
+    "ceil": ("x", functools.partial(_to_whole, np.ceil)),
     "min": ("x, y, ...", functools.partial(_elementwise, _across(np.minimum))),
     "max": ("x, y, ...", functools.partial(_elementwise, _across(np.maximum))),
     "at_most": ("x, limit", functools.partial(_cap, np.minimum)),
@@ -169,5 +208,14 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
     "marked": ("table.column", _marked),
     "union": ("list, list", functools.partial(_combine_lists, np.bitwise_or)),
     "without": ("list, list", functools.partial(_combine_lists, lambda kept, dropped: kept & ~dropped)),
+}
+FUNCTIONS = _FORMAT_1 | {
+    "sin": ("x", functools.partial(_elementwise, np.sin)),
+    "cos": ("x", functools.partial(_elementwise, np.cos)),
+    "tan": ("x", functools.partial(_elementwise, np.tan)),
+    "asin": ("x", functools.partial(_elementwise, np.arcsin)),
+    "acos": ("x", functools.partial(_elementwise, np.arccos)),
+    "atan": ("x", functools.partial(_elementwise, np.arctan)),
+    "outside": ("curve[x]", _outside),
 }
 """Each function's arguments, and what binds a call of it."""

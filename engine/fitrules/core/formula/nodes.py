@@ -115,6 +115,44 @@ class Band(ast.expr):
 
 
 @dataclass(eq=False)
+class Pair(ast.expr):
+    """The row of a table with two keys."""
+
+    table: str
+    operands: tuple[ast.expr, ...]
+
+
+@dataclass(eq=False)
+class Interpolate(ast.expr):
+    table: str
+    column: str
+    operands: tuple[ast.expr, ...]
+
+
+@dataclass(eq=False)
+class Beyond(ast.expr):
+    """Whether a point lies outside a curve."""
+
+    table: str
+    operands: tuple[ast.expr, ...]
+
+
+@dataclass(eq=False)
+class Call(ast.expr):
+    """One use of a ruleset's function, with a copy of its body in which `Argument` leads back here."""
+
+    name: str
+    arguments: tuple[ast.expr, ...]
+    body: ast.expr
+
+
+@dataclass(eq=False)
+class Argument(ast.expr):
+    name: str
+    operand: ast.expr
+
+
+@dataclass(eq=False)
 class Lookup(ast.expr):
     table: str
     column: str
@@ -211,7 +249,7 @@ def children(node: ast.expr) -> tuple[ast.expr, ...]:
     match node:
         case ast.BinOp() | Comparison():
             return node.left, node.right
-        case ast.UnaryOp() | Lift() | Reduce() | Band() | IsKnown():
+        case ast.UnaryOp() | Lift() | Reduce() | Band() | IsKnown() | Argument():
             return (node.operand,)
         case Step():
             return (node.formula.value.node,)
@@ -225,7 +263,9 @@ def children(node: ast.expr) -> tuple[ast.expr, ...]:
             return (node.row,)
         case Total():
             return (node.rows,)
-        case Apply():
+        case Call():
+            return (node.body,)
+        case Apply() | Pair() | Interpolate() | Beyond():
             return node.operands
         case Cap():
             return node.operand, node.limit

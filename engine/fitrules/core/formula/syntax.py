@@ -33,7 +33,7 @@ SYMBOLS: dict[type[ast.AST], str] = {
     ast.In: "in",
     ast.NotIn: "not in",
 }
-_OPERANDS = (ast.Attribute, ast.Call, ast.Constant, ast.List, ast.Load, ast.Name, ast.Subscript)
+_OPERANDS = (ast.Attribute, ast.Call, ast.Constant, ast.List, ast.Load, ast.Name, ast.Subscript, ast.Tuple)
 _EXPRESSIONS = (*_OPERANDS, ast.BinOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.UnaryOp)
 _QUOTED = re.compile(r"'[^'\\]*'|\"[^\"\\]*\"")
 _STRAY = re.compile(r"[^A-Za-z0-9_ .,+\-*/()\[\]<>=!]")
@@ -85,10 +85,10 @@ def parse(text: str) -> ast.expr:
     return tree
 
 
-def _check(node: ast.AST, depth: int, text: str) -> None:
+def _check(node: ast.AST, depth: int, text: str, *, is_key: bool = False) -> None:
     if isinstance(node, ast.expr) and depth > MAX_NESTING:
         raise FormulaError("formula.too-nested", limit=MAX_NESTING)
-    if isinstance(node, ast.Tuple):
+    if isinstance(node, ast.Tuple) and (not is_key or len(node.elts) < 2):
         raise FormulaError("formula.stray-comma")
     operators = getattr(node, "ops", [node.op] if hasattr(node, "op") else [])
     if any(type(part) not in SYMBOLS for part in operators):
@@ -102,7 +102,7 @@ def _check(node: ast.AST, depth: int, text: str) -> None:
     if isinstance(node, ast.Constant):
         _check_constant(node.value)
     for child in ast.iter_child_nodes(node):
-        _check(child, depth + 1, text)
+        _check(child, depth + 1, text, is_key=isinstance(node, ast.Subscript) and child is node.slice)
 
 
 def _check_constant(value: object) -> None:
@@ -131,6 +131,8 @@ def _spell(node: ast.expr) -> str:
             return f"{_spell(node.value)}.{node.attr}"
         case ast.Subscript():
             return f"{_spell(node.value)}[{_spell(node.slice)}]"
+        case ast.Tuple():
+            return ", ".join(map(_spell, node.elts))
         case ast.List():
             return f"[{', '.join(map(_spell, node.elts))}]"
         case ast.Call():

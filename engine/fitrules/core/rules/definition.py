@@ -28,6 +28,10 @@ class Definition:
     layers: tuple[Folder, ...]
     """The base first, and this ruleset's own folder last."""
 
+    @property
+    def format_version(self) -> int:
+        return max(layer.format_version for layer in self.layers)
+
     def origin(self, path: str) -> Provenance:
         """The last layer to write `path` or something that contains it."""
         return next(found for at, found in reversed(self.origins.items()) if _contains(at, path))
@@ -55,12 +59,20 @@ def empty_document(folder: Folder) -> dict[str, Any]:
     return {"outputs": [], "roles": {}, **without_file_fields(folder.manifest), **sections}
 
 
+def _is_left_open(document: dict[str, Any], section: str, name: str) -> bool:
+    """Whether a file of this name fills in a curve that the base left abstract."""
+    return section == "tables" and document[section].get(name, {}).keys() >= {"abstract", "keys"}
+
+
 def add_items(folder: Folder, document: dict[str, Any], origins: dict[str, Provenance]) -> None:
     """Put what a folder's own files define into `document`."""
     faults = []
     for section, name, spec, file in folder.items():
         path, source = f"{section}/{name}", str(folder.path / file)
-        if name in document[section]:
+        if _is_left_open(document, section, name):
+            if spec.get("keys") != (axes := document[section][name]["keys"]):
+                faults.append(Notice("table.abstract-differs", where=path, source=source, axes=axes))
+        elif name in document[section]:
             first = origins[path]
             code = "duplicate.item" if first.layer == folder.ref else "duplicate.in-base"
             faults.append(Notice(code, where=path, source=source, file=first.file))

@@ -12,6 +12,7 @@ import numpy as np
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message
 from fitrules.base.text import Deferred, fold, plain_number
+from fitrules.core.formula.rounding import equals, nearly_whole
 from fitrules.core.formula.syntax import FormulaError
 from fitrules.core.formula.types import Space, Spec, Type
 from fitrules.core.rules.tables import Table
@@ -54,6 +55,12 @@ class Field:
             outside | (number <= limits.get("above", -math.inf)) | (number >= limits.get("below", math.inf))
         )
 
+    def snapped(self, number: Any) -> Any:
+        """What misses `min`, `max` or a whole number only by rounding error is put on it."""
+        for end in self.limits.keys() & {"min", "max"}:
+            number = np.where(equals(number, float(self.limits[end])), self.limits[end], number)
+        return nearly_whole(number) if self.whole else number
+
     def range_text(self) -> str:
         limits = {end: figure(self.limits[end]) for end in _ENDS if end in self.limits}
         ends = [Message(_ENDS[end], end=value) for end, value in limits.items()]
@@ -88,6 +95,8 @@ class Field:
             value = math.inf
         if not math.isfinite(value):
             raise FormulaError("allowed.not-finite", cell=shown(cell))
+        if self.outside(value) or (self.whole and not value.is_integer()):
+            value = float(self.snapped(value))
         if self.outside(value):
             raise FormulaError("allowed.out-of-range", value=figure(value, 12), range=self.range_text())
         if self.whole and not value.is_integer():

@@ -7,12 +7,13 @@ from typing import Any
 
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.jsonfile import read_json
+from fitrules.core.rules.row_keys import with_row_keys
 from fitrules.core.rules.schema import schema_faults
 
 MANIFEST = "ruleset.json"
 CHANGES = "changes.json"
 SEAL = "seal.json"
-_MODEL_SECTIONS = ("entities", "parameters", "inputs", "rules")
+_MODEL_SECTIONS = ("entities", "parameters", "inputs", "functions", "rules")
 TOPIC_SECTIONS = (*_MODEL_SECTIONS, "checks", "validity", "breakdowns", "readings", "caveats")
 SECTIONS = (*TOPIC_SECTIONS, "tables", "examples")
 FILE_FIELDS = ("$schema", "format_version")
@@ -39,6 +40,10 @@ class Folder:
     parquet: dict[str, str]
     seal: dict[str, Any] | None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A path of Windows cannot be unpickled on Linux, nor the other way round.
+        return _unpickled, (str(self.path), self.files, self.parquet, self.seal)
+
     @property
     def manifest(self) -> dict[str, Any]:
         return self.files[MANIFEST]
@@ -46,6 +51,10 @@ class Folder:
     @property
     def ref(self) -> str:
         return f"{self.manifest.get('id')}@{self.manifest.get('version')}"
+
+    @property
+    def format_version(self) -> int:
+        return 2 if self.manifest.get("format_version") == 2 else 1
 
     @property
     def sealed_hash(self) -> str | None:
@@ -61,14 +70,21 @@ class Folder:
                     for name, spec in content.get(section, {}).items():
                         yield section, name, spec, file
             elif kind in ("table", "example"):
-                yield f"{kind}s", Path(file).stem, without_file_fields(content), file
+                yield f"{kind}s", Path(file).stem, with_row_keys(without_file_fields(content)), file
 
     def check_schemas(self) -> None:
         faults = []
         for file, content in (self.files | ({} if self.seal is None else {SEAL: self.seal})).items():
             faults += schema_faults(content, kind_of(file), str(self.path / file))
+            if content.get("format_version") == 2 > self.format_version and not faults:
+                source = str(self.path / file)
+                faults.append(Notice("format-version.above-manifest", source=source, version=2, manifest=1))
         if faults:
             raise RulesetError(faults)
+
+
+def _unpickled(path: str, *content: Any) -> Folder:
+    return Folder(Path(path), *content)
 
 
 def is_sealed(manifest: dict[str, Any], seal: dict[str, Any] | None) -> bool:

@@ -7,11 +7,10 @@ from json.encoder import encode_basestring
 from pathlib import Path
 from typing import Any
 
-import rfc8785
-
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.core.formula.syntax import FormulaError, canonical
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, kind_of, without_file_fields
+from fitrules.core.rules.row_keys import scalar_text, with_row_keys
 
 FORMULA_FIELDS = frozenset({"formula", "when", "started_when", "require", "fallback"})
 # Below these stand names that a maintainer or a user chose, so a key there is no field of the format.
@@ -21,6 +20,8 @@ _DATA_FIELDS = frozenset({"rows", "case", "expect", "roles"})
 def content_hash(folder: Folder) -> str:
     """The hash of one layer. An overlay's covers its base, through the hash that it pins."""
     document = without_file_fields(folder.manifest)
+    if folder.format_version > 1:
+        document["format_version"] = folder.format_version
     if changes := folder.files.get(CHANGES, {}).get("changes"):
         document["changes"] = changes
     for section, name, spec, _ in folder.items():
@@ -61,17 +62,11 @@ def _sorted_fields(fields: tuple[str, ...]) -> list[tuple[str, str]]:
     return [(field, f"{encode_basestring(field)}:") for field in ordered]
 
 
-@functools.lru_cache(maxsize=4096, typed=True)
-def scalar_text(value: float | None) -> str:
-    """A number in its shortest exact form, or true, false or null."""
-    return rfc8785.dumps(float(value) if type(value) is int else value).decode()
-
-
 def canonical_form(document: dict[str, Any]) -> dict[str, Any]:
     """A document with its formulas spelt one way, and its tables' rows sorted and free of blank cells."""
     form: dict[str, Any] = with_canonical_formulas(document)
     for name, table in document.get("tables", {}).items():
-        rows = sorted(map(filled_cells, table["rows"]), key=lambda row: str(row.get("key")))
+        rows = sorted(map(filled_cells, with_row_keys(table)["rows"]), key=lambda row: str(row.get("key")))
         form["tables"][name] = form["tables"][name] | {"rows": rows}
     return form
 

@@ -1,10 +1,10 @@
-"""Binds a ruleset's parameters, inputs and rules, each after those that it uses."""
+"""Binds a ruleset's parameters, inputs, rules and functions, each after those that it uses."""
 
 import ast
 import contextlib
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from typing import cast
 
 from fitrules.base.errors import Notice
 from fitrules.core.formula import nodes
@@ -16,10 +16,13 @@ from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Entities, S
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.fields import Field, Level
 from fitrules.core.rules.plan import Item, split_key
+from fitrules.core.rules.steps import bind_steps, lifted
 from fitrules.core.rules.tables import Table
 
 MAX_DEPTH = 200
 """Levels of operations and rules beneath any one value."""
+MAX_EXPANSION = 100_000
+"""Operations in the bodies of functions, over all their calls."""
 
 
 class _ReportedError(Exception):
@@ -36,7 +39,12 @@ class ItemBinder:
             for section in ("parameters", "inputs", "rules")
             for key in definition.document[section]
         }
+        self.format_version = definition.format_version
+        self.functions: Mapping[str, Spec] = definition.document["functions"]
         self.items: dict[str, Item] = {}
+        self.samples: dict[str, nodes.Call] = {}
+        """A call of each function that was found sound, with blank arguments."""
+        self._spent = 0
         self.faults: list[Notice] = []
         self._depths: dict[str, int] = {}
         self._failed: set[str] = set()
@@ -49,13 +57,9 @@ class ItemBinder:
         return list(self.sections)
 
     def typed(self, key: str) -> Typed:
-        if key in self._open:
-            cycle = " -> ".join([*self._open[self._open.index(key) :], key])
-            raise FormulaError("formula.cycle", cycle=cycle)
-        if key in self._failed:
-            raise _ReportedError
         if key not in self.items:
-            self._bind_item(key)
+            with self._binding(key, f"{self.sections[key]}/{key}"):
+                self._bind_item(key)
         return Typed(nodes.Ref(key), self.items[key].type, self.items[key].space)
 
     def given_space(self, key: str) -> Space | None:
@@ -89,6 +93,45 @@ class ItemBinder:
             self.require_home(formula.value.space, home)
             return formula
 
+    def argument_types(self, function: str) -> dict[str, Type]:
+        """Checks the function first, so that its faults are reported once and in their own place."""
+        spec, path = self.functions[function], f"functions/{function}"
+        if function in self.samples:
+            return {one["name"]: self._declared_type(path, one) for one in spec["arguments"]}
+        with self._binding(f"{function}()", path):
+            if spec.get("abstract") and not self.definition.document.get("abstract"):
+                raise FormulaError("formula.abstract-function")
+            types = {one["name"]: self._declared_type(path, one) for one in spec["arguments"]}
+            if len(types) < len(spec["arguments"]):
+                raise FormulaError("formula.argument-twice")
+            blanks = {
+                name: Typed(nodes.Literal(kind.blank), kind, WHOLE_CASE) for name, kind in types.items()
+            }
+            sample = self.expand(function, blanks)
+            if entity := sample.space.rows or (sample.space.by_axis and self.entities.axis):
+                raise FormulaError("formula.rows-in-function", entity=entity)
+            self.depth(sample.node)
+            self.samples[function] = cast(nodes.Call, sample.node)
+        return types
+
+    def expand(self, function: str, arguments: Mapping[str, Typed]) -> Typed:
+        def formula(part: Spec, field: str, path: str, expected: Type | None) -> Formula:
+            with contextlib.nullcontext() if function in self.samples else self.at(f"{path}/{field}"):
+                return bind(part[field], self, None, expected, arguments)
+
+        spec, path = self.functions[function], f"functions/{function}"
+        space = self.entities.join(*(argument.space for argument in arguments.values()))
+        body = bind_steps(spec, path, self._declared_type(path, spec), space, self.entities, formula)
+        operands = tuple(argument.node for argument in arguments.values())
+        return Typed(nodes.Call(function, operands, body.node), body.type, body.space)
+
+    def spend(self, operations: int) -> None:
+        if self._spent > MAX_EXPANSION:
+            raise _ReportedError
+        self._spent += operations
+        if self._spent > MAX_EXPANSION:
+            raise FormulaError("formula.expansion", limit=MAX_EXPANSION)
+
     def require_home(self, space: Space, home: str | None) -> None:
         """Refuse a value that has more elements than its entity has room for."""
         if home is not None and home == self.entities.axis:
@@ -97,22 +140,32 @@ class ItemBinder:
         if extra := extra or (self.entities.axis if space.by_axis and home is None else None):
             raise FormulaError("formula.varies", entity=extra)
 
-    def _bind_item(self, key: str) -> None:
-        section = self.sections[key]
-        spec = self.definition.document[section][key]
-        self._open.append(key)
+    @contextlib.contextmanager
+    def _binding(self, name: str, path: str) -> Iterator[None]:
+        """Refuses a cycle, and remembers what failed."""
+        if name in self._open:
+            cycle = " -> ".join([*self._open[self._open.index(name) :], name])
+            raise FormulaError("formula.cycle", cycle=cycle)
+        if name in self._failed:
+            raise _ReportedError
+        self._open.append(name)
         try:
-            with self.at(f"{section}/{key}"):
-                build = {"parameters": self._parameter, "inputs": self._input, "rules": self._rule}[section]
-                value, field = build(key, spec)
-                uses = tuple({ref.key: None for ref in nodes.walk(value.node) if isinstance(ref, nodes.Ref)})
-                self._depths[key] = self.depth(value.node) + 1
-            self.items[key] = Item(key, section, spec, value.type, value.space, value.node, uses, field)
+            with self.at(path):
+                yield
         except (_ReportedError, RecursionError):
-            self._failed.add(key)
+            self._failed.add(name)
             raise
         finally:
             self._open.pop()
+
+    def _bind_item(self, key: str) -> None:
+        section = self.sections[key]
+        spec = self.definition.document[section][key]
+        build = {"parameters": self._parameter, "inputs": self._input, "rules": self._rule}[section]
+        value, field = build(key, spec)
+        uses = tuple({ref.key: None for ref in nodes.walk(value.node) if isinstance(ref, nodes.Ref)})
+        self._depths[key] = self.depth(value.node) + 1
+        self.items[key] = Item(key, section, spec, value.type, value.space, value.node, uses, field)
 
     def depth(self, node: ast.expr) -> int:
         below = self._depths[node.key] if isinstance(node, nodes.Ref) else 0
@@ -175,6 +228,8 @@ class ItemBinder:
         table = spec["choices"] if isinstance(spec["choices"], str) else key
         if table not in self.tables:
             raise unknown("formula.unknown-table", table, self.tables)
+        if self.tables[table].key_columns:
+            raise FormulaError("formula.not-choices", table=table)
         if kind == "list":
             self.tables[table].require_checklist()
         return Type(kind, table)
@@ -185,7 +240,7 @@ class ItemBinder:
         if "fallback" in spec:
             fallback = self.formula(spec, "fallback", f"inputs/{key}", split_key(key)[0], field.type)
             space = self.entities.join(space, fallback.value.space)
-            node.fallback = self._lifted(fallback, space)
+            node.fallback = lifted(fallback, space, self.entities)
         if "default" in spec:
             if field.type.kind == "reference":
                 raise FormulaError("formula.reference-default")
@@ -195,38 +250,23 @@ class ItemBinder:
                 raise FormulaError("formula.bad-default", fault=str(error)) from None
         return Typed(node, field.type, space), field
 
-    def _lifted(self, formula: Formula, space: Space) -> Formula:
-        node = lift(formula.value, space.rows, self.entities)
-        return replace(formula, value=Typed(node, formula.value.type, space))
-
     def _rule(self, key: str, spec: Spec) -> tuple[Typed, Field | None]:
         home, path = split_key(key)[0], f"rules/{key}"
         if spec.get("abstract") and not self.definition.document.get("abstract"):
             raise FormulaError("formula.abstract-rule")
-        parts = self._parts(spec, path)
-        result = self._declared_type(key, spec) if "type" in spec else None
-        bodies, tests = {}, {}
-        for at, part in parts.items():
-            if "formula" in part:
-                bodies[at] = self.formula(part, "formula", at, home, result)
-                result = bodies[at].value.type
-            for test in part.keys() & {"when", "started_when"}:
-                tests[at] = self.formula(part, test, at, home, BOOLEAN)
-        result = result or NUMBER
+        declared = self._declared_type(key, spec) if "type" in spec else None
+        least = self.given_space(key) or self.entities.space(home)
+
+        def formula(part: Spec, field: str, at: str, expected: Type | None) -> Formula:
+            return self.formula(part, field, at, home, expected)
+
+        value = bind_steps(spec, path, declared, least, self.entities, formula)
+        node, result, space = value.node, value.type, value.space
         field = self._field(key, spec, spec["given"], result) if "given" in spec else None
         if field and result == NUMBER and not field.range_text():
             raise FormulaError("formula.given-range")
         if field and result.kind == "reference":
             raise FormulaError("formula.given-reference")
-        spaces = [formula.value.space for formula in (*bodies.values(), *tests.values())]
-        space = self.entities.join(field.space if field else self.entities.space(home), *spaces)
-        steps = []
-        for at, part in parts.items():
-            refusal = part.get("refuse")
-            blank = nodes.Refuse(refusal, result.blank) if refusal else nodes.Literal(result.blank)
-            body = self._lifted(bodies.get(at) or Formula("", Typed(blank, result, space)), space)
-            steps.append(nodes.Step(body, part, at, self._lifted(tests[at], space) if at in tests else None))
-        node = _combine(key, spec, steps)
         return Typed(self._givable(key, spec["given"], node, space) if field else node, result, space), field
 
     def _givable(self, key: str, given: Spec, computed: ast.expr, space: Space) -> nodes.Givable:
@@ -244,33 +284,8 @@ class ItemBinder:
                     test = self.formula(entry, "when", path, home, BOOLEAN)
                     if self.entities.join(space, test.value.space) != space:
                         raise FormulaError("formula.rival-condition")
-                    node.conditions[rival] = self._lifted(test, space).value.node
+                    node.conditions[rival] = lift(test.value, space.rows, self.entities)
         return node
-
-    def _parts(self, spec: Spec, path: str) -> dict[str, Spec]:
-        """The objects that hold a rule's formulas, by path."""
-        if "cases" in spec:
-            if ["when" in case for case in spec["cases"]] != [True] * (len(spec["cases"]) - 1) + [False]:
-                raise FormulaError("formula.case-when")
-            return {f"{path}/cases/{number}": case for number, case in enumerate(spec["cases"], 1)}
-        if "first_of" not in spec:
-            return {path: spec}
-        parts = {f"{path}/first_of/{method['method']}": method for method in spec["first_of"]}
-        if len(parts) < len(spec["first_of"]):
-            raise FormulaError("formula.method-twice")
-        return parts
-
-
-def _combine(key: str, spec: Spec, steps: list[nodes.Step]) -> ast.expr:
-    tests = [step.condition.value.node if step.condition else None for step in steps]
-    if "cases" in spec:
-        return nodes.Select(tuple(zip(tests, steps, strict=True)))
-    if "first_of" in spec:
-        methods = (
-            nodes.Method(step.spec["method"], step, test) for step, test in zip(steps, tests, strict=True)
-        )
-        return nodes.FirstOf(key, tuple(methods))
-    return steps[0]
 
 
 def _too_deep() -> FormulaError:

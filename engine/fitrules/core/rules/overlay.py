@@ -10,15 +10,25 @@ from fitrules.base.text import suggestion
 from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.rules.definition import Definition, Provenance, add_items, empty_document, record
 from fitrules.core.rules.folder import CHANGES, MANIFEST, SECTIONS, TOPIC_SECTIONS, Folder
+from fitrules.core.rules.row_keys import with_row_keys
 from fitrules.core.rules.schema import schema_faults
+from fitrules.core.rules.versions import require_format
 
-NAMING_FIELDS = {"outputs": "name", "terms": "name", "first_of": "method", "rows": "key", "choices": "key"}
+NAMING_FIELDS = {
+    "outputs": "name",
+    "terms": "name",
+    "first_of": "method",
+    "arguments": "name",
+    "rows": "key",
+    "choices": "key",
+}
 BODY_FIELDS = frozenset({"formula", "cases", "first_of", "abstract", "refuse"})
 _CANNOT = {"change": "overlay.cannot-change", "add": "overlay.cannot-add", "remove": "overlay.cannot-remove"}
 # By section, groups of fields in which setting one displaces the others.
 _ALTERNATIVES = {
     "rules": [BODY_FIELDS],
-    "tables": [frozenset({"from", "above"}), frozenset({"up_to", "below"})],
+    "functions": [BODY_FIELDS],
+    "tables": [frozenset({"from", "above"}), frozenset({"up_to", "below"}), frozenset({"rows", "abstract"})],
     "examples": [frozenset({"expect", "refused"})],
 }
 
@@ -32,7 +42,7 @@ def define(folder: Folder, base: Definition | None, *, trusted: bool = False) ->
             raise RulesetError(Notice("overlay.no-base", source=str(folder.path / CHANGES), file=MANIFEST))
         origins = {"": manifest}
         add_items(folder, document, origins)
-        return Definition(document, origins, (folder,))
+        return require_format(Definition(document, origins, (folder,)))
     own_outputs, own_roles = document["outputs"], document["roles"]
     document |= {section: dict(base.document[section]) for section in (*SECTIONS, "roles")}
     document["outputs"] = list(base.document["outputs"])
@@ -50,7 +60,7 @@ def define(folder: Folder, base: Definition | None, *, trusted: bool = False) ->
     if not base.document.get("abstract"):
         _require_reasons(folder)
     add_items(folder, document, origins)
-    return Definition(document, origins, (*base.layers, folder))
+    return require_format(Definition(document, origins, (*base.layers, folder)))
 
 
 def _require_reasons(folder: Folder) -> None:
@@ -76,6 +86,7 @@ class _Editor:
             for path in [change[action]] if isinstance(change[action], str) else change[action]:
                 try:
                     self._apply(action, path, change)
+                    self._key_rows(path)
                 except FormulaError as error:
                     message = Message(_CANNOT[action], path=path, fault=str(error))
                     faults.append(Notice("overlay", message, f"changes/{number}", self.file))
@@ -83,6 +94,12 @@ class _Editor:
             faults = [fault for section, name in self.edited for fault in self._schema_faults(section, name)]
         if faults:
             raise RulesetError(faults)
+
+    def _key_rows(self, path: str) -> None:
+        """Rows that were written whole need their keys before the next change can name them."""
+        section, _, name = path.partition("/")
+        if section == "tables" and name in self.document[section]:
+            self.document[section][name] = with_row_keys(self.document[section][name])
 
     def _schema_faults(self, section: str, name: str) -> list[Notice]:
         header, part = {"format_version": FORMAT_VERSION}, self.document[section]
@@ -113,7 +130,7 @@ class _Editor:
         if action == "add":
             self._add(container, field, name, change)
         elif place is None:
-            raise FormulaError("overlay.absent", hint=suggestion(name, _names(container, field)))
+            raise FormulaError("overlay.absent", hint=suggestion(name, element_names(container, field)))
         elif action == "remove":
             del container[place]
         else:
@@ -137,27 +154,27 @@ class _Editor:
             step, _, rest = rest.partition("/")
             place = _place(container, field, step)
             if place is None or not isinstance(container[place], dict | list):
-                raise unknown("formula.no-such-path", step, _names(container, field))
+                raise unknown("formula.no-such-path", step, element_names(container, field))
             container, field = _own(container, place), step
         return container, field, rest
 
     def _add(self, container: Any, field: str, name: str, change: dict[str, Any]) -> None:
         spec = copy.deepcopy(change["set"])
-        by_name = isinstance(container, dict) or field in NAMING_FIELDS
-        if by_name and _place(container, field, name) is not None:
+        is_named_case = field == "cases" and not name.isdigit()
+        naming = "name" if is_named_case else NAMING_FIELDS.get(field)
+        if (naming or isinstance(container, dict)) and _place(container, field, name) is not None:
             raise FormulaError("overlay.exists")
-        if by_name and isinstance(container, list) and spec.get(NAMING_FIELDS[field], name) != name:
-            raise FormulaError("overlay.name-differs", field=NAMING_FIELDS[field])
         if isinstance(container, dict):
             container[name] = spec
             return
-        before = change.get("before") if by_name else name
-        place = len(container) if before is None else _place(container, field, before)
-        if place is None:
-            raise FormulaError(
-                "formula.no-such-path", name=before, hint=suggestion(str(before), _names(container, field))
-            )
-        container.insert(place, {NAMING_FIELDS[field]: name, **spec} if by_name else spec)
+        if naming and spec.get(naming, name) != name:
+            raise FormulaError("overlay.name-differs", field=naming)
+        before = change.get("before") if naming else name
+        # The last case takes all that is left, so a new one with a condition goes before it.
+        last = len(container) - (is_named_case and "when" in spec)
+        if (place := last if before is None else _place(container, field, before)) is None:
+            raise unknown("formula.no-such-path", str(before), element_names(container, field))
+        container.insert(place, {naming: name, **spec} if naming else spec)
 
 
 def _own(container: Any, place: Any) -> Any:
@@ -184,13 +201,14 @@ def _alter(target: Any, fields: dict[str, Any], section: str) -> list[str]:
     return list(fields)
 
 
-def _names(container: Any, field: str) -> list[str]:
+def element_names(container: Any, field: str) -> list[str]:
     """Elements of a list go by their name, key or method, or else by their number from 1."""
     if isinstance(container, dict):
         return list(container)
     if field in NAMING_FIELDS:
         return [str(part.get(NAMING_FIELDS[field])) if isinstance(part, dict) else "" for part in container]
-    return [str(number) for number in range(1, len(container) + 1)]
+    named = (part.get("name") if field == "cases" and isinstance(part, dict) else None for part in container)
+    return [str(name or number) for number, name in enumerate(named, 1)]
 
 
 def _place(container: Any, field: str, name: str) -> Any:
@@ -201,5 +219,5 @@ def _place(container: Any, field: str, name: str) -> Any:
             at for at, part in enumerate(container) if isinstance(part, dict) and part.get(naming) == name
         )
         return next(places, None)
-    names = _names(container, field)
+    names = element_names(container, field)
     return names.index(name) if name in names else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.base.language import Translated, worded
-from fitrules.core.formula.nodes import Formula
+from fitrules.core.formula.nodes import Call, Formula, Pair
 from fitrules.core.formula.types import Entities, Space, Spec, Type
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.fields import Field
@@ -73,6 +73,15 @@ class Check:
 
 
 @dataclass(frozen=True, eq=False)
+class Dependence:
+    """A choice that is valid only with some values of another."""
+
+    key: str
+    other: str
+    pair: Pair
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     definition: Definition
     entities: Entities
@@ -85,6 +94,9 @@ class Plan:
     """What may be given at each level of a case, by name, in the order of the ruleset's files."""
     owners: dict[str, list[str]]
     """For an input, the rules that cannot be worked out without it or an alternative, innermost first."""
+    functions: dict[str, Call]
+    """A call of each function, with blank arguments."""
+    dependences: tuple[Dependence, ...]
     cache: dict[object, object] = field(default_factory=dict)
 
     @property

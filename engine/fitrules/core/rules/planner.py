@@ -9,15 +9,17 @@ from collections.abc import Iterable, Iterator
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.language import Message
 from fitrules.base.text import fold
+from fitrules.core.formula import nodes
 from fitrules.core.formula.binder import lift, visible_key
-from fitrules.core.formula.functions import bind
+from fitrules.core.formula.functions import FUNCTIONS, bind
 from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, Entities, Space, Spec
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.folder import SECTIONS
+from fitrules.core.rules.grids import table_for
 from fitrules.core.rules.items import ItemBinder
 from fitrules.core.rules.ownership import assign_inputs
-from fitrules.core.rules.plan import Check, Item, Output, Plan, split_key
+from fitrules.core.rules.plan import Check, Dependence, Item, Output, Plan, split_key
 from fitrules.core.rules.tables import Fault, Table
 
 RESERVED_ENTITIES = frozenset(
@@ -41,12 +43,16 @@ def build_plan(definition: Definition) -> Plan:
     refuse("entity", _entity_faults(document["entities"]))
     entities = Entities(document["entities"])
     refuse("name", _name_faults(document, entities))
+    refuse("table", _abstract_faults(document))
     tables, paths = _tables(document)
-    for check in (Table.index_rows, lambda table: table.read_columns(tables)):
+    for check in (lambda table: table.index_rows(), lambda table: table.read_columns(tables)):
         refuse(
             "table", ((_inside(paths[name], at), text) for name in tables for at, text in check(tables[name]))
         )
     binder = ItemBinder(definition, entities, tables)
+    for name in binder.functions:
+        with binder.attempt(f"functions/{name}"):
+            binder.argument_types(name)
     for key, section in binder.sections.items():
         with binder.attempt(f"{section}/{key}"):
             binder.typed(key)
@@ -54,9 +60,20 @@ def build_plan(definition: Definition) -> Plan:
     outputs, checks = tuple(_outputs(binder)), tuple(_checks(binder))
     _check_references(binder)
     owners = assign_inputs(binder, outputs)
-    fields = _fields(binder)
+    fields, dependences = _fields(binder), tuple(_dependences(binder))
     _raise(binder.faults)
-    return Plan(definition, entities, tables, binder.items, outputs, checks, fields, owners)
+    return Plan(
+        definition,
+        entities,
+        tables,
+        binder.items,
+        outputs,
+        checks,
+        fields,
+        owners,
+        binder.samples,
+        dependences,
+    )
 
 
 # Bound formulas hold functions, so a plan is pickled as its definition.
@@ -106,14 +123,28 @@ def _name_faults(document: Spec, entities: Entities) -> Iterator[Fault]:
                 yield path, Message("name.of-table")
             if section == "rules" and key in document["inputs"]:
                 yield path, Message("name.of-input")
+    for name, spec in document["functions"].items():
+        if name in FUNCTIONS:
+            yield f"functions/{name}", Message("name.of-function")
+        for word in (name, *(argument["name"] for argument in spec["arguments"])):
+            if word in RESERVED_NAMES or word in entities:
+                yield f"functions/{name}", Message("name.taken", name=word)
     for name in document["tables"]:
         if name in entities or not re.fullmatch("[a-z][a-z0-9_]*", name) or keyword.iskeyword(name):
             yield (f"tables/{name}", Message("name.table-spelling"))
 
 
+def _abstract_faults(document: Spec) -> Iterator[Fault]:
+    for name, spec in document["tables"].items():
+        if spec.get("abstract") and spec["rows"]:
+            yield f"tables/{name}", Message("table.abstract-rows")
+        elif spec.get("abstract") and not document.get("abstract"):
+            yield f"tables/{name}", Message("table.abstract", name=name)
+
+
 def _tables(document: Spec) -> tuple[dict[str, Table], dict[str, str]]:
     """The ruleset's tables, and one for each list of choices that stands inside an input."""
-    tables = {name: Table(name, spec) for name, spec in document["tables"].items()}
+    tables = {name: table_for(name, spec) for name, spec in document["tables"].items()}
     paths = {name: f"tables/{name}" for name in tables}
     for section in ("inputs", "rules"):
         for key, spec in document[section].items():
@@ -180,11 +211,33 @@ def _checks(binder: ItemBinder) -> Iterator[Check]:
             yield Check(key, spec, condition, space, about.key if about else None, placeholders)
 
 
+def _dependences(binder: ItemBinder) -> Iterator[Dependence]:
+    entities = binder.entities
+    for item in binder.items.values():
+        if not (spec := item.spec.get("depends_on")):
+            continue
+        with binder.attempt(f"{item.path}/depends_on"):
+            other = _item(binder, visible_key(binder, item.entity, spec["input"]) or spec["input"])
+            is_near = other is not item and entities.join(item.space, other.space) == item.space
+            if not is_near or {item.type.kind, other.type.kind} != {"choice"}:
+                raise FormulaError("formula.depends-input")
+            if (name := spec["table"]) not in binder.tables:
+                raise unknown("formula.unknown-table", name, binder.tables)
+            kinds = list(binder.tables[name].key_columns.values())
+            ordered = [other, item] if kinds[:1] == [other.type] else [item, other]
+            if kinds != [one.type for one in ordered]:
+                raise FormulaError(
+                    "formula.depends-table", table=name, other=other.type.domain, own=item.type.domain
+                )
+            keys = tuple(lift(binder.typed(one.key), item.space.rows, entities) for one in ordered)
+            yield Dependence(item.key, other.key, nodes.Pair(name, keys))
+
+
 def _check_references(binder: ItemBinder) -> None:
     document = binder.definition.document
     for role, target in document["roles"].items():
         with binder.attempt(f"roles/{role}"):
-            if target not in binder.entities and target not in document["caveats"]:
+            if not any(target in document[section] for section in ("entities", "caveats", "tables")):
                 _item(binder, target)
     for key, spec in document["validity"].items():
         with binder.attempt(f"validity/{key}"):

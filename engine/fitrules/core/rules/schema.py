@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from fitrules.base.errors import Notice
-from fitrules.base.jsonfile import version_fault
 from fitrules.base.language import Message, catalogue
 from fitrules.base.text import suggestion
 from fitrules.core.formula.syntax import unknown
@@ -43,8 +42,12 @@ def validator(name: str) -> Any:
 
 
 def schema_faults(document: dict[str, Any], name: str, file: str, prefix: str = "") -> list[Notice]:
-    if "format_version" in document and (fault := version_fault(document["format_version"])):
-        return [Notice("format-version", fault, source=file)]
+    allowed = schemas()[f"{name}.schema.json"]["properties"]["format_version"]
+    versions, version = allowed.get("enum") or [allowed["const"]], document.get("format_version", 1)
+    if version not in versions or isinstance(version, bool):
+        is_newer = isinstance(version, int) and version > versions[-1]
+        code = "format-version.ruleset-newer" if is_newer else "format-version.ruleset-wrong"
+        return [Notice(code, source=file, version=repr(version), versions=versions)]
     faults = []
     for error in validator(name).iter_errors(document):
         steps = [str(step + 1 if isinstance(step, int) else step) for step in error.absolute_path]

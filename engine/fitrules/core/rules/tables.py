@@ -15,6 +15,7 @@ from fitrules.base.figures import figure
 from fitrules.base.language import Message
 from fitrules.base.naming import choice_names
 from fitrules.base.text import Deferred, fold, nearest, neighbours, plain_number, suggestion
+from fitrules.core.formula.rounding import slack
 from fitrules.core.formula.syntax import FormulaError, unknown
 from fitrules.core.formula.types import Spec, Type
 
@@ -23,6 +24,7 @@ EDGE_COLUMNS = ("from", "above", "up_to", "below")
 RESERVED_COLUMNS = (*TEXT_COLUMNS, "aliases", *EDGE_COLUMNS)
 MAX_CHECKLIST_ROWS = 62
 _LISTED_CHOICES = 25
+_OF_CURVES = ("abstract", "outside", "scale")
 
 Fault = tuple[str, str]
 """A path inside the table, and what is wrong there."""
@@ -49,10 +51,13 @@ class Table:
         self.name, self.spec = name, spec
         self.rows: list[Spec] = spec["rows"]
         self.is_bands = spec.get("kind") == "bands"
-        self.column_types = {
+        self._types = {
             column: Type(about.get("type", "number"), about.get("choices", ""))
             for column, about in spec.get("columns", {}).items()
         }
+        self.key_columns = {name: self._types[name] for name in spec.get("keys", ()) if name in self._types}
+        """What finds a row, in a curve or a table with two keys."""
+        self.column_types = {name: kind for name, kind in self._types.items() if name not in self.key_columns}
         self.keys: list[str] = []
         self.columns: dict[str, Cells] = {}
         self.starts: NDArray[np.float64] = np.empty(0)
@@ -139,9 +144,19 @@ class Table:
         if not isinstance(self.spec["rows"], list):
             yield "rows", Message("table.rows-not-list")
             return
-        for column in self.column_types.keys() & set(RESERVED_COLUMNS):
+        for column in self._types.keys() & set(RESERVED_COLUMNS):
             yield f"columns/{column}", Message("table.reserved-column")
-        known = {*TEXT_COLUMNS, "aliases", *(EDGE_COLUMNS if self.is_bands else ()), *self.column_types}
+        if self.spec.get("kind") != "curve":
+            for at, spec in (
+                ("", self.spec),
+                *((f"columns/{name}/", self.spec["columns"][name]) for name in self._types),
+            ):
+                yield from (
+                    (at + field, Message("table.only-curves")) for field in _OF_CURVES if field in spec
+                )
+        if "unit" in self.spec and not self.is_bands:
+            yield "unit", Message("table.only-bands")
+        known = {*TEXT_COLUMNS, "aliases", *(EDGE_COLUMNS if self.is_bands else ()), *self._types}
         for number, row in enumerate(self.rows, 1):
             if not isinstance(row, dict) or not isinstance(row.get("key"), str) or not row["key"].strip():
                 yield f"rows/{number}", Message("table.no-key")
@@ -166,17 +181,21 @@ class Table:
             if _band_stop(lower) != _band_start(upper):
                 key = "table.band-overlap" if _band_stop(lower) > _band_start(upper) else "table.band-gap"
                 yield f"rows/{upper['key']}", Message(key, other=lower["key"])
-        self.starts = np.array([*map(_band_start, self.rows), _band_stop(self.rows[-1])])
+        starts = np.array([*map(_band_start, self.rows), _band_stop(self.rows[-1])])
+        # Whether each edge itself belongs to the band below it.
+        closed = [*(is_number(row.get("above")) for row in self.rows), is_number(self.rows[-1].get("up_to"))]
+        margins = slack(np.where(closed, np.nextafter(starts, -np.inf), starts))
+        self.starts = np.maximum.accumulate(starts + np.where(closed, margins, -margins))
 
     def read_columns(self, tables: Mapping[str, "Table"]) -> Iterator[Fault]:
         """Check and convert the cells, once every table has its index."""
-        for column, kind in self.column_types.items():
+        for column, kind in self._types.items():
             if (kind.kind == "choice") != (kind.domain in tables):
                 hint = suggestion(kind.domain, tables) if kind.domain else ""
                 yield f"columns/{column}", Message("table.choice-column", hint=hint)
                 continue
             about, cells = self.spec["columns"][column], [row.get(column) for row in self.rows]
-            blank = np.array([is_blank(cell) for cell in cells])
+            blank = np.array([is_blank(cell) for cell in cells], bool)
             data: Any = np.zeros(
                 len(cells), {"number": np.float64, "boolean": np.bool_}.get(kind.kind, np.intp)
             )

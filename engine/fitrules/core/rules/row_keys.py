@@ -1,0 +1,38 @@
+"""The keys of rows that are found by their cells: those of a curve, or of a table with two keys."""
+
+import functools
+from typing import Any
+
+import rfc8785
+
+
+@functools.lru_cache(maxsize=4096, typed=True)
+def scalar_text(value: float | None) -> str:
+    """A number in its shortest exact form, or true, false or null."""
+    return rfc8785.dumps(float(value) if type(value) is int else value).decode()
+
+
+def row_key(row: Any, columns: list[str]) -> str | None:
+    """The row's cells in these columns, as in `100, 25`. None unless each is a text or a finite number."""
+    words = []
+    for cell in (row.get(column) for column in columns) if isinstance(row, dict) else [None]:
+        if not cell if isinstance(cell, str) else type(cell) not in (int, float) or cell - cell != 0:
+            return None
+        words.append(cell if isinstance(cell, str) else scalar_text(cell))
+    return ", ".join(words)
+
+
+def with_row_keys(table: dict[str, Any]) -> dict[str, Any]:
+    """A table in which each row has a `key`, so that paths, addresses and the hash treat all tables alike."""
+    columns, rows = table.get("keys"), table.get("rows")
+    if not isinstance(columns, list) or not isinstance(rows, list):
+        return table
+    columns = list(map(str, columns))
+    return table | {"rows": [{"key": key, **row} if (key := row_key(row, columns)) else row for row in rows]}
+
+
+def without_row_keys(table: dict[str, Any]) -> dict[str, Any]:
+    """A table as it is stored."""
+    if "keys" not in table:
+        return table
+    return table | {"rows": [{name: row[name] for name in row if name != "key"} for row in table["rows"]]}
