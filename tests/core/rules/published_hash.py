@@ -14,6 +14,8 @@ SIGNS |= {"In": "in", "NotIn": "not in"}
 
 def content_hash(folder):
     document = _read(folder / "ruleset.json")
+    if json.loads((folder / "ruleset.json").read_bytes())["format_version"] == 2:
+        document["format_version"] = 2
     for file in folder.glob("[!.]*.json"):
         if file.name == "changes.json" and _read(file)["changes"]:
             document["changes"] = _read(file)["changes"]
@@ -28,6 +30,9 @@ def content_hash(folder):
         rows = table["rows"]
         rows = pq.read_table(folder / "tables" / rows).to_pylist() if isinstance(rows, str) else rows
         rows = [{name: cell for name, cell in row.items() if cell not in (None, "", [])} for row in rows]
+        for row in rows if "keys" in table else ():
+            cells = (row[name] for name in table["keys"])
+            row["key"] = ", ".join(c if isinstance(c, str) else rfc8785.dumps(c).decode() for c in cells)
         table["rows"] = sorted(rows, key=lambda row: row["key"])
     return "sha256:" + hashlib.sha256(rfc8785.dumps(_rewritten(document))).hexdigest()
 
@@ -60,6 +65,8 @@ def _spelt(node):
         return f"{_spelt(node.value)}.{node.attr}"
     if isinstance(node, ast.Subscript):
         return f"{_spelt(node.value)}[{_spelt(node.slice)}]"
+    if isinstance(node, ast.Tuple):
+        return ", ".join(map(_spelt, node.elts))
     if isinstance(node, ast.List):
         return "[" + ", ".join(map(_spelt, node.elts)) + "]"
     if isinstance(node, ast.Call):

@@ -110,9 +110,11 @@ def _checked_numbers(data: Any, field: Field, convert: Callable[[Any], Any]) -> 
         low, high = np.fmin.reduce(data), np.fmax.reduce(data)
     faulty = False
     if np.isinf(low) or np.isinf(high) or field.outside(low) or field.outside(high):
+        data = field.snapped(data)
         faulty = field.outside(data) | np.isinf(data)
-    if field.whole:
+    if field.whole and (np.floor(data) < data).any():
+        data = field.snapped(data)
         faulty = faulty | (np.floor(data) < data)
     if (faulty := settle(faulty)) is False:
-        return Converted(low if low == high and absent is False else data, absent)
+        return Converted(data[0] if low == high and absent is False else data, absent)
     return Converted(np.where(faulty, NAN, data), absent, faulty, lambda row: _complaint(convert, data[row]))

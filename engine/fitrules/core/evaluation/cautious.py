@@ -50,6 +50,12 @@ class CautiousEvaluator(Evaluator):
     def _band(self, node: nodes.Band) -> Value:
         return _without(super()._band(node), self.trace.outside[node])
 
+    def _pair(self, node: nodes.Pair) -> Value:
+        return _without(super()._pair(node), self.trace.outside[node])
+
+    def _interpolate(self, node: nodes.Interpolate) -> Value:
+        return _without(super()._interpolate(node), self.refused(node))
+
     def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
         result = super()._compare(node, left, right)
         return _without(result, self._nan_is_missing and settle(np.isnan(left.data) | np.isnan(right.data)))
@@ -65,5 +71,7 @@ CautiousEvaluator.handlers = Evaluator.handlers | {
     nodes.FirstOf: CautiousEvaluator._first_of,
     nodes.Hop: CautiousEvaluator._hop,
     nodes.Input: CautiousEvaluator._input,
+    nodes.Interpolate: CautiousEvaluator._interpolate,
+    nodes.Pair: CautiousEvaluator._pair,
     nodes.Refuse: CautiousEvaluator._refuse,
 }

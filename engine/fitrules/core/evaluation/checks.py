@@ -13,10 +13,11 @@ from fitrules.core.evaluation.demand import Demand
 from fitrules.core.evaluation.display import as_text, choice_text, element
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Tally
-from fitrules.core.formula import nodes
+from fitrules.core.evaluation.lookups import wrong_combination
+from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.types import NUMBER, Space
 from fitrules.core.rules.lookup import item_with_role
-from fitrules.core.rules.plan import Check
+from fitrules.core.rules.plan import Check, Dependence
 from fitrules.core.rules.planner import PLACEHOLDER
 
 WEIGHT_ROLE = "row_damage"
@@ -66,6 +67,17 @@ def run_check(demand: Demand, check: Check) -> None:
     )
 
 
+def check_dependence(demand: Demand, dependence: Dependence) -> None:
+    """Wherever the choice is used and both are known."""
+    if (needed := demand.need.get(dependence.key, False)) is not False:
+        cautious, pair = CautiousEvaluator(demand.evaluator), dependence.pair
+        cautious.evaluate(pair)
+        if (wrong := both(needed, cautious.trace.outside[pair])) is not False:
+            wrong_combination(
+                demand.reporter, demand.plan.items[dependence.key], pair, wrong, dependence.place
+            )
+
+
 @dataclass(frozen=True)
 class Coverage:
     """How a value lay against its validity range, in a form that adds up over chunks and variants."""
@@ -91,7 +103,7 @@ class Coverage:
 def beyond(data: Any, low: float | None, high: float | None) -> Any:
     """Whether values lie outside a validity range by more than the rounding error of a derived value."""
     low, high = -np.inf if low is None else low, np.inf if high is None else high
-    return (data < low - abs(low) * 1e-12) | (data > high + abs(high) * 1e-12)
+    return rounding.falls_short(data, low) | rounding.exceeds(data, high)
 
 
 def _weights(demand: Demand, space: Space) -> tuple[Space, Any]:

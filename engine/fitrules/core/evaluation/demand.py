@@ -9,6 +9,7 @@ import numpy as np
 
 from fitrules.base.language import Translated
 from fitrules.core.arrays import Mask, Value, both, confine, cube, cut, either, holds, negate, settle
+from fitrules.core.evaluation import lookups
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Findings
 from fitrules.core.evaluation.layers import absence
@@ -17,7 +18,7 @@ from fitrules.core.evaluation.reporter import Reporter
 from fitrules.core.evaluation.split import Split
 from fitrules.core.formula import nodes
 from fitrules.core.formula.types import NUMBER, Space
-from fitrules.core.rules.plan import Item, Output
+from fitrules.core.rules.plan import Item, Output, split_key
 
 
 class Demand:
@@ -163,13 +164,13 @@ class Demand:
             source = spec.get("source", item.spec.get("source", ""))
             self.reporter.assumed("default", item, source, self.evaluator.evaluate(node), mask)
         if not self._muted and "warning" in spec:
-            code = item.name.replace("_", "-")
-            self.reporter.report("warning", code, item, mask, Translated(spec["warning"]), node.path)
+            code = split_key(node.path.split("/")[1])[1].replace("_", "-")
+            self.reporter.report("warning", code, self._here, mask, Translated(spec["warning"]), node.path)
         self.visit(node.formula.value.node, mask)
 
     def _refuse(self, node: nodes.Refuse, mask: Mask) -> None:
         if not self._muted:
-            self.reporter.report("error", "refused", self._item, mask, Translated(node.message))
+            self.reporter.report("error", "refused", self._here, mask, Translated(node.message))
 
     def _lift(self, node: nodes.Lift, mask: Mask) -> None:
         outer = settle(self.evaluator.fold_rows(node.entity, np.logical_or, False, mask))
@@ -200,12 +201,28 @@ class Demand:
 
     def _band(self, node: nodes.Band, mask: Mask) -> None:
         if (outside := self._reportable(self.trace.outside[node], mask)) is not False:
-            self.reporter.outside_bands(self._here, node, outside)
+            lookups.outside_bands(self.reporter, self._here, node, outside)
+        self._comparison(node, mask)
+
+    def _pair(self, node: nodes.Pair, mask: Mask) -> None:
+        if (unlisted := self._reportable(self.trace.outside[node], mask)) is not False:
+            lookups.wrong_combination(self.reporter, self._here, node, unlisted)
+        self._operands(node, mask)
+
+    def _interpolate(self, node: nodes.Interpolate, mask: Mask) -> None:
+        self.tables_used.add(node.table)
+        for place, beyond in enumerate(self.trace.beyond[node]):
+            if (outside := self._reportable(beyond, mask)) is not False:
+                lookups.outside_curve(self.reporter, self._here, node, place, outside)
+        for override in self.case.cells.get((node.table, node.column), ()):
+            point, curve = self.evaluator.point(node), self.plan.curve(node.table)
+            if point.missing is not True and np.any(mask & curve.rests_on(override.code, point.data)):
+                self.used_settings.add(override.address)
         self._comparison(node, mask)
 
     def _lookup(self, node: nodes.Lookup, mask: Mask) -> None:
         if (blank := self._reportable(self.trace.blank_cell[node], mask)) is not False:
-            self.reporter.blank_cell(self._here, node, blank)
+            lookups.blank_cell(self.reporter, self._here, node, blank)
         self._note_cells(node, node.row, mask, np.equal)
         self.visit(node.row, mask)
 
@@ -220,7 +237,7 @@ class Demand:
             if value.missing is not True and both(mask, settle(hits(value.data, override.code))) is not False:
                 self.used_settings.add(override.address)
 
-    def _comparison(self, node: nodes.Comparison | nodes.Band, mask: Mask) -> None:
+    def _comparison(self, node: ast.expr, mask: Mask) -> None:
         self._note_hidden_nan(node, mask)
         self._operands(node, mask)
 
@@ -264,16 +281,19 @@ class Demand:
 Demand.handlers = {
     ast.BinOp: Demand._arithmetic,
     nodes.Band: Demand._band,
+    nodes.Beyond: Demand._comparison,
     nodes.Cap: Demand._cap,
     nodes.Comparison: Demand._comparison,
     nodes.FirstOf: Demand._first_of,
     nodes.Givable: Demand._givable,
     nodes.Hop: Demand._hop,
     nodes.Input: Demand._input,
+    nodes.Interpolate: Demand._interpolate,
     nodes.IsKnown: Demand._is_known,
     nodes.Lift: Demand._lift,
     nodes.Literal: Demand._nothing,
     nodes.Lookup: Demand._lookup,
+    nodes.Pair: Demand._pair,
     nodes.Parameter: Demand._parameter,
     nodes.Reduce: Demand._reduce,
     nodes.Ref: Demand._ref,

@@ -15,6 +15,7 @@ from simpleeval import SimpleEval
 
 from fitrules.core.arrays import (
     MISSING,
+    NAN,
     Mask,
     Value,
     both,
@@ -33,10 +34,10 @@ from fitrules.core.cases.bound import BoundCase
 from fitrules.core.evaluation.layers import absence, merge
 from fitrules.core.evaluation.operators import OPERATORS, apply_to_spare, keep
 from fitrules.core.evaluation.trace import Contest, Supply, Trace
-from fitrules.core.formula import nodes
+from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.types import Space
 from fitrules.core.rules.plan import Item, Plan
-from fitrules.core.slabs import Slabs
+from fitrules.core.slabs import Slabs, dense
 
 
 class Evaluator(SimpleEval):  # type: ignore[misc]
@@ -58,6 +59,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         self.troubled = False
         """Whether any operation overflowed or had no defined result, on a branch taken or not."""
         self._given: dict[str, tuple[Value, Mask]] = {}
+        self._arguments: dict[ast.expr, Value] = {}
 
     def watching(self) -> np.errstate:
         def note(kind: str, flag: int) -> None:
@@ -312,6 +314,49 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         self.trace.outside[node] = both(outside, negate(number.missing))
         return Value(np.minimum(np.maximum(codes, 0), len(starts) - 2), number.missing)
 
+    def _pair(self, node: nodes.Pair) -> Value:
+        first, second = map(self._eval, node.operands)
+        self.trace.outside[node] = False
+        if (missing := either(first.missing, second.missing)) is True:
+            return MISSING
+        codes, unlisted = self.plan.pairs(node.table).find(first.data, second.data)
+        self.trace.outside[node] = both(settle(unlisted), negate(missing))
+        return Value(codes, missing)
+
+    def point(self, node: nodes.Interpolate | nodes.Beyond) -> Value:
+        """The numbers at which a curve is read, as a list."""
+        point = self._call(lambda *data: list(map(dense, data)), list(map(self._eval, node.operands)))
+        axes = zip(self.plan.curve(node.table).axes, () if point is MISSING else point.data, strict=False)
+        self.trace.beyond[node] = [both(settle(axis.beyond(x)), negate(point.missing)) for axis, x in axes]
+        return point
+
+    def refused(self, node: nodes.Interpolate) -> Mask:
+        axes = zip(self.plan.curve(node.table).axes, self.trace.beyond[node], strict=False)
+        return functools.reduce(either, (mask for axis, mask in axes if axis.outside == "refuse"), False)
+
+    def _interpolate(self, node: nodes.Interpolate) -> Value:
+        if (point := self.point(node)) is MISSING:
+            return MISSING
+        cells, _ = self.column(node.table, node.column)
+        data = self.plan.curve(node.table).interpolate(node.column, cells, point.data)
+        return Value(where(self.refused(node), NAN, data), point.missing)
+
+    def _beyond(self, node: nodes.Beyond) -> Value:
+        if (point := self.point(node)) is MISSING:
+            return MISSING
+        return Value(np.asarray(functools.reduce(either, self.trace.beyond[node]))[()], point.missing)
+
+    def _function(self, node: nodes.Call) -> Value:
+        value = self._eval(node.body)
+        for operand in node.arguments:
+            self._arguments.pop(operand, None)
+        return value
+
+    def _argument(self, node: nodes.Argument) -> Value:
+        if (found := self._arguments.get(node.operand)) is None:
+            found = self._arguments[node.operand] = keep(self._eval(node.operand))
+        return found
+
     def column(self, table: str, name: str) -> tuple[Any, Any]:
         """A column with the case's overrides, its rows along the last axis, and its blank cells if any."""
         column = self.plan.tables[table].columns[name]
@@ -329,7 +374,7 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
         if row.missing is True:
             return MISSING
         data, blank = self.column(node.table, node.column)
-        outside = self.trace.outside[node.row] if isinstance(node.row, nodes.Band) else False
+        outside = self.trace.outside.get(node.row, False)
         if blank is not None:
             self.trace.blank_cell[node] = both(settle(blank[row.data]), negate(either(row.missing, outside)))
         if (missing := either(row.missing, self.trace.blank_cell[node])) is True:
@@ -367,23 +412,27 @@ class Evaluator(SimpleEval):  # type: ignore[misc]
 
     def _cap(self, node: nodes.Cap) -> Value:
         number = self._eval(node.operand)
-        capped = self._call(node.function, [number, self._eval(node.limit)])
-        beyond = np.greater if node.function is np.minimum else np.less
-        self.trace.capped[node] = holds(self._call(beyond, [number, capped]))
-        return capped
+        limit = self._eval(node.limit)
+        beyond = rounding.exceeds if node.function is np.minimum else rounding.falls_short
+        self.trace.capped[node] = holds(self._call(beyond, [number, limit]))
+        return self._call(node.function, [number, limit])
 
 
 Evaluator.handlers = {
     ast.BinOp: SimpleEval._eval_binop,
     ast.UnaryOp: SimpleEval._eval_unaryop,
     nodes.Apply: Evaluator._apply,
+    nodes.Argument: Evaluator._argument,
     nodes.Band: Evaluator._band,
+    nodes.Beyond: Evaluator._beyond,
+    nodes.Call: Evaluator._function,
     nodes.Cap: Evaluator._cap,
     nodes.Comparison: Evaluator._comparison,
     nodes.FirstOf: Evaluator._first_of,
     nodes.Givable: Evaluator._givable,
     nodes.Hop: Evaluator._hop,
     nodes.Input: Evaluator._input,
+    nodes.Interpolate: Evaluator._interpolate,
     nodes.IsGiven: Evaluator._is_given,
     nodes.IsKnown: Evaluator._is_known,
     nodes.IsListed: Evaluator._is_listed,
@@ -391,6 +440,7 @@ Evaluator.handlers = {
     nodes.Literal: Evaluator._literal,
     nodes.Lookup: Evaluator._lookup,
     nodes.Marked: Evaluator._literal,
+    nodes.Pair: Evaluator._pair,
     nodes.Parameter: Evaluator._parameter,
     nodes.Reduce: Evaluator._reduce,
     nodes.Ref: Evaluator._ref,

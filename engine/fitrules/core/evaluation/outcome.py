@@ -11,7 +11,13 @@ from fitrules.base.errors import Notice
 from fitrules.core.arrays import Mask, Value, cube, negate
 from fitrules.core.cases.bound import BoundCase, Index
 from fitrules.core.evaluation.cautious import CautiousEvaluator
-from fitrules.core.evaluation.checks import WEIGHT_ROLE, Coverage, measure_validity, run_check
+from fitrules.core.evaluation.checks import (
+    WEIGHT_ROLE,
+    Coverage,
+    check_dependence,
+    measure_validity,
+    run_check,
+)
 from fitrules.core.evaluation.demand import Demand
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.findings import Findings
@@ -111,6 +117,8 @@ def evaluate_once(
         for check in plan.checks:
             if not chunk or check not in chunk.late_checks:
                 run_check(demand, check)
+        for dependence in plan.dependences:
+            check_dependence(demand, dependence)
         for key in plan.document["validity"]:
             is_due = not split or _is_measured_in_chunks(plan, split, key) == (chunk is not None)
             if is_due and (coverage := measure_validity(demand, key)):

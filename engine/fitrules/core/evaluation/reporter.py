@@ -124,29 +124,6 @@ class Reporter:
 
         self.add(Tally("warning", None), ("given-wins", item.key), item, mask, describe)
 
-    def outside_bands(self, item: Item, node: nodes.Band, mask: Mask) -> None:
-        number = self.evaluator.evaluate(node.operand)
-        mask = both(mask, settle(~np.isnan(number.data)))
-        table = self.plan.tables[node.table]
-        banded = self.plan.items[node.operand.key] if isinstance(node.operand, nodes.Ref) else item
-
-        def describe(point: Point) -> Notice:
-            value = as_text(float(point.pick(number.data)), banded.unit if banded is not item else "")
-            cited = table.spec.get("source") or Message("finding.table", table=named(node.table, table.spec))
-            reach = table.band_text(0, len(table.keys) - 1)
-            message = Message("outside-table.bands", value=value, table=cited, reach=reach)
-            return self.case.notice("outside-table", message, point, banded.name)
-
-        self.add(Tally("error", None), ("outside-table", item.key, node.table), item, mask, describe)
-
-    def blank_cell(self, item: Item, node: nodes.Lookup, mask: Mask) -> None:
-        codes = cube(self.evaluator.evaluate(node.row).data)
-        there, wanted = np.broadcast_arrays(codes, mask)
-        for code in np.unique(there[wanted]).tolist():
-            cell = f"{node.table}[{self.plan.tables[node.table].keys[code]}].{node.column}"
-            text = Message("blank-cell.needed", cell=cell)
-            self.report("error", "blank-cell", item, both(mask, settle(codes == code)), text)
-
     def not_finite(self, item: Item, mask: Mask) -> None:
         def describe(point: Point) -> Notice:
             values = []

@@ -60,6 +60,8 @@ def _split(plan: Plan, entity: str) -> Split | None:
             totals_in(output.when) or (waits(output.when) and plan.items[output.key].entity in family)
         ):
             return None
+    if waits(*(dependence.pair for dependence in plan.dependences)):
+        return None
     if any(waits(total.operand) for found in totals.values() for total in found):
         return None
     late_checks = frozenset(check for check in plan.checks if check in totals)

@@ -31,6 +31,9 @@ class Trace:
     followed: dict[nodes.Select | nodes.FirstOf, list[tuple[ast.expr, Mask]]] = field(default_factory=dict)
     """Each test, branch or method that counts, and where."""
     no_method: dict[nodes.FirstOf, Mask] = field(default_factory=dict)
-    outside: dict[nodes.Band, Mask] = field(default_factory=dict)
+    outside: dict[ast.expr, Mask] = field(default_factory=dict)
+    """Where no band or combination has a row."""
+    beyond: dict[nodes.Interpolate | nodes.Beyond, list[Mask]] = field(default_factory=dict)
+    """For each axis of a curve, where the point lies outside it."""
     blank_cell: dict[nodes.Lookup, Mask] = field(default_factory=dict)
     capped: dict[nodes.Cap, Mask] = field(default_factory=dict)

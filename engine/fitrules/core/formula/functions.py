@@ -209,7 +209,8 @@ _FORMAT_1: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
     "union": ("list, list", functools.partial(_combine_lists, np.bitwise_or)),
     "without": ("list, list", functools.partial(_combine_lists, lambda kept, dropped: kept & ~dropped)),
 }
-FUNCTIONS = _FORMAT_1 | {
+FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
+    **_FORMAT_1,
     "sin": ("x", functools.partial(_elementwise, np.sin)),
     "cos": ("x", functools.partial(_elementwise, np.cos)),
     "tan": ("x", functools.partial(_elementwise, np.tan)),

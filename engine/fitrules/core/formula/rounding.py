@@ -8,7 +8,7 @@ TOLERANCE = 1e-12
 
 
 def slack(edges: Any) -> Any:
-    """How far from each of a table's edges a number is still on it. Zero borrows from its nearest neighbour."""
+    """How far from each edge of a table a number is still on it. Zero borrows from the nearest edge."""
     sizes = np.where(np.isfinite(edges), np.abs(edges), 0)
     least = sizes[sizes > 0].min() if sizes.any() else 0
     return TOLERANCE * np.maximum(sizes, least)

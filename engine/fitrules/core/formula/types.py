@@ -43,6 +43,11 @@ NUMBER = Type("number")
 BOOLEAN = Type("boolean")
 
 
+def declared_type(spec: Spec) -> Type:
+    """That of a column, a function or an argument."""
+    return Type(spec.get("type", "number"), spec.get("choices", ""))
+
+
 @dataclass(frozen=True)
 class Space:
     """A value has one element for each row of `rows`, and for each row of the axis entity if `by_axis`."""

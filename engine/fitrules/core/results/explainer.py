@@ -15,11 +15,12 @@ from fitrules.core.evaluation.cautious import CautiousEvaluator
 from fitrules.core.evaluation.display import as_text, choice_text, decode, element
 from fitrules.core.evaluation.evaluator import Evaluator
 from fitrules.core.evaluation.layers import absence
+from fitrules.core.evaluation.lookups import outside_text
 from fitrules.core.evaluation.split import split_along
 from fitrules.core.evaluation.trace import Trace
 from fitrules.core.formula import nodes
 from fitrules.core.formula.nodes import Formula
-from fitrules.core.formula.types import NUMBER, Space
+from fitrules.core.formula.types import NUMBER, Space, Type, declared_type
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.results.explanation import Explanation
 from fitrules.core.rules.plan import Item, Plan
@@ -93,6 +94,8 @@ class _Sheet:
     children: dict[str, Explanation] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     reached: dict[ast.expr, Point] = field(default_factory=dict)
+    caller: "_Sheet | None" = None
+    """For a function, the sheet to which its arguments belong."""
 
     def add(self, child: Explanation) -> None:
         if self.depth:
@@ -247,12 +250,68 @@ class _Explainer:
             case nodes.Reduce():
                 self._terms(node, self.case.narrow(point, node.space), sheet, item)
                 parts = ()
+            case nodes.Call():
+                if sheet.depth:
+                    sheet.add(self._call(node, point, sheet, item))
+                parts = ()
+            case nodes.Argument() if sheet.caller:
+                if node.operand not in sheet.caller.reached:
+                    self._visit(node.operand, point, sheet.caller, item)
+                parts = ()
+            case nodes.Interpolate() if sheet.depth:
+                self._curve(node, point, sheet)
             case nodes.Lookup() | nodes.Total() | nodes.Marked() if sheet.depth:
                 self._cells(node, point, sheet)
             case nodes.Cap() if point.pick(self._traced(node).capped[node]):
                 limit = as_text(float(point.pick(self._value(node.limit).data)))
                 sheet.notes.append(Message("explanation.capped", subject=node.subject, limit=limit))
         return [(part, point) for part in parts]
+
+    def _call(self, node: nodes.Call, point: Point, caller: _Sheet, item: Item) -> Explanation:
+        spec, path = self.plan.document["functions"][node.name], f"functions/{node.name}"
+        types = (declared_type(about) for about in spec["arguments"])
+        shown = (self._shown_at(kind, part, point) for kind, part in zip(types, node.arguments, strict=True))
+        value = element(self.plan, self.case, declared_type(spec), self._value(node), point)
+        address, label = f"{node.name}({', '.join(shown)})", Translated(spec["label"])
+        readings = self._readings(path)
+        sheet = _Sheet(caller.depth - 1, {"source": spec.get("source", "")}, caller=caller)
+        self._visit(node.body, point, sheet, item)
+        tree = Explanation(address, label, value, "computed", spec.get("unit", ""), spec.get("symbol", ""))
+        children = (*sheet.children.values(),)
+        return replace(tree, **sheet.fields, notes=(*sheet.notes,), readings=readings, children=children)
+
+    def _curve(self, node: nodes.Interpolate, point: Point, sheet: _Sheet) -> None:
+        curve, at = self.plan.curve(node.table), self.evaluator.point(node)
+        if point.pick(at.missing):
+            return
+        numbers, about = [point.pick(data) for data in at.data], curve.spec["columns"][node.column]
+        notes = [
+            outside_text(curve, axis, x)
+            for axis, x in zip(curve.axes, numbers, strict=True)
+            if axis.beyond(x)
+        ]
+        if logs := [name for name in (*curve.key_columns, node.column) if curve.is_log(name)]:
+            notes.append(Message("explanation.logarithmic", columns=logs))
+        codes = curve.neighbours(numbers) if sheet.depth != 1 else ()
+        sheet.add(
+            Explanation(
+                f"{node.table}[{', '.join(as_text(float(x)) for x in numbers)}].{node.column}",
+                Translated(curve.spec["label"]),
+                element(self.plan, self.case, NUMBER, self._value(node), point),
+                "curve",
+                about.get("unit", ""),
+                about.get("symbol", ""),
+                source=about.get("source") or curve.spec.get("source", ""),
+                notes=(*notes,),
+                readings=self._readings(f"tables/{node.table}"),
+                children=tuple(self.cell(node.table, code, node.column) for code in codes),
+                **self._supplier(f"tables/{node.table}/rows"),
+            )
+        )
+
+    def _shown_at(self, of_type: Type, node: ast.expr, point: Point) -> str:
+        value = element(self.plan, self.case, of_type, self._value(node), point)
+        return repr(value) if isinstance(value, str | list) else as_text(value)
 
     def _cells(self, node: nodes.Lookup | nodes.Total | nodes.Marked, point: Point, sheet: _Sheet) -> None:
         rows = self._value(node if isinstance(node, nodes.Marked) else nodes.children(node)[0])
@@ -280,7 +339,7 @@ class _Explainer:
     def _step(self, node: nodes.Step, sheet: _Sheet) -> None:
         spec = node.spec
         sheet.fields |= self._worked(node.formula, sheet) | self._supplier(f"{node.path}/formula")
-        sheet.fields |= {"method": spec.get("method", "")} | (
+        sheet.fields |= {"method": spec.get("method", ""), "case": spec.get("name", "")} | (
             {"origin": "default"} if spec.get("default") else {}
         )
         sheet.fields |= {"source": spec["source"]} if "source" in spec else {}
@@ -294,8 +353,7 @@ class _Explainer:
             formula.terms.items(), key=lambda term: (term[1][0], -term[1][1])
         ):
             if node in sheet.reached and start >= done:
-                value = element(self.plan, self.case, of_type, self._value(node), sheet.reached[node])
-                shown = repr(value) if isinstance(value, str | list) else as_text(value)
+                shown = self._shown_at(of_type, node, sheet.reached[node])
                 pieces += [text[done:start].decode(), f"({shown})" if shown.startswith("-") else shown]
                 done = end
         return {"formula": formula.text, "numbers": "".join([*pieces, text[done:].decode()])}

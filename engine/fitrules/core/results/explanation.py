@@ -14,6 +14,7 @@ _ORIGINS = {
     "default": "explanation.default",
     "parameter": "explanation.parameter",
     "table": "explanation.table",
+    "curve": "explanation.curve",
     "fallback": "explanation.fallback",
     "missing": "explanation.missing",
 }
@@ -23,10 +24,10 @@ _ORIGINS = {
 class Explanation(Record):
     """One value and what it rests on.
 
-    `origin` is given, computed, default, parameter, table, fallback or missing. `numbers` is `formula`
-    with the values put in. `row` is the table row that was hit. `layer` is the ruleset that supplied the
-    value or formula, with the `reason` that an overlay gave. A value that occurs again is `repeated`, and
-    has its children only the first time.
+    `origin` is given, computed, default, parameter, table, curve, fallback or missing. `numbers` is
+    `formula` with the values put in. `row` is the table row that was hit, and `case` the named case that
+    was taken. `layer` is the ruleset that supplied the value or formula, with the `reason` that an overlay
+    gave. A value that occurs again is `repeated`, and has its children only the first time.
     """
 
     address: str
@@ -47,12 +48,13 @@ class Explanation(Record):
     readings: tuple[str, ...] = ()
     repeated: bool = False
     children: tuple["Explanation", ...] = ()
+    case: str = ""
     _choice: str = field(default="", repr=False, compare=False)
     _lang: str = field(default="en", repr=False, compare=False)
 
     _json_if_any = (
         *("label", "unit", "symbol", "method", "when", "formula", "numbers", "row", "source", "layer"),
-        *("reason", "notes", "readings", "repeated", "children"),
+        *("reason", "notes", "readings", "repeated", "children", "case"),
     )
 
     @property
@@ -64,6 +66,8 @@ class Explanation(Record):
     def origin_text(self) -> str:
         if self.method and self.origin == "computed":
             return Message("explanation.by-method", method=self.method)
+        if self.case and self.origin == "computed":
+            return Message("explanation.by-case", case=self.case)
         return Message(_ORIGINS[self.origin]) if self.origin in _ORIGINS else ""
 
     def walk(self) -> Iterator["Explanation"]:

@@ -1,7 +1,9 @@
 """Tables whose rows are found by several cells: curves and grids of numbers, and pairs of choices."""
 
+import contextlib
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -62,8 +64,8 @@ class PairTable(_FoundByCells):
         if faults := list(super().read_columns(tables)):
             yield from faults
             return
-        self.first, self.second = self._key_cells()
-        pairs = _paired(self.first, self.second)
+        self.choices = self._key_cells()
+        pairs = _paired(*self.choices)
         self._order = np.argsort(pairs, kind="stable")
         self._pairs = pairs[self._order]
         for code in self._order[1:][np.diff(self._pairs) == 0]:
@@ -136,8 +138,8 @@ class Curve(_FoundByCells):
             yield from faults
         elif isinstance(self.rows, list):
             # A text among the points is reported with the other cells.
-            if all(is_number(row[name]) for row in self.rows for name in self.key_columns):
-                self.rows = sorted(self.rows, key=lambda row: [row[name] for name in self.key_columns])
+            with contextlib.suppress(TypeError):
+                self.rows = sorted(self.rows, key=operator.itemgetter(*self.key_columns))
 
     def read_columns(self, tables: Mapping[str, Table]) -> Iterator[Fault]:
         if faults := list(super().read_columns(tables)) or list(self._log_faults()):
@@ -152,16 +154,16 @@ class Curve(_FoundByCells):
 
     def _log_faults(self) -> Iterator[Fault]:
         for name, cells in self.columns.items():
-            for code in np.flatnonzero(cells.data <= 0) if self._is_log(name) else ():
+            for code in np.flatnonzero(cells.data <= 0) if self.is_log(name) else ():
                 yield f"rows/{self.keys[code]}/{name}", Message("table.log-of-zero")
 
-    def _is_log(self, column: str) -> bool:
+    def is_log(self, column: str) -> bool:
         return bool(self.spec["columns"][column].get("scale") == "log")
 
     def _axis(self, name: str, points: NDArray[np.float64]) -> Axis:
         outside, margins = self.spec["columns"][name].get("outside", self.spec["outside"]), slack(points)
         return Axis(
-            name, points, self._is_log(name), outside, (points[0] - margins[0], points[-1] + margins[-1])
+            name, points, self.is_log(name), outside, (points[0] - margins[0], points[-1] + margins[-1])
         )
 
     def _corners(self, numbers: list[Any]) -> tuple[Any, list[tuple[int, Any]]]:
@@ -177,8 +179,16 @@ class Curve(_FoundByCells):
 
     def interpolate(self, column: str, cells: Any, numbers: list[Any]) -> Any:
         """`cells` is the column with its rows along the last axis."""
+        if self.is_log(column):
+            return np.exp(self._blend(np.log(cells), numbers))
+        return self._blend(cells, numbers)
+
+    def rests_on(self, code: int, numbers: list[Any]) -> Any:
+        """Where a row has a part in the value."""
+        return self._blend((np.arange(len(self.rows)) == code).reshape(1, 1, -1) * 1.0, numbers) != 0
+
+    def _blend(self, cells: Any, numbers: list[Any]) -> Any:
         first, steps = self._corners(numbers)
-        cells = np.log(cells) if self._is_log(column) else cells
 
         def along(offset: int, left: list[tuple[int, Any]]) -> Any:
             if not left:
@@ -187,7 +197,7 @@ class Curve(_FoundByCells):
             low = along(offset, inner)
             return low + (along(offset + stride, inner) - low) * weight
 
-        return np.exp(along(0, steps)) if self._is_log(column) else along(0, steps).copy()
+        return along(0, steps)
 
     def neighbours(self, numbers: list[Any]) -> list[int]:
         """The rows that have a part in the value at one point."""

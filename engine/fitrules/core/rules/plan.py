@@ -3,13 +3,14 @@
 import ast
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from fitrules.base.language import Translated, worded
 from fitrules.core.formula.nodes import Call, Formula, Pair
 from fitrules.core.formula.types import Entities, Space, Spec, Type
 from fitrules.core.rules.definition import Definition
 from fitrules.core.rules.fields import Field
+from fitrules.core.rules.grids import Curve, PairTable
 from fitrules.core.rules.tables import Table
 
 
@@ -77,8 +78,9 @@ class Dependence:
     """A choice that is valid only with some values of another."""
 
     key: str
-    other: str
     pair: Pair
+    place: int
+    """Which of the pair's keys it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,12 @@ class Plan:
     @property
     def document(self) -> Spec:
         return self.definition.document
+
+    def curve(self, name: str) -> Curve:
+        return cast(Curve, self.tables[name])
+
+    def pairs(self, name: str) -> PairTable:
+        return cast(PairTable, self.tables[name])
 
     def outputs_for(self, keys: Iterable[str]) -> list[Output]:
         """One of the ruleset's own outputs keeps its condition; any other item is needed on every row."""

@@ -45,10 +45,8 @@ def build_plan(definition: Definition) -> Plan:
     refuse("name", _name_faults(document, entities))
     refuse("table", _abstract_faults(document))
     tables, paths = _tables(document)
-    for check in (lambda table: table.index_rows(), lambda table: table.read_columns(tables)):
-        refuse(
-            "table", ((_inside(paths[name], at), text) for name in tables for at, text in check(tables[name]))
-        )
+    refuse("table", _table_faults(paths, {name: table.index_rows() for name, table in tables.items()}))
+    refuse("table", _table_faults(paths, {name: tables[name].read_columns(tables) for name in tables}))
     binder = ItemBinder(definition, entities, tables)
     for name in binder.functions:
         with binder.attempt(f"functions/{name}"):
@@ -154,8 +152,10 @@ def _tables(document: Spec) -> tuple[dict[str, Table], dict[str, str]]:
     return tables, paths
 
 
-def _inside(path: str, at: str) -> str:
-    return f"{path}/{at if path.startswith('tables/') else at.replace('rows', 'choices', 1)}"
+def _table_faults(paths: dict[str, str], faults: dict[str, Iterator[Fault]]) -> Iterator[Fault]:
+    for name, path in paths.items():
+        for at, text in faults[name]:
+            yield f"{path}/{at if path.startswith('tables/') else at.replace('rows', 'choices', 1)}", text
 
 
 def _item(binder: ItemBinder, key: str, *, number: bool = False) -> Item:
@@ -183,7 +183,9 @@ def _outputs(binder: ItemBinder) -> Iterator[Output]:
                 spaces.append(test.space)
                 when = lift(test, binder.entities.join(*spaces).rows, binder.entities)
             space = binder.entities.join(*spaces)
-            if space != binder.entities.space(item.entity):
+            own = binder.entities.space(item.entity)
+            by_axis_too = binder.format_version > 1 and own.rows and space == item.space
+            if space != own and not by_axis_too:
                 extra = space.rows if item.entity == binder.entities.axis else binder.entities.axis
                 raise FormulaError("formula.varies", entity=extra)
             yield Output(item.key, when)
@@ -230,7 +232,7 @@ def _dependences(binder: ItemBinder) -> Iterator[Dependence]:
                     "formula.depends-table", table=name, other=other.type.domain, own=item.type.domain
                 )
             keys = tuple(lift(binder.typed(one.key), item.space.rows, entities) for one in ordered)
-            yield Dependence(item.key, other.key, nodes.Pair(name, keys))
+            yield Dependence(item.key, nodes.Pair(name, keys), ordered.index(item))
 
 
 def _check_references(binder: ItemBinder) -> None:

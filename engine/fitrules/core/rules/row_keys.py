@@ -5,6 +5,8 @@ from typing import Any
 
 import rfc8785
 
+from fitrules.core.rules.tables import is_number
+
 
 @functools.lru_cache(maxsize=4096, typed=True)
 def scalar_text(value: float | None) -> str:
@@ -14,12 +16,9 @@ def scalar_text(value: float | None) -> str:
 
 def row_key(row: Any, columns: list[str]) -> str | None:
     """The row's cells in these columns, as in `100, 25`. None unless each is a text or a finite number."""
-    words = []
-    for cell in (row.get(column) for column in columns) if isinstance(row, dict) else [None]:
-        if not cell if isinstance(cell, str) else type(cell) not in (int, float) or cell - cell != 0:
-            return None
-        words.append(cell if isinstance(cell, str) else scalar_text(cell))
-    return ", ".join(words)
+    cells = [row.get(column) for column in columns] if isinstance(row, dict) else [None]
+    words = [cell if isinstance(cell, str) else is_number(cell) and scalar_text(cell) for cell in cells]
+    return ", ".join(map(str, words)) if all(words) else None
 
 
 def with_row_keys(table: dict[str, Any]) -> dict[str, Any]:

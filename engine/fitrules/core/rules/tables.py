@@ -17,9 +17,9 @@ from fitrules.base.naming import choice_names
 from fitrules.base.text import Deferred, fold, nearest, neighbours, plain_number, suggestion
 from fitrules.core.formula.rounding import slack
 from fitrules.core.formula.syntax import FormulaError, unknown
-from fitrules.core.formula.types import Spec, Type
+from fitrules.core.formula.types import Spec, Type, declared_type
 
-TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note")
+TEXT_COLUMNS = ("key", "label_en", "label_zh", "source", "note", "note_zh")
 EDGE_COLUMNS = ("from", "above", "up_to", "below")
 RESERVED_COLUMNS = (*TEXT_COLUMNS, "aliases", *EDGE_COLUMNS)
 MAX_CHECKLIST_ROWS = 62
@@ -51,10 +51,7 @@ class Table:
         self.name, self.spec = name, spec
         self.rows: list[Spec] = spec["rows"]
         self.is_bands = spec.get("kind") == "bands"
-        self._types = {
-            column: Type(about.get("type", "number"), about.get("choices", ""))
-            for column, about in spec.get("columns", {}).items()
-        }
+        self._types = {column: declared_type(about) for column, about in spec.get("columns", {}).items()}
         self.key_columns = {name: self._types[name] for name in spec.get("keys", ()) if name in self._types}
         """What finds a row, in a curve or a table with two keys."""
         self.column_types = {name: kind for name, kind in self._types.items() if name not in self.key_columns}

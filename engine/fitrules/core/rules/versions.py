@@ -25,6 +25,8 @@ def _new_in_format_2(document: Spec) -> Iterator[str]:
         if any("name" in case for case in spec.get("cases", ())):
             yield f"rules/{key}/cases"
     for name, spec in document["tables"].items():
+        if any(isinstance(row, dict) and "note_zh" in row for row in spec["rows"]):
+            yield f"tables/{name}/rows"
         if spec.get("kind") == "curve":
             yield f"tables/{name}/kind"
         else:
