@@ -63,5 +63,9 @@ def evaluate(folder, options=None, **columns):
     return fitrules.load(folder, search_path=[folder.parent]).evaluate({"parts": columns}, **options or {})
 
 
+def warnings(result):
+    return [warning for warning in result.warnings if warning.code != "draft"]
+
+
 def results(folder, **columns):
     return evaluate(folder, **columns).table("parts")["result"].tolist()

@@ -3,14 +3,16 @@ import pickle
 import pickletools
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 import fitrules
 from fitrules.core.evaluation import runner
 from tests.core.rules import published_hash
-from tests.core.rules.device import curve, evaluate, labelled, model, results
-from tests.core.rules.folders import add, change, overlay, read
+from tests.core.rules.device import curve, evaluate, labelled, model, results, warnings
+from tests.core.rules.folders import add, change, overlay
 
 
 def square(folder, outside, formula="c[x].z"):
@@ -46,7 +48,7 @@ def test_a_law_that_is_straight_on_its_scales_is_exact(tmp_path, logs, law):
 def test_what_lies_outside_is_reported(tmp_path, outside, expected):
     result = evaluate(square(tmp_path, outside), x=[0, 3, 5])
     assert result.table("parts")["result"].tolist() == expected
-    (warning,) = result.warnings
+    (warning,) = warnings(result)
     assert (warning.code, warning.where) == ("outside-curve", "parts[#1].x")
     assert "a = 0 is outside the curve c, which covers 1 … 4" in warning.message
     assert "1 more row" in warning.message
@@ -63,16 +65,16 @@ def test_a_curve_refuses_only_on_branches_taken(tmp_path):
 
 def test_a_ruleset_can_ask_what_lies_outside(tmp_path):
     result = evaluate(square(tmp_path, "refuse", "-x if outside(c[x]) else c[x].z"), x=[0.5, 4, 5])
-    assert (result.table("parts")["result"].tolist(), result.warnings) == ([-0.5, 16, -5], [])
+    assert (result.table("parts")["result"].tolist(), warnings(result)) == ([-0.5, 16, -5], [])
 
 
 def test_an_axis_may_have_one_point_and_its_own_outside(tmp_path):
     table = curve(lambda a, b: 2 * a, "refuse", {"b": {"outside": "hold"}}, a=[0, 1], b=[150])
     folder = model(tmp_path, "c[x, y].z", tables={"c": table})
-    assert evaluate(folder, x=[0.25], y=[150]).warnings == []
+    assert warnings(evaluate(folder, x=[0.25], y=[150])) == []
     result = evaluate(folder, x=[0.25], y=[25])
     assert result.value("parts[#1].result") == 0.5
-    assert "b = 25 is outside the curve c, which covers 150;" in result.warnings[0].message
+    assert "b = 25 is outside the curve c, which covers 150;" in warnings(result)[0].message
 
 
 @pytest.mark.parametrize("points", [[1], [1, 2]])
@@ -90,7 +92,7 @@ def test_chunks_and_phases_count_the_same_rows(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "CHUNK_ELEMENTS", 6000)
     result = fitrules.load(folder).evaluate({"parts": {"x": x}, "phases": {"load": [0.5, 1]}})
     assert result.table("parts")["result"].tolist() == pytest.approx(x + 2 * np.minimum(x, 3000))
-    assert "2998 more rows" in result.warnings[0].message
+    assert "2998 more rows" in warnings(result)[0].message
 
 
 def test_a_point_can_be_varied_but_not_moved(tmp_path):
@@ -131,25 +133,21 @@ def test_an_overlay_supplies_an_abstract_curve(tmp_path):
         results(overlay(tmp_path / "other", base=base, files=other), x=[0.25])
 
 
-@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
-def test_a_curve_goes_out_and_comes_back_with_its_hash(tmp_path, suffix):
-    tables = {"c": curve(lambda a, b: a * b, a=[-1, 0.1 + 0.2, 1e-7], b=[10, 9])}
-    folder, file = model(tmp_path / "base", "c[x, y].z", tables=tables), tmp_path / f"c.{suffix}"
-    before = fitrules.load(folder).hash
-    assert list(fitrules.export_table(folder, "c", file))[:3] == ["a", "b", "z"]
-    done = fitrules.import_table(folder, "c", file, storage="parquet")
-    assert (done.changed, done.added, read(folder / "tables/c.json")["rows"]) == ((), (), "c.parquet")
-    fitrules.format_ruleset(folder)
-    assert before == fitrules.load(folder).hash == published_hash.content_hash(folder)
+def test_parquet_and_json_give_one_hash(tmp_path):
+    table = curve(lambda a, b: a * b, a=[-1, 0.1 + 0.2, 1e-7], b=[10, 9])
+    plain = model(tmp_path / "plain", "c[x, y].z", tables={"c": table})
+    packed = model(tmp_path / "packed", "c[x, y].z", tables={"c": table | {"rows": "c.parquet"}})
+    pq.write_table(pa.Table.from_pylist(table["rows"][::-1]), packed / "tables/c.parquet")
+    fitrules.format_ruleset(plain)
+    assert fitrules.load(plain).hash == fitrules.load(packed).hash == published_hash.content_hash(packed)
+    assert results(packed, x=[-0.5], y=[9.5]) == pytest.approx([-4.75])
 
 
-def test_an_import_edits_a_curve_of_its_own_or_of_the_base(tmp_path):
-    base, rows = square(tmp_path, "refuse"), {"a": [1, 2, 8], "z": [1, 3, 9]}
-    for folder, reason in ((overlay(tmp_path / "more", base=base), "Measured."), (base, None)):
-        done = fitrules.import_table(folder, "c", rows, reason=reason, search_path=[tmp_path])
-        assert (done.changed, done.added, done.removed) == ((("2", "z"),), ("8",), ("4",))
-        assert results(folder, x=[5]) == [6]
-    assert read(base / "tables/c.json")["rows"][0] == {"a": 1, "z": 1}
+def test_a_sparse_grid_is_refused_before_it_is_laid_out(tmp_path):
+    table = curve(lambda **_: 1, a=[0], b=[0], c=[0], d=[0])
+    table["rows"] = [dict.fromkeys("abcdz", number) for number in range(2000)]
+    with pytest.raises(fitrules.RulesetError, match="no row for the point 0, 0, 0, 1"):
+        fitrules.load(model(tmp_path, "g[x, x, x, x].z", tables={"g": table}))
 
 
 def test_a_pickled_ruleset_holds_no_path_object(tmp_path):

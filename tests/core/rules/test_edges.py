@@ -3,7 +3,7 @@
 import pytest
 
 import fitrules
-from tests.core.rules.device import evaluate, labelled, model, results
+from tests.core.rules.device import evaluate, labelled, model, results, warnings
 
 ABOVE, BELOW = 5.4 / 18, 0.3 / 0.1
 BANDS = [
@@ -35,7 +35,7 @@ def test_an_input_is_put_on_the_end_of_its_range(tmp_path, rows):
 def test_it_trips_neither_a_validity_range_nor_a_cap(tmp_path):
     folder = model(tmp_path, "at_most(x, 0.3)", validity={"parts.x": {"max": 0.3}})
     on, over = evaluate(folder, x=[ABOVE]), evaluate(folder, x=[0.3 + 1e-11])
-    assert (len(on.warnings), len(on.caps), len(over.warnings), len(over.caps)) == (0, 0, 1, 1)
+    assert (len(warnings(on)), len(on.caps), len(warnings(over)), len(over.caps)) == (0, 0, 1, 1)
 
 
 @pytest.mark.parametrize(

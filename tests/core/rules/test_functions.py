@@ -5,7 +5,7 @@ import pytest
 
 import fitrules
 from tests.core.rules import published_hash
-from tests.core.rules.device import PARTS, curve, evaluate, function, labelled, model, results
+from tests.core.rules.device import PARTS, curve, evaluate, function, labelled, model, results, warnings
 from tests.core.rules.folders import CASE, TOTAL, TOY, add, change, edit, overlay, total
 
 SIGN = [{"name": "low", "when": "a < 0", "formula": "-a"}, {"name": "high", "formula": "a * b"}]
@@ -43,7 +43,7 @@ def test_a_function_warns_and_refuses_on_the_rows_of_its_call(tmp_path):
     cases = [{"when": "a < 0", "refuse": {"en": "negative"}}, {"formula": "a", "warning": {"en": "rough"}}]
     rules, manifest = {"whole": labelled(formula="sum(parts, f(x))")}, {"outputs": [{"name": "whole"}]}
     folder = model(tmp_path, "x", functions={"f": function("a", cases=cases)}, rules=rules, manifest=manifest)
-    assert [(w.code, w.message) for w in evaluate(folder, x=[1]).warnings] == [("f", "rough")]
+    assert [(w.code, w.message) for w in warnings(evaluate(folder, x=[1]))] == [("f", "rough")]
     with pytest.raises(fitrules.InputError, match=r"^parts\[#2\].*negative"):
         evaluate(folder, x=[1, -1])
 

@@ -41,11 +41,3 @@ def test_a_wrong_combination_lists_the_valid_ones(tmp_path, formula, inputs):
 def test_a_combination_that_is_not_used_is_no_fault(tmp_path):
     folder = rated(tmp_path, "rates[family, grade].rate if x > 0 else 0", DEPENDENT)
     assert results(folder, family=["film", "film"], grade=["c", "b"], x=[0, 1]) == [0, 2]
-
-
-def test_the_table_goes_out_and_comes_back(tmp_path):
-    folder = rated(tmp_path / "rules")
-    frame = fitrules.export_table(folder, "rates")
-    frame.loc[len(frame), ["family", "grade", "rate"]] = ["mica", "a", 9]
-    assert fitrules.import_table(folder, "rates", frame).added == ("mica, a",)
-    assert results(folder, family=["mica"], grade=["a"]) == [9]

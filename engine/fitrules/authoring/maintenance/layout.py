@@ -9,8 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fitrules.core.rules.folder import TOPIC_SECTIONS, kind_of
-from fitrules.core.rules.hashing import filled_cells
-from fitrules.core.rules.row_keys import scalar_text
+from fitrules.core.rules.hashing import filled_cells, scalar_text
 from fitrules.core.rules.schema import schemas
 from fitrules.core.rules.tables import EDGE_COLUMNS
 

@@ -134,10 +134,11 @@ def _not_by_axis(plan: Plan, item: Item) -> str:
 def _cell(plan: Plan, text: str, name: str, key: str | None, word: str) -> CellAddress:
     table = plan.tables[name]
     if key is None:
-        raise address_error(text, Message("address.name-a-cell", example=f"{name}[{table.keys[0]}].{word}"))
+        example = f"{name}[{next(iter(table.keys), '')}].{word}"
+        raise address_error(text, Message("address.name-a-cell", example=example))
     if (code := table.match(key)) is None:
         raise address_error(text, table.unknown(key))
-    columns = table.spec.get("columns", {})
+    columns = {column: table.spec["columns"][column] for column in table.columns}
     if (column := _meant(text, word, columns)) is None:
         shown, hint = named(name, table.spec), _hint(word, columns)
         raise address_error(text, Message("address.unknown-column", table=shown, name=word, hint=hint))

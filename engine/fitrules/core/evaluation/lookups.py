@@ -88,7 +88,10 @@ def wrong_combination(reporter: Reporter, item: Item, node: nodes.Pair, mask: Ma
     def describe(point: Point) -> Notice:
         codes = [int(point.pick(reporter.evaluator.evaluate(operand).data)) for operand in node.operands]
         own, other = blamed, 1 - blamed
-        valid, key = table.choices[own][table.choices[other] == codes[other]], "wrong-combination.with"
+        valid, key = (
+            np.sort(table.choices[own][table.choices[other] == codes[other]]),
+            "wrong-combination.with",
+        )
         if not len(valid):
             own, valid, key = other, np.unique(table.choices[other]), "wrong-combination.no-rows"
         message = Message(
