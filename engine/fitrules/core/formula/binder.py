@@ -168,7 +168,7 @@ class Binder:
             keys = self.scope.all_keys()
             if homes := [key for key in keys if key.endswith(f".{tree.id}")]:
                 raise FormulaError("formula.out-of-reach", name=tree.id, key=homes[0])
-            names = {key.rpartition(".")[2] for key in keys}
+            names = {key.rpartition(".")[2] for key in keys} | set(self.arguments)
             raise unknown("formula.unknown-name", tree.id, sorted(names))
         if isinstance(tree, ast.Attribute) and (home := self._home(tree.value)) is not None:
             return self._member(home, tree.attr)

@@ -1,10 +1,13 @@
 """A number within rounding error of an edge is on the edge, as 5.4 / 18 is on 0.3."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 TOLERANCE = 1e-12
+_Test = Callable[[Any, Any], Any]
 
 
 def slack(edges: Any) -> Any:
@@ -14,21 +17,20 @@ def slack(edges: Any) -> Any:
     return TOLERANCE * np.maximum(sizes, least)
 
 
-def exceeds(number: Any, edge: Any) -> Any:
-    # A product, because a sum would make NaN of an infinite edge.
-    return number > edge * (1 + TOLERANCE * np.sign(edge))
+def _forgiving(compare: _Test, towards: int) -> _Test:
+    """`compare`, with its edge moved up (1) or down (-1) by the rounding error."""
+
+    def test(number: Any, edge: Any) -> Any:
+        # A single number is cheaper to move than an array. A sum would make NaN of an infinite edge.
+        if isinstance(number, float):
+            return compare(number * (1 - towards * math.copysign(TOLERANCE, number)), edge)
+        return compare(number, edge * (1 + np.copysign(TOLERANCE, edge) * towards))
+
+    return test
 
 
-def falls_short(number: Any, edge: Any) -> Any:
-    return number < edge * (1 - TOLERANCE * np.sign(edge))
-
-
-def reaches(number: Any, edge: Any) -> Any:
-    return number >= edge * (1 - TOLERANCE * np.sign(edge))
-
-
-def keeps_within(number: Any, edge: Any) -> Any:
-    return number <= edge * (1 + TOLERANCE * np.sign(edge))
+exceeds, keeps_within = _forgiving(np.greater, 1), _forgiving(np.less_equal, 1)
+falls_short, reaches = _forgiving(np.less, -1), _forgiving(np.greater_equal, -1)
 
 
 def equals(number: Any, edge: Any) -> Any:

@@ -6,11 +6,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from fitrules.base.errors import Notice
-from fitrules.base.language import Message, catalogue
+from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.formula.syntax import unknown
 from fitrules.core.rules.bundled import SCHEMAS
 
+_RULES = (
+    "schema.rule-name",
+    "schema.rule-key",
+    "schema.rule-id",
+    "schema.rule-version",
+    "schema.rule-hash",
+    "schema.rule-language",
+    "schema.rule-reason",
+)
 _TYPE_WORDS = {
     "object": "schema.type-object",
     "array": "schema.type-array",
@@ -59,8 +68,7 @@ def schema_faults(document: dict[str, Any], name: str, file: str, prefix: str = 
 def _rule(schema: dict[str, Any]) -> str:
     """What a pattern asks for: the schema's description, with its Chinese."""
     text: str = schema.get("description", "")
-    phrases = (Message(key) for key in catalogue() if key.startswith("schema.rule-"))
-    return next((phrase for phrase in phrases if phrase == text), text)
+    return next((phrase for phrase in map(Message, _RULES) if phrase == text), text)
 
 
 def _messages(error: Any) -> Iterator[str]:
