@@ -106,9 +106,11 @@ def test_a_point_can_be_varied_but_not_moved(tmp_path):
 
 def test_explain_shows_the_neighbouring_points(tmp_path):
     tables = {"c": curve(lambda a, b: a * b, "extrapolate", a=[1, 2, 4], b=[10, 20])}
-    tree = evaluate(model(tmp_path, "c[x, y].z", tables=tables), x=[5], y=[20]).explain("parts[#1].result")
+    tree = evaluate(model(tmp_path, "c[x, y].z", tables=tables), x=[5], y=[20 - 4e-15]).explain(
+        "parts[#1].result"
+    )
     found = tree.children[0]
-    assert (found.address, found.origin, found.value) == ("c[5, 20].z", "curve", 100)
+    assert (found.address, found.origin, found.value) == ("c[5, 20].z", "curve", pytest.approx(100))
     assert [(cell.address, cell.value) for cell in found.children] == [("c[2, 20].z", 40), ("c[4, 20].z", 80)]
     assert "extrapolated" in found.notes[0]
 

@@ -48,6 +48,12 @@ def test_a_function_warns_and_refuses_on_the_rows_of_its_call(tmp_path):
         evaluate(folder, x=[1, -1])
 
 
+def test_a_cap_in_a_function_names_what_was_passed(tmp_path):
+    functions = {"f": function("a", "g(a)"), "g": function("b", "at_most(b, 2)")}
+    (cap,) = evaluate(model(tmp_path, "f(x)", functions=functions), x=[1, 3]).caps
+    assert (cap.capped, cap.value, cap.where) == ("x", 2, ("parts[#2]",))
+
+
 def test_explain_opens_a_function(tmp_path):
     folder = model(tmp_path, "1 + f(x + 1, y)", functions={"f": function("a b", cases=SIGN)})
     tree = evaluate(folder, x=[2], y=[4]).explain("parts[#1].result")

@@ -86,7 +86,12 @@ def _across(function: Any) -> Callable[..., Any]:
 
 def _cap(function: Any, binder: Binder, call: ast.Call) -> Typed:
     space, (operand, limit) = binder.align(*(binder.expect(part, NUMBER) for part in call.args))
-    return Typed(nodes.Cap(function, operand, limit, binder.source(call.args[0])), NUMBER, space)
+    subject, passed = binder.source(call.args[0]), operand
+    # A result lists its caps far from the function, so an argument goes by the item that was passed.
+    while binder.arguments and isinstance(passed, nodes.Argument | nodes.Lift):
+        passed = passed.operand
+        subject = passed.key.rpartition(".")[2] if isinstance(passed, nodes.Ref) else subject
+    return Typed(nodes.Cap(function, operand, limit, subject), NUMBER, space)
 
 
 def _entity(binder: Binder, tree: ast.expr) -> str:

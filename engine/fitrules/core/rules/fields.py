@@ -5,6 +5,7 @@ import numbers
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,10 @@ class Field:
         return nearly_whole(number) if self.whole else number
 
     def range_text(self) -> str:
+        return self._range_text
+
+    @cached_property
+    def _range_text(self) -> str:
         limits = {end: figure(self.limits[end]) for end in _ENDS if end in self.limits}
         ends = [Message(_ENDS[end], end=value) for end, value in limits.items()]
         if "min" in limits and "max" in limits:

@@ -15,7 +15,7 @@ from fitrules.base.figures import figure
 from fitrules.base.language import Message
 from fitrules.base.text import plain_number
 from fitrules.core.arrays import gather
-from fitrules.core.formula.rounding import slack
+from fitrules.core.formula.rounding import TOLERANCE, slack
 from fitrules.core.formula.syntax import unknown
 from fitrules.core.formula.types import Spec
 from fitrules.core.rules.row_keys import row_key, scalar_text
@@ -202,5 +202,8 @@ class Curve(_FoundByCells):
     def neighbours(self, numbers: list[Any]) -> list[int]:
         """The rows that have a part in the value at one point."""
         first, steps = self._corners(numbers)
-        offsets = [[0] * bool(weight != 1) + [stride] * bool(weight != 0) for stride, weight in steps]
+        offsets = [
+            [0] * bool(abs(weight - 1) > TOLERANCE) + [stride] * bool(abs(weight) > TOLERANCE)
+            for stride, weight in steps
+        ]
         return [int(first) + sum(corner) for corner in itertools.product(*offsets)]
