@@ -12,6 +12,7 @@ from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.binder import Binder, Scope
+from fitrules.core.formula.conversions import CONVERSIONS
 from fitrules.core.formula.nodes import Formula, Typed
 from fitrules.core.formula.syntax import FormulaError, one_line, parse, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Space, Type
@@ -223,5 +224,6 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Binder, ast.Call], Typed]]] = {
     "acos": ("x", functools.partial(_elementwise, np.arccos)),
     "atan": ("x", functools.partial(_elementwise, np.arctan)),
     "outside": ("curve[x]", _outside),
+    **CONVERSIONS,
 }
 """Each function's arguments, and what binds a call of it."""

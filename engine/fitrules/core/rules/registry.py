@@ -18,6 +18,7 @@ from fitrules.core.rules.hashing import content_hash, file_hashes
 from fitrules.core.rules.overlay import define
 from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.planner import build_plan
+from fitrules.core.rules.unit_check import unit_faults
 
 PATH_VARIABLE = "FITRULES_PATH"
 MAX_LAYERS = 16
@@ -136,6 +137,8 @@ class Registry:
         """With `allow_edited`, a sealed ruleset that was edited loads as a draft."""
         definition, digest, sealed = self._define(folder, allow_edited, MAX_LAYERS)
         plan = build_plan(definition)
+        if _needs_unit_check(definition, sealed) and (faults := unit_faults(plan)):
+            raise RulesetError(faults)
         # Hashed last, so that a faulty cell is reported by the table's own checks.
         digest = digest or content_hash(folder)
         return Loaded(plan, digest, sealed)
@@ -171,6 +174,14 @@ class Registry:
             message = Message("base-changed.hash", name=ref, pinned=pin["hash"], path=base.path, found=digest)
             raise RulesetError(Notice("base-changed", message, "extends", file))
         return definition, sealed
+
+
+def _needs_unit_check(definition: Definition, sealed: bool) -> bool:
+    """The test suite checks the units of the bundled rulesets, and their seals show them unchanged."""
+    return any(
+        layer.format_version > 1 and not (layer.sealed_hash and layer.path.resolve().is_relative_to(RULESETS))
+        for layer in definition.layers
+    ) or (not sealed and definition.layers[-1].format_version > 1)
 
 
 def _hash_or_blank(folder: Folder) -> str:
