@@ -22,6 +22,7 @@ GOOD = [
     "template -o new.xlsx",
     "new skim63 --id ours",
     "fmt draft-overlay",
+    "settle draft-overlay",
     "release draft-overlay",
     "export-table igbt-failure-rate packages -o packages.csv",
     "batch --ruleset humidity-life --table periods=climate.csv --set voltage=1500 -o rows.csv",

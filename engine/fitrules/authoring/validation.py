@@ -3,10 +3,14 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
+from fitrules.api.opening import open_case
+from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, job_for, plan_of
+from fitrules.authoring.audit.coverage import Reached, Unreached
+from fitrules.authoring.audit.outlived import outlived
+from fitrules.authoring.conflicts import read_conflicts, unsettled
 from fitrules.base.errors import FitrulesError, InputError, Notice, RulesetError, in_full
 from fitrules.base.figures import figure
 from fitrules.base.files import FilePath
@@ -15,6 +19,7 @@ from fitrules.base.serial import Stamped
 from fitrules.core.evaluation.display import as_text
 from fitrules.core.formula.types import Spec
 from fitrules.core.results.basis import Identity
+from fitrules.core.results.pipeline import bind
 from fitrules.core.results.result import breakdowns_of
 from fitrules.core.rules.registry import Registry
 
@@ -24,7 +29,7 @@ DEFAULT_TOLERANCE = 1e-9
 @dataclass(frozen=True)
 class Validation(Stamped):
     """`ruleset` is None if it did not load. Overlays remove or change the examples that are
-    `withdrawn` or `restated`, each with a reason.
+    `withdrawn` or `restated`, each with a reason. `unreached` is what no passing example puts to the test.
     """
 
     ruleset: Identity | None
@@ -32,8 +37,10 @@ class Validation(Stamped):
     passed: tuple[str, ...] = ()
     withdrawn: tuple[Notice, ...] = ()
     restated: tuple[Notice, ...] = ()
+    unreached: Unreached = field(default_factory=Unreached)
+    warnings: tuple[Notice, ...] = ()
 
-    _json = ("ruleset", "ok", "faults", "passed", "withdrawn", "restated")
+    _json = ("ruleset", "ok", "faults", "passed", "withdrawn", "restated", "unreached", "warnings")
 
     @property
     def ok(self) -> bool:
@@ -51,10 +58,15 @@ def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Va
         loaded = folder if isinstance(folder, Ruleset) else Ruleset(registry.load(folder))
         for layer in plan_of(loaded).definition.layers:
             layer.check_schemas()
+        own = plan_of(loaded).definition.layers[-1].path
+        faults = unsettled(own, read_conflicts(own))
     except RulesetError as error:
         return Validation(None, error.problems)
     definition = plan_of(loaded).definition
-    faults, passed = [], []
+    passed, warnings, reached = [], list[Notice](), Reached(plan_of(loaded))
+    for notice in outlived(plan_of(loaded)):
+        is_fault = notice.where and definition.layers[-1].format_version > 1
+        (faults if is_fault else warnings).append(notice)
     for name, example in (
         {} if definition.document.get("abstract") else definition.document["examples"].items()
     ):
@@ -63,7 +75,9 @@ def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Va
         if messages and (owner := definition.origin(path).layer) != str(loaded):
             messages[-1] = Message("example.inherited", fault=messages[-1], owner=owner)
         faults += [definition.fault("example", path, message) for message in messages]
-        passed += [] if messages else [name]
+        if not messages:
+            passed.append(name)
+            _trace(loaded, example, reached)
     withdrawn = tuple(
         Notice("withdrawn", origin.reason, path, origin.file)
         for path, origin in definition.history("examples").items()
@@ -74,7 +88,21 @@ def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Va
         for path, origin in definition.history("examples").items()
         if path.count("/") > 1
     }
-    return Validation(identity_of(loaded), tuple(faults), tuple(passed), withdrawn, tuple(restated))
+    unreached = Unreached() if definition.document.get("abstract") else reached.unreached()
+    found = tuple(faults), tuple(passed), withdrawn, tuple(restated), unreached, tuple(warnings)
+    return Validation(identity_of(loaded), *found)
+
+
+def _trace(ruleset: Ruleset, example: Spec, reached: Reached) -> None:
+    try:
+        opened = open_case(reached.plan, example.get("case", {}), {}, {})
+        case = bind(job_for(ruleset, None, "raise", 1), opened, example.get("set") or {}, {}, {})
+    except InputError:
+        return
+    if "expect" in example:
+        reached.add(case, example["expect"], example.get("tolerance", DEFAULT_TOLERANCE))
+    elif not case.faults:
+        reached.add_refusal(case)
 
 
 def _example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:

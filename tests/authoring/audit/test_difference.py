@@ -119,8 +119,8 @@ def test_an_edited_seal_is_compared_with_a_warning_in_every_format(tmp_path, cli
             change("tables/kinds/rows/nut", aliases=["x"]),
             "tables/kinds/rows/nut/aliases",
             "changed",
-            "checks",
-            (),
+            "numbers",
+            ("total", "mass", "parts.rate"),
         ),
         (change("tables/kinds/rows/nut", note="N"), "tables/kinds/rows/nut/note", "changed", "labels", ()),
         (change("parameters/scale/label", en="S"), "parameters/scale/label/en", "changed", "labels", ()),
@@ -149,7 +149,7 @@ def test_a_change_is_named_sorted_and_traced(tmp_path, one, path, action, kind, 
 
 def test_a_value_whose_unit_changes_too_shows_both(tmp_path):
     value, unit = changes_of(tmp_path, change("parameters/offset", value=0.001, unit="1/Mh"))
-    assert (value.unit, unit.kind) == ("FIT → 1/Mh", "labels")
+    assert (value.unit, unit.kind) == ("FIT → 1/Mh", "numbers")
 
 
 def test_formulas_are_compared_as_parsed(tmp_path):

@@ -58,9 +58,6 @@ def test_an_overlay_moves_to_the_next_version_of_its_base(tmp_path):
     draft = new_ruleset(ours, version="2.0.0", rebase="toy", search_path=tmp_path)
     assert (draft.folder.name, draft.base, draft.warnings) == ("ours-2.0.0", "toy@2.0.0", ())
     assert total(draft.folder, search_path=[tmp_path]) == 60 + 180
-    gone = overlay(tmp_path / "gone", change("parameters/offset", value=0))
-    draft = new_ruleset(gone, version="2.0.0", rebase="lesit", search_path=tmp_path)
-    assert "cannot change parameters/offset" in draft.warnings[0].message
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,12 @@ def test_the_paths_in_the_reference_exist(tmp_path, cli):
     changes = [
         change(path, **json.loads(fields.replace('"when": "..."', '"when": "true"').replace("...", "1")))
         for path, fields in found
+        if not path.startswith("functions/")
     ]
     run = cli(
         "diff",
-        "igbt-failure-rate",
-        overlay(tmp_path / "ours", *changes, base="igbt-failure-rate"),
+        "igbt-failure-rate@1.0.0",
+        overlay(tmp_path / "ours", *changes, base="igbt-failure-rate@1.0.0"),
         "--format",
         "json",
     )

@@ -7,15 +7,19 @@ from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.authoring.audit.edits import Edit, find_edits
 from fitrules.authoring.audit.findings import Change, Difference
 from fitrules.authoring.audit.impact import measure_impact
-from fitrules.authoring.audit.kinds import KINDS, Kind, kind_of_edit
+from fitrules.authoring.audit.kinds import ASPECTS, KIND_OF, Aspect, aspects_of
+from fitrules.authoring.audit.notation import named_like
 from fitrules.authoring.audit.reach import Reach
 from fitrules.authoring.audit.trials import TrialCase
+from fitrules.authoring.conflicts import read_conflicts, unsettled
 from fitrules.base.errors import Notice
 from fitrules.base.files import FilePath
-from fitrules.base.language import Joined, Translated
+from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.cases.casefile import CaseLike
+from fitrules.core.formula.types import Spec
 from fitrules.core.rules.definition import Definition, Provenance
 from fitrules.core.rules.folder import SECTIONS
+from fitrules.core.rules.overlay import element_names
 from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.registry import Registry
 from fitrules.io.fields import ReadOptions, check_options
@@ -45,25 +49,29 @@ def diff(
         for ref in (old, new)
     )
     plans = plan_of(before), plan_of(after)
-    edits = find_edits(plans[0].document, plans[1].document)
-    kinds = {edit: kind_of_edit(edit, *plans) for edit in edits}
+    documents = (
+        named_like(plans[0].document, plans[1].document),
+        named_like(plans[1].document, plans[0].document),
+    )
+    aspects = aspects_of(find_edits(*documents), *plans)
     reaches = Reach(plans[0]), Reach(plans[1])
-    changes = [_change(edit, kind, reaches) for edit, kind in kinds.items()]
+    changes = [_change(edit, aspect, reaches) for edit, aspect in aspects.items()]
     changes += _edited_reasons(plans[0].definition, plans[1].definition, changes)
-    changes.sort(key=lambda change: KINDS.index(change.kind))
-    warnings, impact = [notice for side in (before, after) for notice in _seal_warnings(side)], None
+    changes += _format_changes(plans, documents)
+    changes.sort(key=lambda change: ASPECTS.index(change.aspect))
+    warnings, impact = [notice for side in (before, after) for notice in _doubts(side)], None
     if str(before) == str(after) and before.hash != after.hash and not (before.draft or after.draft):
         warnings.append(Notice("conflict.same-version", ruleset=str(before)))
     if case is not None or tables or set:
         request = TrialCase(case, tables or {}, set or {}, reading)
-        impact, notices = measure_impact(before, after, kinds, reaches, request)
+        impact, notices = measure_impact(before, after, documents[0], aspects, reaches, request)
         warnings += notices
     found = tuple(changes), impact, tuple(dict.fromkeys(warnings))
     return Difference(identity_of(before), identity_of(after), *found, (before, after))
 
 
-def _change(edit: Edit, kind: Kind, reaches: tuple[Reach, Reach]) -> Change:
-    old, new = reaches[0].plan, reaches[1].plan
+def _change(edit: Edit, aspect: Aspect, reaches: tuple[Reach, Reach]) -> Change:
+    old, new, kind = reaches[0].plan, reaches[1].plan, KIND_OF[aspect]
     reached = reaches[0].outputs(edit) | reaches[1].outputs(edit) if kind == "numbers" else set()
     outputs = dict.fromkeys(output.key for output in (*new.outputs, *old.outputs) if output.key in reached)
     specs = _described_by(edit, new) or _described_by(edit, old)
@@ -73,7 +81,7 @@ def _change(edit: Edit, kind: Kind, reaches: tuple[Reach, Reach]) -> Change:
     reason, layer = (origin.reason, origin.layer) if origin and origin.reason else ("", "")
     title = Joined((Translated(spec.get("label")) for spec in specs), "places")
     return Change(
-        edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, title
+        edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, title, aspect
     )
 
 
@@ -113,10 +121,31 @@ def _edited_reasons(old: Definition, new: Definition, changes: list[Change]) -> 
         is_edited = was and was.reason and now.reason and was.reason != now.reason
         if was and is_edited and (now.layer, now.reason) not in shown and f"{path}/reason" not in paths:
             shown.add((now.layer, now.reason))
-            yield Change(f"{path}/reason", "changed", "labels", was.reason, now.reason, "", (), "", "")
+            yield Change(
+                f"{path}/reason", "changed", "labels", was.reason, now.reason, "", (), "", "", "", "words"
+            )
 
 
-def _seal_warnings(ruleset: Ruleset) -> Iterator[Notice]:
+def _format_changes(plans: tuple[Plan, Plan], named: tuple[Spec, Spec]) -> Iterator[Change]:
+    was, now = (plan.definition.format_version for plan in plans)
+    if was != now:
+        yield Change(
+            "format_version", "changed", "numbers", was, now, "", (), "", "", Message("audit.format-rounds")
+        )
+    for key, rule in plans[1].document["rules"].items():
+        if any(
+            key in a["rules"] and a["rules"][key] is not b.document["rules"][key]
+            for a, b in zip(named, plans, strict=True)
+        ):
+            old, new = (element_names(plan.document["rules"][key]["cases"], "cases") for plan in plans)
+            title = Translated(rule["label"])
+            yield Change(
+                f"rules/{key}/cases", "changed", "labels", old, new, "", (), "", "", title, "notation"
+            )
+
+
+def _doubts(ruleset: Ruleset) -> Iterator[Notice]:
     folder = plan_of(ruleset).definition.layers[-1]
     if folder.sealed_hash not in (None, ruleset.hash):
         yield Notice("seal-broken.compared", source=str(folder.path), ruleset=str(ruleset))
+    yield from unsettled(folder.path, read_conflicts(folder.path))

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from fitrules.authoring.audit.notation import is_named
 from fitrules.core.rules.folder import SECTIONS
 from fitrules.core.rules.hashing import filled_cells, with_canonical_formulas
-from fitrules.core.rules.overlay import BODY_FIELDS, NAMING_FIELDS
+from fitrules.core.rules.overlay import BODY_FIELDS, NAMING_FIELDS, element_names
 
 Steps = tuple[str, ...]
 Action = Literal["changed", "added", "removed", "reordered"]
@@ -14,7 +15,7 @@ Action = Literal["changed", "added", "removed", "reordered"]
 CELLS = "cells"
 """In the value of an added or removed column, its cells by key."""
 _COMPARED = ("title", "description", "sources", "abstract", "outputs", "roles", *SECTIONS)
-_WITH_FORMULAS = ("outputs", "inputs", "rules", "checks")
+_WITH_FORMULAS = ("outputs", "inputs", "rules", "functions", "checks")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,20 @@ class Edit:
 def find_edits(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Edit]:
     """The id, the version and the base are no content, and are left out."""
     old, new = ({"sources": [], "abstract": False, **document} for document in (old, new))
-    return [edit for field in _COMPARED for edit in _compare((field,), old.get(field), new.get(field))]
+    return [edit for field in _COMPARED for edit in edits_at((field,), old.get(field), new.get(field))]
 
 
-def _compare(steps: Steps, old: Any, new: Any) -> Iterator[Edit]:
+def part_at(part: Any, steps: Steps) -> Any:
+    """What stands at a path or None."""
+    for field, step in zip(("", *steps), steps, strict=False):
+        if isinstance(part, list):
+            part = _by_name(part, field).get(step)
+        else:
+            part = part.get(step) if isinstance(part, dict) else None
+    return part
+
+
+def edits_at(steps: Steps, old: Any, new: Any) -> Iterator[Edit]:
     if old is new or old == new:
         return
     if old is None or new is None:
@@ -59,12 +70,15 @@ def _compare(steps: Steps, old: Any, new: Any) -> Iterator[Edit]:
     elif isinstance(old, dict) and isinstance(new, dict):
         yield from _compare_objects(steps, old, new)
     elif (
-        _holds_objects(old) and _holds_objects(new) and steps[-1] in NAMING_FIELDS and steps[0] != "examples"
+        _holds_objects(old)
+        and _holds_objects(new)
+        and steps[0] != "examples"
+        and _go_by_name(steps[-1], old, new)
     ):
         yield from _compare_named(steps, old, new)
     elif _holds_objects(old) and _holds_objects(new) and len(old) == len(new):
         for number, pair in enumerate(zip(old, new, strict=True), 1):
-            yield from _compare((*steps, str(number)), *pair)
+            yield from edits_at((*steps, str(number)), *pair)
     elif steps[0] not in _WITH_FORMULAS or _as_parsed(steps[-1], old) != _as_parsed(steps[-1], new):
         yield Edit(steps, "changed", old, new)
 
@@ -73,28 +87,37 @@ def _as_parsed(field: str, value: Any) -> Any:
     return with_canonical_formulas({field: value})
 
 
+def _go_by_name(field: str, *lists: list[Any]) -> bool:
+    """Numbers are no names, as they shift when a case is added."""
+    return all(map(is_named, lists)) if field == "cases" else field in NAMING_FIELDS
+
+
 def _holds_objects(value: Any) -> bool:
     return isinstance(value, list) and all(isinstance(part, dict) for part in value)
 
 
 def _compare_objects(steps: Steps, old: dict[str, Any], new: dict[str, Any]) -> Iterator[Edit]:
     fields = dict.fromkeys([*old, *new])
-    if steps[0] == "rules" and len(steps) in (2, 4):
+    if steps[0] in ("rules", "functions") and len(steps) in (2, 4):
         was, now = (next((field for field in part if field in BODY_FIELDS), "") for part in (old, new))
         if was != now:
             yield Edit((*steps, now), "changed", old[was], new[now], displaced=was)
             del fields[was], fields[now]
     for field in fields:
-        yield from _compare((*steps, field), old.get(field), new.get(field))
+        yield from edits_at((*steps, field), old.get(field), new.get(field))
+
+
+def _by_name(parts: list[Any], field: str) -> dict[str, Any]:
+    return dict(zip(element_names(parts, field), parts, strict=True))
 
 
 def _compare_named(steps: Steps, old: list[Any], new: list[Any]) -> Iterator[Edit]:
-    was, now = ({part[NAMING_FIELDS[steps[-1]]]: part for part in parts} for parts in (old, new))
+    was, now = (_by_name(parts, steps[-1]) for parts in (old, new))
     kept_before, kept_after = [name for name in was if name in now], [name for name in now if name in was]
     if kept_before != kept_after:
         yield Edit(steps, "reordered", kept_before, kept_after)
     for name in was:
-        yield from _compare((*steps, name), was[name], now.get(name))
+        yield from edits_at((*steps, name), was[name], now.get(name))
     names = list(now)
     for place, name in enumerate(names):
         if name not in was:
@@ -119,7 +142,7 @@ def _compare_tables(steps: Steps, old: dict[str, Any], new: dict[str, Any]) -> I
         if was.get(key) == now.get(key):
             continue
         before, after = (filled_cells(rows[key]) if key in rows else None for rows in (was, now))
-        for edit in _compare((*steps, "rows", key), before, after):
+        for edit in edits_at((*steps, "rows", key), before, after):
             if len(edit.steps) == 4:
                 yield edit
             elif edit.steps[4] not in whole_columns:
@@ -149,10 +172,7 @@ def _rebuilt(container: Any, field: str, steps: Steps, edit: Edit) -> Any:
     if isinstance(container, dict):
         kept = container if rest else _with_field(container, edit.displaced, None)
         return _with_field(kept, step, _rebuilt(container.get(step), step, rest, edit))
-    if field not in NAMING_FIELDS:
-        place = int(step) - 1
-        return [*container[:place], _rebuilt(container[place], step, rest, edit), *container[place + 1 :]]
-    names = [part[NAMING_FIELDS[field]] for part in container]
+    names = element_names(container, field)
     if step not in names:
         place = max((names.index(name) + 1 for name in edit.after if name in names), default=0)
         return [*container[:place], edit.new, *container[place:]]
@@ -162,6 +182,6 @@ def _rebuilt(container: Any, field: str, steps: Steps, edit: Edit) -> Any:
 
 
 def _reordered(parts: list[Any], field: str, edit: Edit) -> list[Any]:
-    by_name = {part[NAMING_FIELDS[field]]: part for part in parts}
+    by_name = _by_name(parts, field)
     order = iter(edit.new)
     return [by_name[next(order)] if name in edit.new else part for name, part in by_name.items()]

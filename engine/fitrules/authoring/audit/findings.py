@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from fitrules.api.ruleset import Ruleset
 from fitrules.authoring.audit.edits import Action
-from fitrules.authoring.audit.kinds import Kind
-from fitrules.authoring.maintenance.layout import one_line
+from fitrules.authoring.audit.kinds import Aspect, Kind
+from fitrules.authoring.jsontext import one_line
 from fitrules.base.errors import Notice
 from fitrules.base.language import worded
 from fitrules.base.serial import Record, Stamped
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 class Change(Record):
     """One difference. `old` and `new` are as in the ruleset's files, and None where there is nothing.
 
+    `aspect` divides the kinds: numbers into `calculation`, `reading` (of a case) and `meaning` (of a result);
+    labels into `notation` and `words`.
     `kind` is `numbers`, `checks` (what is accepted or warned of), `labels` or `examples`. `reaches` names
     the outputs that a change of numbers can alter. `reason` is that of the overlay `layer`, if one gave any.
     """
@@ -39,8 +41,21 @@ class Change(Record):
     reason: str
     layer: str
     title: str = field(default="", repr=False)
+    aspect: Aspect = "calculation"
 
-    _json = ("path", "action", "kind", "old", "new", "unit", "reaches", "reason", "layer", "label=title")
+    _json = (
+        "path",
+        "action",
+        "kind",
+        "old",
+        "new",
+        "unit",
+        "reaches",
+        "reason",
+        "layer",
+        "label=title",
+        "aspect",
+    )
 
     def label(self, lang: str = "en") -> str:
         return worded(self.title, lang)
@@ -149,7 +164,19 @@ def frames(found: Difference, lang: str = "en") -> dict[str, pd.DataFrame]:
     """The changes and, with a case, the outputs and the effects on each."""
     import pandas as pd
 
-    columns = ["path", "action", "kind", "label", "old", "new", "unit", "reaches", "reason", "layer"]
+    columns = [
+        "path",
+        "action",
+        "kind",
+        "label",
+        "old",
+        "new",
+        "unit",
+        "reaches",
+        "reason",
+        "layer",
+        "aspect",
+    ]
     records = [
         {name: one_line(v) if isinstance(v, dict | list) else v for name, v in change.to_dict(lang).items()}
         | {"reaches": "; ".join(change.reaches)}

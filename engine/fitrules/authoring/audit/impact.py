@@ -10,9 +10,9 @@ from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.audit.edits import Edit
 from fitrules.authoring.audit.findings import Effect, Impact, OutputChange
 from fitrules.authoring.audit.isolation import Isolation
-from fitrules.authoring.audit.kinds import Kind
+from fitrules.authoring.audit.kinds import KIND_OF, Aspect
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.trials import TrialCase, output_values, variant, widened
+from fitrules.authoring.audit.trials import Document, TrialCase, output_values, variant
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Message, Translated
 from fitrules.core.results.result import Result, evaluation_of
@@ -36,7 +36,12 @@ class _Side:
 
 
 def measure_impact(
-    old: Ruleset, new: Ruleset, kinds: Mapping[Edit, Kind], reaches: tuple[Reach, Reach], request: TrialCase
+    old: Ruleset,
+    new: Ruleset,
+    document: Document,
+    aspects: Mapping[Edit, Aspect],
+    reaches: tuple[Reach, Reach],
+    request: TrialCase,
 ) -> tuple[Impact, list[Notice]]:
     before, after = _evaluate(old, new, request), _evaluate(new, old, request)
     if before.result is None and after.result is None:
@@ -58,8 +63,10 @@ def measure_impact(
     outputs = outputs if has_totals else [replace(output, headline=True) for output in outputs]
     effects: tuple[Effect, ...] = ()
     if before.result is not None:
-        trials = Isolation(old, new, list(kinds), request, before.result, after.result, reaches)
-        effects = tuple(trials.effect(edit) for edit, kind in kinds.items() if kind == "numbers")
+        trials = Isolation(old, new, document, list(aspects), request, before.result, after.result, reaches)
+        effects = tuple(
+            trials.effect(edit) for edit, aspect in aspects.items() if KIND_OF[aspect] == "numbers"
+        )
     remainder = dict(_remainders(outputs, effects))
     impact = Impact(
         tuple(outputs), effects, remainder, before.result, after.result, before.refused, after.refused
@@ -78,7 +85,7 @@ def _evaluate(ruleset: Ruleset, other: Ruleset, request: TrialCase) -> _Side:
     except InputError as error:
         refused = error.problems
     try:
-        result = request.evaluate(variant(ruleset, widened(plan_of(ruleset).document, plan_of(other))))
+        result = request.evaluate(variant(ruleset, dict(plan_of(ruleset).document), plan_of(other)))
     except FitrulesError as error:
         return _Side(None, error.problems if isinstance(error, InputError) else refused)
     given = [key for key in evaluation_of(result).case.layers if key not in plan_of(ruleset).items]

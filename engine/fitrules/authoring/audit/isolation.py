@@ -14,7 +14,7 @@ from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.audit.edits import Edit, applied
 from fitrules.authoring.audit.findings import Effect, difference_of
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.trials import Document, TrialCase, item_names, output_values, variant, widened
+from fitrules.authoring.audit.trials import Document, TrialCase, item_names, output_values, variant
 from fitrules.base.errors import FitrulesError, InputError, in_full
 from fitrules.base.language import Message
 from fitrules.core.results.result import Result, evaluation_of
@@ -23,6 +23,7 @@ from fitrules.core.rules.tables import is_number
 
 LONG_TABLE = 200
 """In a longer table, only the rows that the case uses are tried."""
+_NAMED = ("parameters", "inputs", "rules", "functions", "tables")
 _NAME = re.compile(r"'[^']*'|\"[^\"]*\"|\w+")
 _PROSE = frozenset(
     {"label", "help", "source", "reason", "note", "warning", "refuse", "infinite", "symbol", "unit"}
@@ -36,6 +37,7 @@ class Isolation:
         self,
         old: Ruleset,
         new: Ruleset,
+        document: Document,
         edits: list[Edit],
         request: TrialCase,
         before: Result,
@@ -50,10 +52,10 @@ class Isolation:
                 self.additions[name].append(edit)
         self.used = _rows_used(before, after, (plan_of(old), plan_of(new)))
         self.other = plan_of(new)
-        self.document = dict(plan_of(old).document)
+        self.document = document
         self.names = item_names(self.document)
         try:
-            self.baseline = variant(old, widened(self.document, self.other))
+            self.baseline = variant(old, self.document, self.other)
             self.opened = request.open(self.baseline)
         except FitrulesError:
             self.other, self.baseline, self.opened = plan_of(old), old, request.open(old)
@@ -76,7 +78,7 @@ class Isolation:
             return
 
     def _values(self, document: Document) -> dict[str, Any]:
-        result = self.request.evaluate(variant(self.old, widened(document, self.other)), self.opened)
+        result = self.request.evaluate(variant(self.old, document, self.other), self.opened)
         return _plain_values(result)
 
     def effect(self, edit: Edit) -> Effect:
@@ -84,9 +86,9 @@ class Isolation:
         if is_unused_row or not any(reach.outputs(edit) for reach in self.reaches):
             return Effect(edit.path, {})
         # Unless it hides another of its name, an item acts only through the formulas that change to use it.
-        if len(edit.steps) == 2 and edit.steps[0] in ("parameters", "inputs", "rules", "tables"):
+        if len(edit.steps) == 2 and edit.steps[0] in _NAMED:
             others = self.names[split_key(edit.steps[1])[1]] - (
-                edit.new is None and edit.steps[0] != "tables"
+                edit.new is None and edit.steps[0] not in ("tables", "functions")
             )
             if not others:
                 return Effect(edit.path, {}, (), Message("audit.still-in-use") if edit.new is None else "")
@@ -139,7 +141,7 @@ def _name_added(edit: Edit) -> str | None:
     """The name by which a formula or a cell would refer to what an edit adds."""
     if edit.action != "added":
         return None
-    if len(edit.steps) == 2 and edit.steps[0] in ("entities", "parameters", "inputs", "rules", "tables"):
+    if len(edit.steps) == 2 and edit.steps[0] in ("entities", *_NAMED):
         return split_key(edit.steps[1])[1]
     is_row = len(edit.steps) == 4 and edit.steps[2] in ("rows", "choices")
     return edit.steps[3] if is_row or edit.is_column else None
@@ -164,7 +166,7 @@ def _rows_used(before: Result, after: Result | None, plans: tuple[Plan, Plan]) -
     used: dict[str, set[str]] = {
         name: set()
         for name, table in plans[0].tables.items()
-        if len(table.keys) > LONG_TABLE and not table.is_bands
+        if len(table.keys) > LONG_TABLE and not table.is_bands and "keys" not in table.spec
     }
     for plan in plans:
         # A rule, a fallback or another table could choose yet other rows, once one change is applied alone.
@@ -176,7 +178,7 @@ def _rows_used(before: Result, after: Result | None, plans: tuple[Plan, Plan]) -
                 used.pop(of_type.domain, None)
     for result, plan in zip((before, after), plans, strict=True):
         # Formulas and defaults may name rows too.
-        sections = (plan.document[section].values() for section in ("inputs", "rules", "checks"))
+        sections = (plan.document[section].values() for section in ("inputs", "rules", "functions", "checks"))
         words = set(_names_in([*itertools.chain(*sections), *plan.document["outputs"]])) if used else set()
         for name in used.keys() & plan.tables.keys():
             table = plan.tables[name]

@@ -36,9 +36,14 @@ class TrialCase:
         return ruleset.evaluate(opened or self.open(ruleset), set=self.settings)
 
 
-def variant(ruleset: Ruleset, document: Document) -> Ruleset:
-    """`ruleset` with other content. Readings are dropped, as they may name what is gone."""
-    definition = replace(plan_of(ruleset).definition, document=document | {"readings": {}})
+def variant(ruleset: Ruleset, document: Document, other: Plan) -> Ruleset:
+    """`ruleset` with other content, which takes the inputs of `other` too and may be in its format.
+
+    Readings are dropped, as they may name what is gone.
+    """
+    definition = plan_of(ruleset).definition
+    layers = max(definition, other.definition, key=lambda side: side.format_version).layers
+    definition = replace(definition, document=widened(document, other) | {"readings": {}}, layers=layers)
     return Ruleset(Loaded(build_plan(definition), ruleset.hash, not ruleset.draft))
 
 

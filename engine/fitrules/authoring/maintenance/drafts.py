@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
+from fitrules.authoring.conflicts import CONFLICTS, Conflict, read_conflicts, unsettled
+from fitrules.authoring.maintenance.rebasing import Versions, merged, plain_title
+from fitrules.authoring.maintenance.settling import conflicts_bytes
 from fitrules.authoring.maintenance.storage import create_folder
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
-from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.language import Message
 from fitrules.base.serial import Stamped
 from fitrules.core.results.basis import Identity
@@ -18,6 +20,7 @@ from fitrules.core.rules.bundled import RULESETS
 from fitrules.core.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
 from fitrules.core.rules.hashing import content_hash
 from fitrules.core.rules.overlay import define
+from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.planner import build_plan
 from fitrules.core.rules.registry import MAX_LAYERS, Loaded, Registry, version_key
 from fitrules.core.rules.schema import schema_faults
@@ -27,12 +30,16 @@ FIRST_VERSION = "1.0.0"
 
 @dataclass(frozen=True)
 class Draft(Stamped):
-    """A new ruleset in `folder`. `base` is the `id@version` that it extends, if any."""
+    """A new ruleset in `folder`. `base` is the `id@version` that it extends, if any.
+
+    `conflicts` are what a rebase could not merge.
+    """
 
     ruleset: Identity
     folder: Path
     base: str | None
     warnings: tuple[Notice, ...] = ()
+    conflicts: tuple[Conflict, ...] = ()
 
 
 def new_ruleset(
@@ -49,7 +56,8 @@ def new_ruleset(
 
     version: of an overlay, 1.0.0 by default.
     title: the English title.
-    rebase: for the next version of an overlay, the base that it extends from now on.
+    rebase: for the next version of an overlay, the base that it extends from now on. Where that base and
+        the overlay changed the same thing, the draft has `conflicts`, for `settle`.
     folder: by default `id/version`, or beside the version that is copied unless that one is bundled.
     """
     if id is None and version is None:
@@ -64,7 +72,7 @@ def new_ruleset(
     place = Path(identity["id"], identity["version"])
     if id is not None:
         base = Ruleset(registry.build(source))
-        text = {"en": title or f"{id}, an overlay of {base}"}
+        text = {"en": title} if title else plain_title(id, str(base))
         target = place if folder is None else Path(folder)
         overlay = write_overlay(target, base, manifest=identity | {"title": text})
         return Draft(identity_of(overlay), target, str(base), _base_warnings(registry, base))
@@ -72,17 +80,32 @@ def new_ruleset(
         RULESETS
     ):
         place = _beside(source, identity["version"])
-    manifest = source.manifest | identity | ({"title": {"en": title}} if title else {})
+    manifest: dict[str, Any] = source.manifest | identity | ({"title": {"en": title}} if title else {})
     warnings = _edit_warnings(source)
+    files = source.files | {MANIFEST: manifest}
+    draft = replace(source, path=place if folder is None else Path(folder), files=files, seal=None)
+    conflicts = read_conflicts(source.path)
     if rebase is not None:
         if "extends" not in manifest:
             raise InputError(Notice("overlay.no-base-to-replace", ruleset=source.ref))
+        if conflicts:
+            raise InputError(unsettled(source.path, conflicts))
         base = Ruleset(registry.load(rebase))
+        old_base = "{id}@{version}".format(**manifest["extends"])
+        if manifest["title"] == plain_title(manifest["id"], old_base):
+            manifest["title"] = plain_title(manifest["id"], str(base))
         manifest["extends"] = _pin(base)
+        draft, conflicts = merged(draft, _versions(registry, source, old_base, plan_of(base)))
         warnings += _base_warnings(registry, base)
-    files = source.files | {MANIFEST: manifest}
-    draft = replace(source, path=place if folder is None else Path(folder), files=files, seal=None)
-    return _copy(registry, source, draft, warnings)
+    return _copy(registry, source, draft, warnings, conflicts)
+
+
+def _versions(registry: Registry, source: Folder, old_base: str, new: Plan) -> Versions:
+    try:
+        overlay = registry.build(source, allow_edited=True).plan
+    except RulesetError:
+        return Versions(None, new, None)
+    return Versions(registry.load(old_base).plan, new, overlay)
 
 
 def write_overlay(
@@ -95,11 +118,12 @@ def write_overlay(
 ) -> Ruleset:
     """Write a draft overlay of `base` into a new folder, if it loads, and return it.
 
-    The pin of the base and each file's `format_version` are filled in.
+    The pin of the base and each file's `format_version`, by default that of the base, are filled in.
     """
     contents = {MANIFEST: {**manifest, "extends": _pin(base)}, CHANGES: {"changes": changes}, **(files or {})}
+    version = manifest.get("format_version", plan_of(base).definition.format_version)
     plain = {
-        file: json.loads(json.dumps({"format_version": FORMAT_VERSION, **content}, allow_nan=False))
+        file: json.loads(json.dumps({"format_version": version, **content}, allow_nan=False))
         for file, content in contents.items()
     }
     folder, definition = Folder(path, plain, {}, None), plan_of(base).definition
@@ -162,7 +186,13 @@ def _hash(folder: Folder) -> str:
         raise RulesetError(Notice("table.malformed-in-folder", path=str(folder.path))) from None
 
 
-def _copy(registry: Registry, source: Folder, draft: Folder, warnings: tuple[Notice, ...]) -> Draft:
+def _copy(
+    registry: Registry,
+    source: Folder,
+    draft: Folder,
+    warnings: tuple[Notice, ...],
+    conflicts: tuple[Conflict, ...],
+) -> Draft:
     if draft.path.resolve().is_relative_to(source.path.resolve()):
         raise InputError(Notice("exists.inside-copied", path=str(draft.path), copied=str(source.path)))
     digest = _hash(draft)
@@ -171,8 +201,8 @@ def _copy(registry: Registry, source: Folder, draft: Folder, warnings: tuple[Not
     except RulesetError as error:
         # Faults are for the author to mend in the draft, as after a change of base.
         warnings += error.problems
-    own = {SEAL, *source.files}
-    others = {
+    own = {SEAL, CONFLICTS, *source.files, *(set(source.parquet.values()) - set(draft.parquet.values()))}
+    others: dict[str, Path | bytes] = {
         name: file
         for file in sorted(source.path.rglob("*"))
         if (name := file.relative_to(source.path).as_posix()) not in own
@@ -180,7 +210,7 @@ def _copy(registry: Registry, source: Folder, draft: Folder, warnings: tuple[Not
         and file.resolve().is_relative_to(source.path.resolve())
         and "/." not in f"/{name}"
     }
-    create_folder(draft, copies=others)
+    create_folder(draft, copies=others | ({CONFLICTS: conflicts_bytes(conflicts)} if conflicts else {}))
     pin = draft.manifest.get("extends")
     identity = Identity(draft.manifest["id"], draft.manifest["version"], digest, True)
-    return Draft(identity, draft.path, pin and f"{pin['id']}@{pin['version']}", warnings)
+    return Draft(identity, draft.path, pin and f"{pin['id']}@{pin['version']}", warnings, conflicts)

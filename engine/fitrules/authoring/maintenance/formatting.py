@@ -32,7 +32,9 @@ def format_ruleset(ref: FilePath, *, check: bool = False, search_path: SearchPat
     if folder.seal is not None:
         contents[SEAL] = file_text(SEAL, folder.seal).encode()
     with reading(folder.path):
-        changed = [file for file, content in contents.items() if (folder.path / file).read_bytes() != content]
+        # git and editors on Windows write CRLF, which is no change.
+        stored = {file: (folder.path / file).read_bytes().replace(b"\r\n", b"\n") for file in contents}
+    changed = [file for file, content in contents.items() if stored[file] != content]
     for file in () if check else changed:
         write_bytes(folder.path / file, contents[file])
     return Formatting(folder.path, tuple(changed), not check)

@@ -4,28 +4,28 @@ Items keep the author's order. Fields stand in the order of their schema, and a 
 one line.
 """
 
-import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fitrules.authoring.jsontext import one_line
 from fitrules.core.rules.folder import TOPIC_SECTIONS, kind_of
-from fitrules.core.rules.hashing import filled_cells, scalar_text
+from fitrules.core.rules.hashing import filled_cells
 from fitrules.core.rules.schema import schemas
 from fitrules.core.rules.tables import EDGE_COLUMNS
 
 WIDTH = 120
 LEADING_COLUMNS = ("key", "label_en", "label_zh", "aliases")
-TRAILING_COLUMNS = ("source", "note")
-
-_quoted = json.JSONEncoder(ensure_ascii=False).encode
+TRAILING_COLUMNS = ("source", "note", "note_zh")
 
 
-def file_text(file: str, content: Mapping[str, Any]) -> str:
+def file_text(file: str, content: Mapping[str, Any], kind: str = "") -> str:
     """The text of the file with this name in a ruleset's folder."""
-    kind = kind_of(file)
+    kind = kind or kind_of(file)
     ordered = _ordered(content, _schema(kind))
     if kind == "table" and isinstance(ordered.get("rows"), list):
-        ordered["rows"] = ordered_rows(ordered["rows"], ordered.get("columns", {}))
+        ordered["rows"] = ordered_rows(
+            ordered["rows"], [*ordered.get("keys", ()), *ordered.get("columns", {})]
+        )
     for change in ordered.get("changes", ()) if kind == "changes" else ():
         if "set" in change:
             change["set"] = _ordered(change["set"], _schema_at(change.get("change") or change.get("add", "")))
@@ -40,15 +40,6 @@ def column_order(columns: Iterable[str], *, bands: bool = True) -> list[str]:
 def ordered_rows(rows: list[Any], columns: Iterable[str]) -> list[Any]:
     order = column_order(columns)
     return [_in_order(filled_cells(row), order) if isinstance(row, dict) else row for row in rows]
-
-
-def one_line(value: Any) -> str:
-    """JSON on one line, with each number in its shortest exact form."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_quoted(field)}: {one_line(part)}" for field, part in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(one_line, value)) + "]"
-    return scalar_text(float(value)) if isinstance(value, float) else _quoted(value)
 
 
 def _in_order(fields: Mapping[str, Any], order: Iterable[str]) -> dict[str, Any]:
@@ -122,7 +113,7 @@ def _block(value: Any, margin: str, taken: int, open_levels: int) -> str:
         return line
     inner = margin + "  "
     if isinstance(value, dict):
-        heads = [f"{inner}{_quoted(field)}: " for field in value]
+        heads = [f"{inner}{one_line(field)}: " for field in value]
         lines = [
             head + _block(part, inner, len(head), open_levels - 1)
             for head, part in zip(heads, value.values(), strict=True)

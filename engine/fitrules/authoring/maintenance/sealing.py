@@ -1,10 +1,11 @@
 """Releases a ruleset: validates it, runs its examples and seals its content hash."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
+from fitrules.authoring.audit.coverage import Unreached
 from fitrules.authoring.maintenance.layout import file_text
 from fitrules.authoring.maintenance.storage import write_bytes
 from fitrules.authoring.validation import validate
@@ -19,7 +20,7 @@ from fitrules.core.rules.registry import Registry
 
 @dataclass(frozen=True)
 class Release(Stamped):
-    """`passed` and `withdrawn` are as in `Validation`. `written` is False if it was sealed so already."""
+    """`written` is False if it was sealed so already. The rest is as in `Validation`."""
 
     ruleset: Identity
     folder: Path
@@ -27,6 +28,7 @@ class Release(Stamped):
     withdrawn: tuple[Notice, ...]
     written: bool
     warnings: tuple[Notice, ...] = ()
+    unreached: Unreached = field(default_factory=Unreached)
 
 
 def release(ref: FilePath, *, replace_sealed_version: bool = False, search_path: SearchPath = ()) -> Release:
@@ -55,7 +57,15 @@ def release(ref: FilePath, *, replace_sealed_version: bool = False, search_path:
     if written := seal != folder.seal:
         write_bytes(folder.path / SEAL, file_text(SEAL, seal).encode())
     identity = replace(identity_of(ruleset), draft=False)
-    return Release(identity, folder.path, found.passed, found.withdrawn, written, tuple(warnings))
+    return Release(
+        identity,
+        folder.path,
+        found.passed,
+        found.withdrawn,
+        written,
+        (*warnings, *found.warnings),
+        found.unreached,
+    )
 
 
 def _other_seals(registry: Registry, folder: Folder, digest: str) -> Iterator[Notice]:

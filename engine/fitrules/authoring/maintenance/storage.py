@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fitrules.authoring.maintenance.layout import column_order, file_text
+from fitrules.authoring.maintenance.layout import LEADING_COLUMNS, column_order, file_text
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import atomic_output
 from fitrules.core.rules.folder import MAX_TABLE_BYTES, MAX_TOPIC_BYTES, Folder, kind_of
@@ -48,9 +48,11 @@ def column_types(table: Mapping[str, Any]) -> dict[str, str]:
     """Every column that a table may have, in order: number, boolean, choice, text or list."""
     declared = {name: about.get("type", "number") for name, about in table.get("columns", {}).items()}
     types = {"aliases": "list", **dict.fromkeys(EDGE_COLUMNS, "number"), **declared}
-    return {
-        name: types.get(name, "text") for name in column_order(declared, bands=table.get("kind") == "bands")
-    }
+    order = column_order([*table.get("keys", ()), *declared], bands=table.get("kind") == "bands")
+    # Rows that are found by their cells seldom have names, and format 1 has no note in Chinese.
+    rare = {"note_zh", *(LEADING_COLUMNS if "keys" in table else ())}
+    rare -= {name for row in table["rows"] for name in row} - {"key"}
+    return {name: types.get(name, "text") for name in order if name not in rare}
 
 
 def arrow_table(table: Mapping[str, Any], *, every_column: bool = False) -> Any:
@@ -69,7 +71,7 @@ def arrow_table(table: Mapping[str, Any], *, every_column: bool = False) -> Any:
     return pa.table(arrays)
 
 
-def create_folder(folder: Folder, *, copies: Mapping[str, Path] | None = None) -> None:
+def create_folder(folder: Folder, *, copies: Mapping[str, Path | bytes] | None = None) -> None:
     """Write a new folder, whole or not at all. `copies` are its other files, Parquet included, by name."""
     target = folder.path
     staging = target.absolute().with_name(f".new-{secrets.token_hex(4)}")
@@ -81,7 +83,7 @@ def create_folder(folder: Folder, *, copies: Mapping[str, Path] | None = None) -
         for file in folder.files:
             write_bytes(staging / file, stored_bytes(folder, file))
         for file, source in (copies or {}).items():
-            shutil.copyfile(source, staging / file)
+            (staging / file).write_bytes(source if isinstance(source, bytes) else source.read_bytes())
         if target.exists():
             target.rmdir()
         staging.rename(target)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitrules.api.ruleset import Ruleset, SearchPath, plan_of
-from fitrules.authoring.maintenance.layout import one_line
+from fitrules.authoring.jsontext import one_line
 from fitrules.authoring.maintenance.storage import arrow_table, column_types
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
@@ -37,7 +37,8 @@ def export_table(
     if table not in tables:
         raise unknown_table(str(ruleset), table, tables)
     frame = arrow_table(tables[table], every_column=True).to_pandas()
-    frame["aliases"] = [joined(row.get("aliases")) for row in tables[table]["rows"]]
+    if "aliases" in frame:
+        frame["aliases"] = [joined(row.get("aliases")) for row in tables[table]["rows"]]
     for column, kind in column_types(tables[table]).items():
         if kind == "boolean":
             frame[column] = frame[column].astype("boolean")

@@ -14,12 +14,12 @@ from fitrules.authoring.maintenance.table_reading import Row, read_rows
 from fitrules.authoring.validation import validate
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
-from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.serial import Stamped
 from fitrules.core.results.basis import Identity
 from fitrules.core.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
 from fitrules.core.rules.hashing import filled_cells
 from fitrules.core.rules.registry import Registry
+from fitrules.core.rules.row_keys import with_row_keys, without_row_keys
 from fitrules.core.rules.schema import schema_faults
 from fitrules.io.cells import some
 from fitrules.io.fields import ReadOptions, check_options
@@ -119,7 +119,7 @@ def _failing_examples(ruleset: Ruleset, path: Path) -> Iterator[Notice]:
 
 def _own_table(folder: Folder, file: str) -> dict[str, Any]:
     """Its rows may be faulty or still empty, as they are about to be replaced."""
-    spec = folder.files[file]
+    spec = with_row_keys(folder.files[file])
     if faults := schema_faults(spec | {"rows": [{}]}, "table", str(folder.path / file)):
         raise RulesetError(faults)
     rows = spec["rows"] if isinstance(spec.get("rows"), list) else []
@@ -153,7 +153,11 @@ def _with_rows(folder: Folder, file: str, rows: list[Row], storage: Storage | No
     parquet = {name: stored for name, stored in folder.parquet.items() if name != file or storage != "json"}
     if storage == "parquet":
         parquet[file] = file.removesuffix(".json") + ".parquet"
-    return replace(folder, files=folder.files | {file: folder.files[file] | {"rows": rows}}, parquet=parquet)
+    return replace(
+        folder,
+        files=folder.files | {file: without_row_keys(folder.files[file] | {"rows": rows})},
+        parquet=parquet,
+    )
 
 
 def _with_changes(folder: Folder, table: str, edits: _Edits, reason: str | None) -> Folder:
@@ -162,7 +166,7 @@ def _with_changes(folder: Folder, table: str, edits: _Edits, reason: str | None)
     if not reason:
         raise InputError(Notice("overlay.import-needs-reason", ruleset=folder.ref, table=table))
     entries = [entry | {"reason": reason} for entry in _entries(f"tables/{table}/rows", edits)]
-    content = folder.files.get(CHANGES, {"format_version": FORMAT_VERSION, "changes": []})
+    content = folder.files.get(CHANGES, {"format_version": folder.format_version, "changes": []})
     return replace(
         folder, files=folder.files | {CHANGES: content | {"changes": content["changes"] + entries}}
     )

@@ -80,13 +80,25 @@ class Catalogue:
         plan = self.plan
         trees = {item.path: item.body for item in plan.items.values()}
         trees |= {f"checks/{check.key}": check.condition for check in plan.checks}
+        trees |= {f"functions/{name}": call.body for name, call in plan.functions.items()}
         for path, tree in trees.items():
             yield from ((path, plan.items[key].path) for key in nodes.references(tree))
             for node in nodes.walk(tree):
-                if isinstance(node, nodes.Lookup | nodes.Band | nodes.Total | nodes.Marked):
+                if isinstance(
+                    node,
+                    nodes.Lookup | nodes.Band | nodes.Total | nodes.Marked | nodes.Interpolate | nodes.Beyond,
+                ):
                     yield path, f"tables/{node.table}"
+                elif isinstance(node, nodes.Call):
+                    yield path, f"functions/{node.name}"
         for entry in self.entries.values():
-            for spec in (entry.spec, *entry.spec.get("columns", {}).values()):
+            if "depends_on" in entry.spec:
+                yield entry.path, f"tables/{entry.spec['depends_on']['table']}"
+            for spec in (
+                entry.spec,
+                *entry.spec.get("columns", {}).values(),
+                *entry.spec.get("arguments", ()),
+            ):
                 if isinstance(spec.get("choices"), str):
                     yield entry.path, f"tables/{spec['choices']}"
 

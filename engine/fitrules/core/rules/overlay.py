@@ -134,12 +134,30 @@ class _Editor:
         elif action == "remove":
             del container[place]
         else:
-            for altered in _alter(
-                _own(container, place), copy.deepcopy(change["set"]), path.partition("/")[0]
-            ):
+            fields = copy.deepcopy(change["set"]) | self._own_clause(path, container[place], change["set"])
+            for altered in _alter(_own(container, place), fields, path.partition("/")[0]):
                 record(self.origins, f"{path}/{altered}", origin)
             return
         record(self.origins, path, origin)
+
+    def _own_clause(self, path: str, target: Any, fields: dict[str, Any]) -> dict[str, str]:
+        """In format 2, the base's clause is not cited for a value or a formula that the overlay wrote."""
+        section, name, *inner = path.split("/")
+        if self.folder.format_version == 1 or section not in ("parameters", "functions", "rules", "tables"):
+            return {}
+        item = self.document[section][name]
+        columns = item.get("columns", {}) if inner[:1] == ["rows"] else {}
+        is_cited = isinstance(target, dict) and any(
+            "source" in part for part in (target, item, *columns.values())
+        )
+        if not is_cited or "source" in fields or "abstract" in target:
+            return {}
+        is_own = (
+            "source" in target
+            and self.origins.get(f"{path}/source", self.origins[""]).layer == self.folder.ref
+        )
+        is_rewritten = fields.keys() & {"value", "formula", "cases", "first_of", "rows", *columns}
+        return {"source": self.folder.manifest["id"]} if is_rewritten and not is_own else {}
 
     def _find_container(self, path: str) -> tuple[Any, str, str]:
         """The object or list that holds the last step of `path`, its own field name, and that step."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from fitrules.authoring.audit.edits import CELLS
 from fitrules.authoring.audit.findings import Difference, Impact, OutputChange
-from fitrules.authoring.maintenance.layout import one_line
+from fitrules.authoring.jsontext import one_line
 from fitrules.base.errors import in_full
 from fitrules.base.figures import figure
 from fitrules.base.language import Message, Translated
@@ -29,7 +29,9 @@ def value_text(value: Any) -> str:
         return Translated(value)
     if isinstance(value.get("rows"), list):
         return Message(
-            "view.table-rows", count=len(value["rows"]), columns=", ".join(["key", *value.get("columns", ())])
+            "view.table-rows",
+            count=len(value["rows"]),
+            columns=", ".join([*["key"] * ("keys" not in value), *value.get("columns", ())]),
         )
     if "title" in value or "text" in value:
         return value_text(value.get("title", value.get("text")))
@@ -42,7 +44,7 @@ def value_text(value: Any) -> str:
 
 def _field_text(name: str, value: Any) -> str:
     text = value_text(value)
-    if name in ("choices", "terms"):
+    if name in ("choices", "terms", "arguments"):
         text = text.replace("key: ", "").replace("\n", "; ")
     if name in ("value", "formula", "cases", "first_of", "name"):
         return text

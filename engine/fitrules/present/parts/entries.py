@@ -18,6 +18,7 @@ from fitrules.present.phrases import clause, of, phrase_of, unit_name
 MOST_INLINE = 12
 _LOWER_ENDS = {"min": "≤", "from": "≤", "above": "<"}
 _UPPER_ENDS = {"max": "≤", "up_to": "≤", "below": "<"}
+_OUTSIDE = {"refuse": "audit.refused", "hold": "audit.held", "extrapolate": "audit.extrapolated"}
 Fact = tuple[str, str]
 
 
@@ -35,7 +36,15 @@ def exact(value: Any) -> str:
 def link(path: str) -> Code:
     """Entries that formulas cannot name keep their section, since they may share an item's name."""
     section, _, name = path.partition("/")
-    return Code(name if section in ("entities", "parameters", "inputs", "rules", "tables") else path, path)
+    return Code(
+        name if section in ("entities", "parameters", "inputs", "functions", "rules", "tables") else path,
+        path,
+    )
+
+
+def signature(entry: Entry) -> str:
+    names = [argument["name"] for argument in entry.spec.get("arguments", ())]
+    return f"{entry.name}({', '.join(names)})" if names else entry.name
 
 
 def range_text(ends: Spec) -> str:
@@ -92,7 +101,7 @@ class Describer:
             blocks.append(grid((Message("view.name"), Message("view.meaning"), Message("view.value")), rows))
         elif entry.section == "tables" or isinstance(spec.get("choices"), list):
             blocks.append(self._table(entry.name, row if entry.section == "tables" else None))
-        return Section(entry.path, Code(entry.name), [*blocks, *more])
+        return Section(entry.path, Code(signature(entry)), [*blocks, *more])
 
     def allowed(self, entry: Entry) -> str:
         """What may be given for an input or a rule."""
@@ -130,6 +139,11 @@ class Describer:
                 yield from self.formulas(spec)
                 yield Message("view.infinite-if"), Translated(spec.get("infinite"))
                 yield from self._giving(entry)
+            case "functions":
+                yield from (
+                    (Message("audit.argument"), self._column(one["name"], one)) for one in spec["arguments"]
+                )
+                yield from self.formulas(spec)
             case "checks":
                 yield Message("view.requires"), Code(spec["require"])
                 yield (
@@ -149,6 +163,7 @@ class Describer:
                 yield Message("view.affects"), apart(map(link, spec["items"]))
             case "tables":
                 yield Message("view.rows"), str(len(plan.tables[entry.name].rows))
+                yield from _grid_facts(entry)
                 yield from (
                     (Message("view.column"), self._column(*column))
                     for column in spec.get("columns", {}).items()
@@ -186,6 +201,11 @@ class Describer:
             yield Message("view.given-in"), apart(Code(level.name) for level in field.levels)
             yield Message("view.yields-to"), apart(map(_rival, spec.get("given", {}).get("yields_to", ())))
         if entry.section == "inputs":
+            if depends := spec.get("depends_on"):
+                yield (
+                    Message("audit.depends-on"),
+                    run(Code(depends["input"]), " (", link(f"tables/{depends['table']}"), ")"),
+                )
             yield Message("view.fallback"), Code(spec.get("fallback", ""))
             yield Message("view.default"), exact(spec.get("default"))
 
@@ -195,10 +215,11 @@ class Describer:
         if "formula" in spec:
             yield Message("view.formula"), self._step({**spec, "source": ""})
         for case in spec.get("cases", ()):
+            name = run(Code(case["name"]), ": ") if "name" in case else ""
             if "when" in case:
-                yield Message("view.when"), run(Code(case["when"]), " → ", self._step(case))
+                yield Message("view.when"), run(name, Code(case["when"]), " → ", self._step(case))
             else:
-                yield Message("view.otherwise"), self._step(case)
+                yield Message("view.otherwise"), run(name, self._step(case))
         for number, method in enumerate(spec.get("first_of", ()), 1):
             yield (
                 Message("view.numbered-method", number=number),
@@ -233,7 +254,9 @@ class Describer:
     def _column(self, name: str, about: Spec) -> str:
         label, more = (Translated(about.get(field)) for field in ("label", "help"))
         notes = about.get("symbol", ""), unit_name(about.get("unit", "")), clause(about.get("source", ""))
-        return run(Code(name), ": ", apart([label, *notes, more]))
+        choices = link(f"tables/{about['choices']}") if "choices" in about else ""
+        scale = Message("audit.by-logarithm") if about.get("scale") == "log" else ""
+        return apart([Code(name), apart([label, *notes, choices, scale, more])], ": ")
 
     def _table(self, name: str, only: int | None) -> Table:
         table = self.catalogue.plan.tables[name]
@@ -243,7 +266,7 @@ class Describer:
         def cells(code: int) -> list[str]:
             row = table.rows[code]
             return [
-                Code(row["key"]),
+                "" if table.key_columns else Code(row["key"]),
                 range_text(row) if table.is_bands else "",
                 *(exact(row.get(column)) for column in columns),
                 row_label(row),
@@ -264,6 +287,18 @@ class Describer:
         hidden = len(codes[self.most_rows :])
         note = Message("view.hidden-rows", count=hidden) if hidden else ""
         return grid(headers, map(cells, codes[: self.most_rows]), note=note)
+
+
+def _grid_facts(entry: Entry) -> Iterator[Fact]:
+    """How a curve, or a table with two keys, is looked up."""
+    spec = entry.spec
+    if keys := spec.get("keys"):
+        yield Message("audit.look-up"), Code(f"{entry.name}[{', '.join(keys)}]")
+    for axis in spec["keys"] if "outside" in spec else ():
+        outside = spec["columns"][axis].get("outside", spec["outside"])
+        yield Message("audit.outside"), of(Code(axis), Message(_OUTSIDE[outside]))
+    if spec.get("abstract"):
+        yield Message("view.note"), Message("view.left-ruleset-extends-one")
 
 
 def grouped_changes(changes: Iterable[dict[str, str]]) -> dict[tuple[str, str], list[str]]:

@@ -33,6 +33,7 @@ _KINDS = {
     "Release": "release",
     "Result": "evaluation",
     "RulesetEntry": "rulesets",
+    "Settlement": "settlement",
     "Solution": "solution",
     "StoredTable": "stored_table",
     "Sweep": "sweep",

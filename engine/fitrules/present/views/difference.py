@@ -38,9 +38,12 @@ from fitrules.present.parts.tree import MOST_STEPS, TreeBuilder
 from fitrules.present.phrases import caveats, headed, of, shown, status, unit_name, with_unit
 
 _TITLES = {
-    "numbers": Message("view.changes-can-alter-numbers"),
+    "calculation": Message("view.changes-can-alter-numbers"),
+    "reading": Message("audit.changes-to-reading"),
+    "meaning": Message("audit.changes-to-meaning"),
     "checks": Message("view.changes-what-accepted-warned"),
-    "labels": Message("view.changes-labels-notes"),
+    "notation": Message("audit.changes-to-notation"),
+    "words": Message("view.changes-labels-notes"),
     "examples": Message("view.changes-to-examples"),
 }
 _MOST_CHANGES = 1000
@@ -51,10 +54,12 @@ _MOST_TRACED_OUTPUTS = 40
 
 def summary(found: Difference) -> Document:
     blocks: list[Block] = [_identities(found)]
-    for kind, title in _TITLES.items():
-        changes = [change for change in found.changes if change.kind == kind]
-        lines = [Section("", "", [*_group_blocks(group)]) for group in _groups(changes[:_MOST_CHANGES])]
-        blocks.append(Section(kind, title, [*lines, Paragraph(more_note(len(changes), _MOST_CHANGES))]))
+    for aspect, title in _TITLES.items():
+        changes = [change for change in found.changes if change.aspect == aspect]
+        lines: list[Block] = [Section("", "", [*_group_blocks(g)]) for g in _groups(changes[:_MOST_CHANGES])]
+        if aspect == "notation":
+            lines = [Paragraph(apart(change.path for change in changes[:_MOST_CHANGES]))]
+        blocks.append(Section(aspect, title, [*lines, Paragraph(more_note(len(changes), _MOST_CHANGES))]))
     return Document([*blocks, *impact_tables(found, LISTED_OF_MANY), Paragraph(_verdict(found))])
 
 
@@ -69,7 +74,7 @@ def reference(found: Difference) -> Document:
         Message("view.reason"),
     ]
     blocks: list[Block] = [_identities(found), Paragraph(_verdict(found))]
-    for kind, title in _TITLES.items():
+    for aspect, title in _TITLES.items():
         rows = [
             [
                 Code(one.path),
@@ -80,7 +85,7 @@ def reference(found: Difference) -> Document:
                 one.reason,
             ]
             for one in found.changes
-            if one.kind == kind
+            if one.aspect == aspect
         ]
         blocks.append(Table(headers, rows, "ctvvwtt", title))
     warnings = (Paragraph(in_full(notice)) for notice in found.warnings)
@@ -108,7 +113,9 @@ def _identities(found: Difference) -> Table:
 
 
 def _reach(change: Change) -> str:
-    return ", ".join(change.reaches) or (Message("view.no-output") if change.kind == "numbers" else "")
+    if change.path == "format_version":
+        return change.title
+    return ", ".join(change.reaches) or (Message("view.no-output") if change.aspect == "calculation" else "")
 
 
 def _groups(changes: Sequence[Change]) -> Iterator[list[Change]]:
@@ -153,10 +160,10 @@ def _group_blocks(changes: list[Change]) -> Iterator[Block]:
 def _change_tables(changes: Sequence[Change]) -> Iterator[Table]:
     headers = [Message("view.item"), Message("view.old"), Message("view.new"), Message("view.unit")]
     no_reason = Message("view.no-reason-is-recorded") if any(change.reason for change in changes) else ""
-    for kind, heading in _TITLES.items():
-        of_kind = [change for change in changes if change.kind == kind]
-        title, cut = run(heading), first_rows_note(LISTED_ROWS, len(of_kind))
-        for group in _groups(of_kind[:LISTED_ROWS]):
+    for aspect, heading in _TITLES.items():
+        alike = [change for change in changes if change.aspect == aspect]
+        title, cut = run(heading), first_rows_note(LISTED_ROWS, len(alike))
+        for group in _groups(alike[:LISTED_ROWS]):
             rows = [
                 [Named(one.title, one.path), value_text(one.old), value_text(one.new), unit_name(one.unit)]
                 for one in group

@@ -5,6 +5,7 @@ from fitrules.base.language import Message
 from fitrules.core.rules.folder import CHANGES
 from fitrules.present.document import Document, Paragraph, run
 from fitrules.present.parts.frames import Sheets, frame
+from fitrules.present.views.settlement import conflict_blocks
 
 
 def summary(draft: Draft) -> Document:
@@ -14,6 +15,8 @@ def summary(draft: Draft) -> Document:
     if draft.base:
         started = Message("view.overlay-started", ruleset=name, base=draft.base, folder=folder)
         advice = Message("view.overlay-edit", file=str(draft.folder / CHANGES), folder=folder)
+    if draft.conflicts:
+        return Document([Paragraph(started), *conflict_blocks(draft.folder, draft.conflicts)])
     return Document([Paragraph(run(started, "\n", advice))])
 
 

@@ -8,7 +8,16 @@ from fitrules.authoring.reference.excerpt import Excerpt
 from fitrules.base.language import Message, Translated
 from fitrules.core.rules.folder import SECTIONS
 from fitrules.present.document import Block, Code, Document, Paragraph, Section, Table, apart, run
-from fitrules.present.parts.entries import Describer, Fact, exact, facts, grid, grouped_changes, link
+from fitrules.present.parts.entries import (
+    Describer,
+    Fact,
+    exact,
+    facts,
+    grid,
+    grouped_changes,
+    link,
+    signature,
+)
 from fitrules.present.parts.frames import Sheets, frame
 from fitrules.present.phrases import clause, headed, of, status, unit_name
 
@@ -24,6 +33,7 @@ _TITLES = {
     "inputs": Message("view.inputs"),
     "parameters": Message("view.parameters"),
     "tables": Message("view.tables"),
+    "functions": Message("audit.functions"),
     "rules": Message("view.rules"),
     "checks": Message("view.checks"),
     "validity": Message("view.validity"),
@@ -40,7 +50,7 @@ def summary(found: Excerpt) -> Document:
     if found.name is not None:
         return Document(_selected(describe, found.selection))
     blocks: list[Block] = [*_all_inputs(describe)]
-    for section in ("parameters", "rules", "validity"):
+    for section in ("parameters", "functions", "rules", "validity"):
         if len(entries := catalogue.section(section)) <= MOST_IN_BRIEF:
             blocks.append(Section("", _TITLES[section], [_summary(describe, entries)]))
     counts = {section: len(catalogue.section(section)) for section in ORDER} | {INDEX: len(catalogue.index)}
@@ -205,7 +215,7 @@ def _summary(describe: Describer, entries: list[Entry]) -> Table:
     def row(entry: Entry) -> list[str]:
         spec = entry.spec
         return [
-            Code(entry.name, entry.path),
+            Code(signature(entry), entry.path),
             exact(spec.get("value")),
             describe.validity(entry.name) if entry.section == "validity" else "",
             describe.unit(entry),

@@ -4,7 +4,7 @@ from fitrules.authoring.maintenance.sealing import Release
 from fitrules.base.language import Joined, Message
 from fitrules.present.document import Document, Paragraph, apart
 from fitrules.present.parts.frames import Sheets, frame
-from fitrules.present.views.validation import example_lines, examples_passed
+from fitrules.present.views.validation import example_lines, examples_passed, unreached_count
 
 
 def summary(found: Release) -> Document:
@@ -15,7 +15,8 @@ def summary(found: Release) -> Document:
         else Message("view.already-sealed", ruleset=name)
     )
     verdict = Joined((state, examples_passed(found.passed)), "clauses")
-    return Document([Paragraph(apart([*example_lines(found.withdrawn), verdict, found.ruleset.hash], "\n"))])
+    lines = [*example_lines(found.withdrawn), unreached_count(found.unreached), verdict, found.ruleset.hash]
+    return Document([Paragraph(apart(lines, "\n"))])
 
 
 def sheets(found: Release, lang: str) -> Sheets:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from fitrules.authoring.maintenance.layout import one_line
+from fitrules.authoring.jsontext import one_line
 from fitrules.authoring.maintenance.storage import column_types
 from fitrules.authoring.maintenance.stored_table import StoredTable
 from fitrules.authoring.maintenance.table_export import export_table, joined
