@@ -10,8 +10,7 @@ from typing import Any
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.core.formula.syntax import FormulaError, canonical
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, kind_of, without_file_fields
-from fitrules.core.rules.row_keys import scalar_text as scalar_text
-from fitrules.core.rules.row_keys import with_row_keys
+from fitrules.core.rules.row_keys import scalar_text, with_row_keys
 
 FORMULA_FIELDS = frozenset({"formula", "when", "started_when", "require", "fallback"})
 # Below these stand names that a maintainer or a user chose, so a key there is no field of the format.
