@@ -1,6 +1,15 @@
 # The public API. Each name is imported on first use.
 from .analysis.batch.run import Batch as Batch
 from .analysis.batch.run import evaluate_batch as evaluate_batch
+from .analysis.converter.assess import assess as assess
+from .analysis.converter.assessment import Assessment as Assessment
+from .analysis.converter.network import Network as Network
+from .analysis.converter.path import ThermalPath as ThermalPath
+from .analysis.converter.results import Chip as Chip
+from .analysis.converter.results import ChipLife as ChipLife
+from .analysis.converter.results import ChipProfile as ChipProfile
+from .analysis.converter.results import Stage as Stage
+from .analysis.converter.year import ProfileUse as ProfileUse
 from .analysis.estimate import Estimate as Estimate
 from .analysis.lifedata.calibration import calibrate as calibrate
 from .analysis.lifedata.calibration_result import Calibration as Calibration

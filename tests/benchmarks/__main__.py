@@ -2,9 +2,15 @@
 
 import sys
 
-from tests.benchmarks import batch, catalogue, failure_rate, wearout
+from tests.benchmarks import batch, catalogue, converter, failure_rate, wearout
 
-BENCHMARKS = {"failure_rate": failure_rate, "batch": batch, "wearout": wearout, "catalogue": catalogue}
+BENCHMARKS = {
+    "failure_rate": failure_rate,
+    "batch": batch,
+    "wearout": wearout,
+    "catalogue": catalogue,
+    "converter": converter,
+}
 
 for name in sys.argv[1:] or BENCHMARKS:
     print(f"== {name}", flush=True)

@@ -42,6 +42,7 @@ BAD = [
     "eval --ruleset igbt-failure-rate",
     "eval --ruleset skim64",
     "explain desktop.json nothing",
+    "assess desktop.json",
     "lifetime hoist.csv",
     "lifetime results.csv --ruleset skim63",
     "cycles hoist.csv --time-step soon",

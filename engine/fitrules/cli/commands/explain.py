@@ -3,6 +3,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import fitrules
+from fitrules.analysis.converter.source import is_design
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.serial import RESULT_FORMAT
@@ -28,12 +30,20 @@ def run(out: Output, words: Sequence[str], whole: bool, depth: int | None = None
     if len(words) > 2 or (len(words) == 1 and "ruleset" not in options):
         raise InputError(Notice("usage.explain"))
     options["case"] = Path(words[0]) if len(words) == 2 else None
-    rules, opened = shared.ruleset_and_case(options)
-    result = rules.evaluate(opened, **options)
+    result: fitrules.Result | fitrules.Assessment
+    if "ruleset" not in options and is_design(options["case"]):
+        if options.keys() - {"case", "set", "search_path"}:
+            raise InputError(Notice("usage.explain-design"))
+        result = fitrules.assess(options.pop("case"), **options)
+        source = result.ruleset_of(words[-1])
+    else:
+        rules, opened = shared.ruleset_and_case(options)
+        result = rules.evaluate(opened, **options)
+        source = result.ruleset
     tree = in_full = result.explain(words[-1], depth=depth)
     if depth is None and not whole and out.format == "table" and not out.file and sys.stdout.isatty():
         tree = result.explain(words[-1], depth=LEVELS_ON_A_TERMINAL)
-    data = {"format_version": RESULT_FORMAT, "ruleset": result.ruleset, **tree.to_dict(out.lang)}
-    out.emit(tree, data=data, warnings=result.warnings, ruleset=result.ruleset)
+    data = {"format_version": RESULT_FORMAT, "ruleset": source, **tree.to_dict(out.lang)}
+    out.emit(tree, data=data, warnings=result.warnings, ruleset=source)
     if tree != in_full:
         complain(Message("severity.note"), [Notice("shortened", levels=LEVELS_ON_A_TERMINAL)], out.lang)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _KINDS = {
     "AcceleratedTest": "accelerated_test",
+    "Assessment": "assessment",
     "Batch": "batch",
     "Calibration": "calibration",
     "CycleCount": "cycles",

@@ -1,0 +1,1 @@
+"""From a device and its load to losses, junction temperature and life."""

@@ -1,0 +1,74 @@
+"""The weather that a design stands in through the year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fitrules.analysis.converter.device import Columns
+from fitrules.analysis.converter.profile import READ_OPTIONS
+from fitrules.analysis.wearout.reversals import Floats
+from fitrules.base.errors import InputError, Notice
+from fitrules.io.fields import WantedColumn
+from fitrules.io.reader import read_table
+
+HOURS_PER_YEAR = 8760.0
+_TEMP_BIN = 2.0
+_COLUMNS = (
+    WantedColumn(
+        "ambient_temp",
+        "number",
+        "°C",
+        ("Dry-bulb", "temp_air", "气温"),
+        {"en": "Ambient temperature", "zh": "环境温度"},
+    ),
+    WantedColumn(
+        "humidity", "number", "%", ("RHum", "RH", "湿度"), {"en": "Relative humidity", "zh": "相对湿度"}
+    ),
+    WantedColumn("duration", "number", "h", ("hours",), {"en": "Duration", "zh": "时长"}, is_weight=True),
+)
+_RANGES = {"ambient_temp": (-100.0, 200.0), "humidity": (0.0, 100.0), "duration": (0.0, 1e9)}
+
+
+@dataclass(frozen=True)
+class Climate:
+    """Periods, each with its `hours` in a year, its `ambient_temp` in °C and its `humidity` in %, or NaN."""
+
+    hours: Floats
+    ambient_temp: Floats
+    humidity: Floats
+
+    def temperatures(self) -> tuple[Floats, Floats]:
+        """The mean temperature in each narrow band, and the band's share of the year."""
+        band = ((self.ambient_temp - self.ambient_temp.min()) / _TEMP_BIN).astype(np.intp)
+        hours, sums = np.bincount(band, self.hours), np.bincount(band, self.hours * self.ambient_temp)
+        return sums[hours > 0] / hours[hours > 0], hours[hours > 0] / hours.sum()
+
+
+def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:
+    rows = read_table(source, _COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
+    columns = {name: np.asarray(values, float) for name, values in rows.columns.items()}
+    for name, values in columns.items():
+        low, high = _RANGES[name]
+        if (bad := ~((values >= low) & (values <= high))).any():
+            place = rows.origin.locate(int(np.argmax(bad)), name)
+            raise InputError(
+                Notice("bad-sample.climate", where=f"climate.{name}", source=place, low=low, high=high)
+            )
+    if not rows.count or not columns.get("duration", np.ones(1)).any():
+        raise InputError(Notice("empty-series.climate", where="climate", source=rows.origin.locate()))
+    return columns, list(rows.notices)
+
+
+def climate_of(spec: Mapping[str, Any], weather: Columns) -> Climate:
+    """A constant of the design's `climate` takes the place of that column."""
+    columns = weather | {
+        name: np.array([float(spec[name])]) for name in ("ambient_temp", "humidity") if name in spec
+    }
+    if "ambient_temp" not in columns:
+        raise InputError(Notice("missing.climate", where="climate.ambient_temp"))
+    duration, ambient, humidity = np.broadcast_arrays(
+        columns.get("duration", 1.0), columns["ambient_temp"], columns.get("humidity", np.nan)
+    )
+    return Climate(duration * (HOURS_PER_YEAR / duration.sum()), ambient, humidity)

@@ -1,0 +1,197 @@
+"""Addresses in a design, such as `stages[inverter].thermal.sink.rth`, and values set by them."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fitrules.analysis.converter.design import LISTS, Design, checked, copied
+from fitrules.analysis.converter.life import knows, models_of
+from fitrules.api.ruleset import plan_of
+from fitrules.base.errors import InputError, Notice
+from fitrules.base.text import plain_number, suggestion
+from fitrules.core.rules.schema import schemas
+
+_STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
+_TERMS = ("rth", "tau")
+
+
+@dataclass(frozen=True)
+class _Place:
+    holder: Any
+    key: Any
+    schema: Mapping[str, Any]
+
+
+def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
+    """A copy of the design with these values. An address that names no row reaches every row."""
+    if not settings:
+        return design
+    devices = {stage: dict(values) for stage, values in design.device_settings.items()}
+    changed = replace(
+        design,
+        content=copied(design.content),
+        settings={**design.settings, **settings},
+        device_settings=devices,
+    )
+    # A ruleset that is set decides which names the others may have.
+    for address in sorted(settings, key=lambda text: not str(text).endswith(("device", "ruleset"))):
+        for place in _places(changed, devices, address):
+            _write(place, copied(settings[address], str(place.key)), address)
+    return checked(changed)
+
+
+def value_at(design: Design, address: str) -> Any:
+    """What the design says at an address, or None. The terms of `rth` count as their sum."""
+    copy = replace(design, content=copied(design.content))
+    devices = {
+        stage["name"]: {**stage.get("inputs", {}), **design.device_settings.get(stage["name"], {})}
+        for stage in design.content["stages"]
+    }
+    place = _places(copy, devices, address)[0]
+    value = place.holder[place.key] if isinstance(place.holder, list) else place.holder.get(place.key)
+    return sum(value) if place.key == "rth" and isinstance(value, list) else value
+
+
+def _places(design: Design, devices: dict[str, dict[str, Any]], address: str) -> list[_Place]:
+    text, schema = str(address).strip(), schemas()["design.schema.json"]
+    first = _STEP.match(text)
+    if first and first[1] in schema["properties"]:
+        found = list(_Walk(design, devices, address).within(design.content, schema, text))
+    else:
+        found = _anywhere(design, devices, address, "stages") or _anywhere(
+            design, devices, address, "profiles"
+        )
+    if not found:
+        raise _unknown(address, text, [*schema["properties"], *_names(design, design.content["stages"])])
+    return found
+
+
+def _anywhere(design: Design, devices: dict[str, dict[str, Any]], address: str, key: str) -> list[_Place]:
+    """An address that leaves out its start, in every stage or profile that has such a value."""
+    found, walk = [], _Walk(design, devices, address)
+    for row in design.content.get(key, ()):
+        found += walk.in_row(row, key, str(address).strip())
+    return found
+
+
+class _Walk:
+    def __init__(self, design: Design, devices: dict[str, dict[str, Any]], address: str) -> None:
+        self._design, self._devices, self._address = design, devices, address
+
+    def in_row(self, row: dict[str, Any], key: str, text: str) -> list[_Place]:
+        """In a stage, a bare name may be of its device, of its life models or of its thermal path."""
+        schema = _resolved(schemas()["design.schema.json"]["properties"][key]["items"])
+        step = _STEP.match(text)
+        name, fields = step[1] if step else "", schema["properties"]
+        # `humidity` is both an input of the device and, with more after it, a cause of failure.
+        is_input = key == "stages" and knows(
+            self._design.ruleset(row["device"]), text.removeprefix("inputs.")
+        )
+        if is_input:
+            return [_Place(self._devices.setdefault(row["name"], {}), text.removeprefix("inputs."), {})]
+        if name in fields and not (key == "stages" and text.startswith("inputs.")):
+            return list(self.within(row, schema, text))
+        if key != "stages":
+            return []
+        if name in _resolved(fields["thermal"])["properties"]:
+            return list(self.within(row, schema, f"thermal.{text}"))
+        if any(knows(model, text) for model in models_of(self._design, row)):
+            cycling = row["power_cycling"]
+            own = [part for part in cycling.values() if isinstance(part, dict) and text in part]
+            return [_Place(part, text, {}) for part in (cycling.setdefault("inputs", {}), *own)]
+        return []
+
+    def within(self, holder: Any, schema: Mapping[str, Any], text: str) -> Iterator[_Place]:
+        if "properties" not in schema:
+            yield _Place(holder, text, {})
+            return
+        step = _STEP.match(text)
+        if not step or step[1] not in schema["properties"]:
+            raise _unknown(self._address, step[1] if step else text, list(schema["properties"]))
+        key, row, rest, inner = step[1], step[2], text[step.end() :], _resolved(schema["properties"][step[1]])
+        if key in LISTS and rest:
+            rows = self._rows(holder.get(key, []), row)
+            found = [place for one in rows for place in self.in_row(one, key, rest)]
+            if not found:
+                names = (
+                    _names(self._design, rows)
+                    if key == "stages"
+                    else list(_resolved(inner["items"])["properties"])
+                )
+                raise _unknown(self._address, rest.removeprefix("inputs."), names)
+            yield from found
+        elif row is not None:
+            terms = holder.get(key)
+            if rest or not isinstance(terms, list):
+                raise InputError(Notice("address.design-no-list", where=self._address, name=key))
+            yield _Place(terms, self._number(terms, row), {})
+        elif not rest:
+            yield _Place(holder, key, inner)
+        else:
+            if not isinstance(holder.setdefault(key, {}), dict):
+                if "rth" not in inner.get("properties", ()):
+                    raise InputError(Notice("address.design-no-parts", where=self._address, name=key))
+                holder[key] = {"rth": holder[key]}
+            yield from self.within(holder[key], inner, rest)
+
+    def _rows(self, rows: list[Any], name: str | None) -> list[Any]:
+        if name is None:
+            return rows
+        return [row for row in rows if row["name"] == name] or [rows[self._number(rows, name)]]
+
+    def _number(self, rows: list[Any], name: str) -> int:
+        if re.fullmatch("#[0-9]{1,9}", name) and 1 <= int(name[1:]) <= len(rows):
+            return int(name[1:]) - 1
+        names = [row["name"] if isinstance(row, dict) else f"#{number}" for number, row in enumerate(rows, 1)]
+        raise _unknown(self._address, name, names)
+
+
+def _write(place: _Place, value: Any, address: str) -> None:
+    """One number for the terms of `rth` is their new sum: each keeps its share and its time constant."""
+    is_typed = isinstance(place.holder, list) or place.schema.get("type", "string") != "string"
+    if isinstance(value, str) and is_typed:
+        value = _parsed(value)
+    old = place.holder.get(place.key) if place.key in _TERMS else None
+    if isinstance(old, list) and isinstance(value, int | float) and not isinstance(value, bool):
+        if len(old) > 1 and (place.key == "tau" or not sum(old)):
+            raise InputError(Notice("address.design-terms", where=address, count=len(old)))
+        value = [value * term / sum(old) for term in old] if len(old) > 1 else [value]
+    if value is None and isinstance(place.holder, dict):
+        place.holder.pop(place.key, None)
+    else:
+        place.holder[place.key] = value
+
+
+def _parsed(text: str) -> Any:
+    """A value as it is typed: a number, true or false, JSON, or several with commas between."""
+    if (number := plain_number(text)) is not None:
+        return number
+    try:
+        return json.loads(text.lower() if text.isalpha() else text)
+    except ValueError:
+        return [_parsed(part.strip()) for part in text.split(",")] if "," in text else text
+
+
+def _resolved(schema: Mapping[str, Any]) -> Mapping[str, Any]:
+    name = schema.get("$ref", "").rpartition("/")[2]
+    return {**schemas()["design.schema.json"]["$defs"].get(name, {}), **schema}
+
+
+def _names(design: Design, stages: list[Any]) -> list[str]:
+    fields = schemas()["design.schema.json"]["$defs"]
+    rulesets = [
+        one for stage in stages for one in (design.ruleset(stage["device"]), *models_of(design, stage))
+    ]
+    items = [
+        item.name
+        for one in rulesets
+        for item in plan_of(one).items.values()
+        if item.field or item.section == "parameters"
+    ]
+    return [*fields["stage"]["properties"], *fields["thermal"]["properties"], *items]
+
+
+def _unknown(address: str, name: str, names: list[str]) -> InputError:
+    return InputError(Notice("address.design", where=address, name=name, hint=suggestion(name, names)))
