@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from fitrules.base.errors import InputError, Notice
@@ -24,11 +25,37 @@ _REASONS = {
     errno.EROFS: "system.read-only",
     errno.ENAMETOOLONG: "system.name-too-long",
 }
+_CONFINES: ContextVar[tuple[list[Path], list[Path]] | None] = ContextVar("confines", default=None)
+
+
+@contextmanager
+def confined_to(folder: FilePath, readable: Iterable[FilePath] = ()) -> Iterator[None]:
+    """Inside the block, files are written only under `folder`, and read only there and under `readable`."""
+
+    def spellings(roots: Iterable[FilePath]) -> list[Path]:
+        return [Path(spell(root)) for root in roots for spell in (os.path.abspath, os.path.realpath)]
+
+    token = _CONFINES.set((spellings([folder, *readable]), spellings([folder])))
+    try:
+        yield
+    finally:
+        _CONFINES.reset(token)
+
+
+def check_confined(path: FilePath, *, writing: bool = False) -> None:
+    """Refuse a path that `confined_to` rules out, whether it leaves by its own steps or by a link."""
+    if (confines := _CONFINES.get()) is None:
+        return
+    # As written first: on Windows, following the links of a network path already calls its host.
+    for spell in (os.path.abspath, os.path.realpath):
+        if "\0" in str(path) or not any(Path(spell(path)).is_relative_to(root) for root in confines[writing]):
+            raise InputError(Notice("outside-folder", source=str(path)))
 
 
 @contextmanager
 def reading(path: FilePath) -> Iterator[None]:
     """Report an operating-system error inside the block as an `InputError` that names `path`."""
+    check_confined(path)
     try:
         yield
     except OSError as error:
@@ -47,6 +74,7 @@ def atomic_output(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> Iterato
 
     The temporary file has the suffix of `path`. Writing over one of `inputs`, by any name, is refused.
     """
+    check_confined(path, writing=True)
     temporary = None
     try:
         # Through a symbolic link, the file that it points to is replaced and the link stays.
@@ -70,6 +98,7 @@ def atomic_output(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> Iterato
 
 def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
     """Refuse now what `atomic_output` would refuse later, before other files have been written."""
+    check_confined(path, writing=True)
     target = Path(os.path.realpath(path))
     try:
         _check_target(path, target, inputs)

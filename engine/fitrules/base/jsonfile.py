@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import FitrulesError, Notice
-from fitrules.base.files import reason_for
+from fitrules.base.files import check_confined, reason_for
 from fitrules.base.language import Message
 
 MAX_NESTING = 32
@@ -37,17 +37,22 @@ class _Duplicated(dict[str, Any]):
 
 def read_json(path: Path, error: type[FitrulesError], max_bytes: int) -> tuple[dict[str, Any], str]:
     """The object in a file and the SHA-256 of its bytes. Faults are raised as `error`."""
+    check_confined(path)
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
-        if len(raw) > max_bytes:
-            raise _FaultError("json.too-large", limit=max_bytes // 2**20)
-        document = _parse(raw)
     except OSError as problem:
         raise error(Notice("file.unreadable-json", source=str(path), reason=reason_for(problem))) from None
+    if len(raw) > max_bytes:
+        raise error(Notice("json.too-large", source=str(path), limit=max_bytes // 2**20))
+    return parse_json(raw, error, str(path)), hashlib.sha256(raw).hexdigest()
+
+
+def parse_json(raw: bytes, error: type[FitrulesError], source: str = "") -> dict[str, Any]:
+    try:
+        return _parse(raw)
     except _FaultError as fault:
-        raise error(Notice("json", fault.message, fault.where, str(path))) from None
-    return document, hashlib.sha256(raw).hexdigest()
+        raise error(Notice("json", fault.message, fault.where, source)) from None
 
 
 def _decode(raw: bytes) -> str:

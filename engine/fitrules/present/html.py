@@ -26,14 +26,23 @@ _EXPONENT = re.compile(r"(?<=[0-9])e([-+][0-9]+)")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def as_html(document: Document, lang: str = "en") -> str:
-    context = {
+def _context(document: Document, lang: str) -> dict[str, Any]:
+    return {
         "document": document,
         "lang": lang,
         "anchors": anchors_in(document.blocks),
         "file_names": short_names([*document.files, *document.folders]),
         "today": datetime.date.today().isoformat(),
     }
+
+
+def as_fragment(document: Document, lang: str = "en") -> str:
+    """Only the blocks, for a page that brings the report's styles itself."""
+    return _environment().get_template("fragment.html").render(_context(document, lang))
+
+
+def as_html(document: Document, lang: str = "en") -> str:
+    context = _context(document, lang)
     body, script = _environment().get_template("body.html").render(context), _asset("report.js")
     return (
         _environment()

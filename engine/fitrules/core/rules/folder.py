@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import Notice, RulesetError
+from fitrules.base.files import check_confined
 from fitrules.base.jsonfile import read_json
 from fitrules.core.rules.row_keys import with_row_keys
 from fitrules.core.rules.schema import schema_faults
@@ -104,6 +105,7 @@ def kind_of(file: str) -> str:
 
 
 def read_folder(path: Path) -> Folder:
+    check_confined(path)
     if not (path / MANIFEST).is_file():
         inner = [str(file.parent) for file in sorted(path.glob(f"*/{MANIFEST}"))]
         code = "file.manifest-inside" if inner else "file.no-manifest"
