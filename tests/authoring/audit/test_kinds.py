@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 import fitrules
-from tests.authoring.heaters import cases, first, saved, second, with_grids
+from tests.authoring.heaters import cases, first, item, saved, second, with_grids
+from tests.core.rules.folders import change, overlay
 
 CASE = {
     "parts": [{"kind": "foil", "Temperature": 77, "Power": 5}, {"kind": "Wound", "temp": -5, "Rating": 4}]
@@ -81,6 +82,29 @@ def test_labels_aliases_units_and_roles_can_alter_numbers(tmp_path):
         "inputs/parts.temp/aliases": "reading",
         "rules/total/unit": "meaning",
         "roles/life": "meaning",
+    }
+
+
+def test_a_table_that_gains_keys_is_one_change(tmp_path, cli):
+    old = second()
+    old["tables/finishes"] = item(
+        "Finishes", columns={"factor": item("Factor")}, rows=[{"key": "a", "factor": 7}]
+    )
+    found = changes(tmp_path, old, with_grids())
+    assert [path for path in found if "finishes" in path] == ["tables/finishes"]
+    shown = cli("diff", tmp_path / "heaters-2.0.0", tmp_path / "heaters-3.0.0").out
+    assert ("- a, 7" in shown, "+ film, film, 3" in shown) == (True, True)
+
+
+def test_a_change_that_comes_with_a_base_names_it(tmp_path):
+    later = first("1.1.0")
+    later["model"]["parameters"]["energy"]["value"] = 5000
+    old = overlay(tmp_path / "old", base=saved(tmp_path, first()))
+    new = overlay(tmp_path / "new", change("parameters/offset", value=1), base=saved(tmp_path, later))
+    found = fitrules.diff(old, new, search_path=tmp_path).changes
+    assert {one.path: one.base for one in found} == {
+        "parameters/energy/value": "heaters@1.1.0",
+        "parameters/offset/value": "",
     }
 
 

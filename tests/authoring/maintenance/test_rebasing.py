@@ -112,6 +112,16 @@ def test_changes_to_different_things_merge_and_so_do_equal_ones(rebased):
     assert (draft.conflicts, totals(draft)) == ((), pytest.approx([1.5, 1.5, 6 * WARM]))
 
 
+def test_a_restated_example_conflicts_only_if_its_case_changed(rebased):
+    old, new = first(), first("1.1.0")
+    for name in ("same", "other"):
+        old[f"examples/{name}"] = heaters.example({"total": 5}, {"kind": "coil"})
+    new["examples/same"] = heaters.example({"total": 5, "energy": 4000}, {"kind": "coil"})
+    new["examples/other"] = heaters.example({"total": 5}, {"kind": "coil", "load": 2, "rating": 4})
+    restated = (change(f"examples/{name}/expect", total=6) for name in ("same", "other"))
+    assert causes(rebased(new, *restated, old=old)) == [("examples/other", "changed")]
+
+
 def other_unit(files):
     files["tables/kinds"]["columns"]["rate"]["unit"] = "1/Mh"
 

@@ -79,9 +79,23 @@ def _change(edit: Edit, aspect: Aspect, reaches: tuple[Reach, Reach]) -> Change:
     unit = " → ".join(unit or "1" for unit in units) if len(units) > 1 else "".join(units)
     origin = _origin(edit, new.definition)
     reason, layer = (origin.reason, origin.layer) if origin and origin.reason else ("", "")
+    is_written = edit.new is not None and edit.steps[0] in SECTIONS
+    writer = (origin or new.definition.origin(edit.path)).layer if is_written else ""
+    bases = {folder.ref for folder in new.definition.layers[:-1]} - {f.ref for f in old.definition.layers}
     title = Joined((Translated(spec.get("label")) for spec in specs), "places")
     return Change(
-        edit.path, edit.action, kind, edit.old, edit.new, unit, tuple(outputs), reason, layer, title, aspect
+        edit.path,
+        edit.action,
+        kind,
+        edit.old,
+        edit.new,
+        unit,
+        tuple(outputs),
+        reason,
+        layer,
+        title,
+        aspect,
+        writer if writer in bases else "",
     )
 
 

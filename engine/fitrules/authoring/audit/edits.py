@@ -66,7 +66,9 @@ def edits_at(steps: Steps, old: Any, new: Any) -> Iterator[Edit]:
     if old is None or new is None:
         yield Edit(steps, "added" if old is None else "removed", old, new)
     elif len(steps) == 2 and steps[0] == "tables":
-        yield from _compare_tables(steps, old, new)
+        # With other keys, no row of one is a row of the other.
+        is_alike = old.get("keys") == new.get("keys")
+        yield from _compare_tables(steps, old, new) if is_alike else [Edit(steps, "changed", old, new)]
     elif isinstance(old, dict) and isinstance(new, dict):
         yield from _compare_objects(steps, old, new)
     elif (

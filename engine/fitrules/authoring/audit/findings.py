@@ -42,6 +42,8 @@ class Change(Record):
     layer: str
     title: str = field(default="", repr=False)
     aspect: Aspect = "calculation"
+    base: str = ""
+    """The base of the new ruleset that brings the change, if the old ruleset does not rest on it."""
 
     _json = (
         "path",
@@ -55,6 +57,7 @@ class Change(Record):
         "layer",
         "label=title",
         "aspect",
+        "base",
     )
 
     def label(self, lang: str = "en") -> str:

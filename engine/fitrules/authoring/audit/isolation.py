@@ -86,7 +86,7 @@ class Isolation:
         if is_unused_row or not any(reach.outputs(edit) for reach in self.reaches):
             return Effect(edit.path, {})
         # Unless it hides another of its name, an item acts only through the formulas that change to use it.
-        if len(edit.steps) == 2 and edit.steps[0] in _NAMED:
+        if len(edit.steps) == 2 and edit.steps[0] in _NAMED and edit.action != "changed":
             others = self.names[split_key(edit.steps[1])[1]] - (
                 edit.new is None and edit.steps[0] not in ("tables", "functions")
             )

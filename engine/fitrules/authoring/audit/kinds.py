@@ -104,8 +104,6 @@ def field_of(edit: Edit) -> str:
 
 def is_substance(edit: Edit) -> bool:
     """Whether it changes what an item is, rather than its names, its notes or its limits."""
-    if edit.steps[0] == "examples":
-        return edit.steps[2:3] in (("case",), ("set",), ("expect",))
     return edit.steps[-1] not in _PROSE if edit.row else field_of(edit) in _SUBSTANCE
 
 

@@ -160,6 +160,8 @@ class _Merge:
             return True
         if self.steps[0] == "tables" and len(self.steps) == 4:
             return any(edit.steps[-1] in EDGE_COLUMNS for edit in theirs)
+        if self.steps[0] == "examples":
+            return any(edit.steps[2:3] in (("case",), ("set",)) for edit in theirs)
         # A formula, a value and its unit, and the clause that they cite only make sense together.
         cited = any(is_substance(edit) or field_of(edit) == "source" for edit in ours)
         return cited and any(is_substance(edit) and not edit.row for edit in theirs)

@@ -8,12 +8,26 @@ from fitrules.authoring.audit.findings import Difference, Impact, OutputChange
 from fitrules.authoring.jsontext import one_line
 from fitrules.base.errors import in_full
 from fitrules.base.figures import figure
-from fitrules.base.language import Message, Translated
-from fitrules.present.document import Named, Row, Table, run
+from fitrules.base.language import Joined, Message, Translated
+from fitrules.present.document import Named, Row, Table, apart, run
 from fitrules.present.phrases import sentences, typed, unit_name
 
 ABSENT = "–"
-_PROSE = ("label", "help", "source", "reason", "symbol", "unit", "note", "aliases", "label_en", "label_zh")
+_PROSE = (
+    "label",
+    "help",
+    "source",
+    "reason",
+    "symbol",
+    "unit",
+    "note",
+    "aliases",
+    "label_en",
+    "label_zh",
+    "note_zh",
+    "message",
+)
+_ROWS_SPELT_OUT = 12
 
 
 def value_text(value: Any) -> str:
@@ -21,18 +35,20 @@ def value_text(value: Any) -> str:
     if value is None:
         return ABSENT
     if isinstance(value, list):
-        is_nested = any(isinstance(part, dict) for part in value)
+        is_nested = any(isinstance(part, dict) and part.keys() - {"key", *_PROSE} for part in value)
         return ("\n" if is_nested else "; ").join(map(value_text, value)) or "[]"
     if not isinstance(value, dict):
         return value if isinstance(value, str) else one_line(value)
     if isinstance(value.get("en"), str):
         return Translated(value)
     if isinstance(value.get("rows"), list):
-        return Message(
-            "view.table-rows",
-            count=len(value["rows"]),
-            columns=", ".join([*["key"] * ("keys" not in value), *value.get("columns", ())]),
-        )
+        return _table_text(value)
+    if value.keys() - _PROSE == {"key"}:
+        return str(value["key"])
+    if "arguments" in value:
+        body = {name: part for name, part in value.items() if name != "arguments"}
+        result = f" → {value['unit']}" if "unit" in value else ""
+        return f"({', '.join(map(_argument_text, value['arguments']))}){result}\n{value_text(body)}"
     if "title" in value or "text" in value:
         return value_text(value.get("title", value.get("text")))
     fields = {name: part for name, part in value.items() if name not in _PROSE} or value
@@ -42,9 +58,44 @@ def value_text(value: Any) -> str:
     return ("\n" if any("\n" in part for part in parts) else ", ").join(parts)
 
 
+def _argument_text(argument: Mapping[str, Any]) -> str:
+    kind = argument.get("unit") or argument.get("choices") or argument.get("type")
+    return f"{argument['name']} [{kind}]" if kind else str(argument["name"])
+
+
+def _table_text(table: Mapping[str, Any]) -> str:
+    """A short table has its rows spelt out."""
+    rows, columns = (
+        table["rows"],
+        [name for name in table.get("columns", ()) if name not in table.get("keys", ())],
+    )
+    about = table.get("columns", {})
+    names = ", ".join(
+        _argument_text({"name": name, "unit": about.get(name, {}).get("unit")})
+        for name in (*table.get("keys", ["key"]), *columns)
+    )
+    heading = Message("view.table-rows", count=len(rows), columns=names)
+    if len(rows) > _ROWS_SPELT_OUT:
+        return heading
+    if not columns:
+        return "; ".join(row["key"] for row in rows)
+    lines = (", ".join([row["key"], *(value_text(row.get(name)) for name in columns)]) for row in rows)
+    return apart([heading, *lines], "\n")
+
+
+def lines_of(text: str) -> list[str]:
+    return (
+        [part for part in text.parts if part != "\n"]
+        if isinstance(text, Joined)
+        else text.splitlines()
+        if "\n" in text
+        else [text]
+    )
+
+
 def _field_text(name: str, value: Any) -> str:
     text = value_text(value)
-    if name in ("choices", "terms", "arguments"):
+    if name in ("choices", "terms"):
         text = text.replace("key: ", "").replace("\n", "; ")
     if name in ("value", "formula", "cases", "first_of", "name"):
         return text

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, permutations
 
 from fitrules.api.ruleset import plan_of
 from fitrules.authoring.audit.findings import Change, Difference, Impact, OutputChange, frames, rulesets_of
@@ -29,7 +29,7 @@ from fitrules.present.document import (
 from fitrules.present.parts.assumptions import assumptions_section, first_rows_note
 from fitrules.present.parts.case import case_assumptions, case_trees, files_of, listings_of
 from fitrules.present.parts.cells import LISTED_OF_MANY, LISTED_ROWS, metric
-from fitrules.present.parts.changes import ABSENT, impact_tables, more_note, value_text
+from fitrules.present.parts.changes import ABSENT, impact_tables, lines_of, more_note, value_text
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.inputs import input_tables
 from fitrules.present.parts.report import pinned, report_of
@@ -56,11 +56,17 @@ def summary(found: Difference) -> Document:
     blocks: list[Block] = [_identities(found)]
     for aspect, title in _TITLES.items():
         changes = [change for change in found.changes if change.aspect == aspect]
-        lines: list[Block] = [Section("", "", [*_group_blocks(g)]) for g in _groups(changes[:_MOST_CHANGES])]
-        if aspect == "notation":
-            lines = [Paragraph(apart(change.path for change in changes[:_MOST_CHANGES]))]
+        # What only respells or translates is named, and the long forms show it.
+        named = [c for c in changes[:_MOST_CHANGES] if aspect == "notation" or _is_translation(c)]
+        spelt = [c for c in changes[:_MOST_CHANGES] if aspect != "notation" and not _is_translation(c)]
+        lines: list[Block] = [Section("", "", [*_group_blocks(group)]) for group in _groups(spelt)]
+        lines.append(Paragraph(apart(change.path for change in named)))
         blocks.append(Section(aspect, title, [*lines, Paragraph(more_note(len(changes), _MOST_CHANGES))]))
     return Document([*blocks, *impact_tables(found, LISTED_OF_MANY), Paragraph(_verdict(found))])
+
+
+def _is_translation(change: Change) -> bool:
+    return change.aspect == "words" and change.action == "added" and change.path.endswith(("/zh", "/note_zh"))
 
 
 def reference(found: Difference) -> Document:
@@ -120,12 +126,26 @@ def _reach(change: Change) -> str:
 
 def _groups(changes: Sequence[Change]) -> Iterator[list[Change]]:
     """Changes that share their reason and their reach, which then stand once."""
-    return (list(group) for _, group in groupby(changes, lambda one: (one.reason, one.reaches)))
+    return (list(group) for _, group in groupby(changes, lambda one: (one.reason, one.reaches, one.base)))
+
+
+def _narrowed(change: Change) -> Change:
+    """Of aliases, only those that go and those that come."""
+    if not (change.path.endswith("aliases") and change.old and change.new) or set(change.old) == set(
+        change.new
+    ):
+        return change
+    gone, come = (
+        [a for a in ours if a not in theirs] for ours, theirs in permutations((change.old, change.new))
+    )
+    return replace(change, old=gone or None, new=come or None)
 
 
 def _group_blocks(changes: list[Change]) -> Iterator[Block]:
+    changes = [_narrowed(change) for change in changes]
+
     def is_short(change: Change) -> bool:
-        return all(
+        return not change.path.endswith("aliases") and all(
             len(text) <= _SHORT_VALUE and "\n" not in text
             for text in map(value_text, (change.old, change.new))
         )
@@ -144,14 +164,11 @@ def _group_blocks(changes: list[Change]) -> Iterator[Block]:
                 for sign, value in (("-", change.old), ("+", change.new))
                 if value is not None
             ]
-            lines = (
-                run(f"  {sign} ", line)
-                for sign, text in sides
-                for line in (text.splitlines() if "\n" in text else [text])
-            )
+            lines = (run(f"  {sign} ", line) for sign, text in sides for line in lines_of(text))
             yield Paragraph(apart([change.path, *lines], "\n"), is_code=True)
     for word, text in (
         (Message("view.reaches"), _reach(changes[0])),
+        (Message("audit.from-base"), changes[0].base),
         (Message("view.reason"), changes[0].reason),
     ):
         yield Paragraph(text and run("  ", of(word, text)))
