@@ -29,7 +29,7 @@ _PROSE = frozenset({"source", "help", "note", "note_zh", "reason", "message"})
 _NOTICES = frozenset({"warning", "refuse", "infinite"})
 _NAMES = frozenset({"label", "symbol", "aliases", "parent_aliases", "name_aliases"})
 _ROW_NAMES = frozenset({"aliases", "label_en", "label_zh"})
-_LIMITS = frozenset({"min", "max", "above", "below", "required"})
+_LIMITS = frozenset({"min", "max", "above", "below"})
 _SUBSTANCE = frozenset(
     {"", "value", "unit", "type", "choices", "default", "fallback", "require", "when", "started_when"}
     | {
@@ -84,7 +84,7 @@ def aspect_of(edit: Edit, old: Plan, new: Plan) -> Aspect:
         return "checks"
     if section == "rules" and field in ("default", "warning", "infinite"):
         return "checks"
-    if field not in _NAMES and field != "unit":
+    if field not in (*_NAMES, "unit", "required"):
         return "calculation"
     if section == "entities" or any(plan.items[name].field for plan in (old, new) if _has(plan, edit)):
         return "reading"
