@@ -32,7 +32,9 @@ def losses(old, new, path=""):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_stored_result_is_given_again(name, cli, monkeypatch):
     monkeypatch.chdir(STORED / "files")
-    run = cli(*shlex.split(COMMANDS[name]["command"]), "--format", "json")
+    words = shlex.split(COMMANDS[name]["command"])
+    former_rule = ["--heating-time", "valley-to-peak"] if words[0] in ("cycles", "lifetime") else []
+    run = cli(*words, *former_rule, "--format", "json")
     assert run.code == COMMANDS[name]["exit"], run.err
     stored = json.loads((STORED / "results" / f"{name}.json").read_text("utf-8"))
     assert list(losses(stored, json.loads(run.out.replace(f"{Path.cwd()}/", "")))) == []

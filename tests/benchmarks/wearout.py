@@ -1,9 +1,10 @@
-"""Rainflow counting against the `rainflow` package, its growth with length, and the memory of `lifetime`.
+"""Rainflow counting against `rainflow` and pylife, its growth with length, and the memory of `lifetime`.
 
 Run as `python -m tests.benchmarks.wearout [--samples N]`.
 """
 
 import argparse
+import importlib.util
 import json
 import os
 import subprocess
@@ -17,6 +18,7 @@ import pyarrow.parquet as pq
 import rainflow
 
 from fitrules.analysis.wearout.cycles import count_cycles
+from fitrules.analysis.wearout.rainflow import BLOCK, RainflowCounter
 from tests.benchmarks.timing import timed
 
 # The peak that getrusage gives would include that of this process, from before the exec.
@@ -70,6 +72,24 @@ def against_rainflow(values):
     return theirs / ours
 
 
+def against_pylife(values):
+    """The time of our counter, and of the whole call, over that of pylife, which gives no heating times."""
+    from pylife.stress.rainflow import FourPointDetector, FullRecorder
+
+    times = np.arange(len(values), dtype=float)
+
+    def counter_alone():
+        counter = RainflowCounter(repeat=False)
+        pieces = (slice(at, at + BLOCK) for at in range(0, len(values), BLOCK))
+        return [*(counter.feed(times[piece], values[piece]) for piece in pieces), *counter.finish(0)]
+
+    theirs, detector = timed(lambda: FourPointDetector(recorder=FullRecorder()).process(values), 3)
+    ours, batches = timed(counter_alone, 3)
+    closed = len(detector.recorder.values_from) + (len(detector.residuals) - 1) / 2
+    assert sum(batch.count.sum() for batch in batches) == closed
+    return ours / theirs, count(values)[0] / theirs
+
+
 def growth(signal, size):
     """How many times as long ten times the samples take.
 
@@ -104,6 +124,10 @@ def main(samples=10_000_000):
     for signal in (noise, random_walk):
         ratio = against_rainflow(signal(samples))
         print(f"count_cycles, {signal.__name__}: {ratio:.1f} x as fast as rainflow (goal 8)")
+    if importlib.util.find_spec("pylife"):
+        counter, call = against_pylife(noise(samples))
+        print(f"rainflow with heating times, noise: {counter:.2f} x the time of pylife (goal 1.5)")
+        print(f"count_cycles, with its checks and its sorted table: {call:.2f} x the time of pylife")
     for signal in (constant_amplitude, hourglass):
         ratio = growth(signal, samples)
         print(f"count_cycles, {signal.__name__}: 10 x the samples take {ratio:.1f} x the time (linear is 10)")

@@ -5,7 +5,6 @@ import hashlib
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -102,9 +101,24 @@ def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
     target = Path(os.path.realpath(path))
     try:
         _check_target(path, target, inputs)
-        tempfile.TemporaryFile(dir=target.parent).close()
+        _try_new_file(target.parent)
     except OSError as error:
         raise _unwritable(path, reason_for(error)) from error
+
+
+def accepts_files(folder: FilePath) -> bool:
+    try:
+        _try_new_file(Path(folder))
+    except OSError:
+        return False
+    return True
+
+
+def _try_new_file(folder: Path) -> None:
+    # Where Windows denies writing, `tempfile` tries two billion other names before it gives up.
+    probe = folder / f".{secrets.token_hex(8)}"
+    probe.touch(exist_ok=False)
+    probe.unlink()
 
 
 def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> None:
@@ -119,6 +133,10 @@ def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> N
             raise InputError(Notice("output-is-input.file", source=str(path), input=source))
     if not os.access(target, os.W_OK):
         raise _unwritable(path, Message("system.read-only"))
+    try:
+        target.open("rb+").close()
+    except PermissionError as error:
+        raise _unwritable(path, Message("system.in-use")) from error
 
 
 def _unwritable(path: FilePath, reason: str) -> InputError:

@@ -74,7 +74,7 @@ def test_power_loss_through_a_foster_network(cli, tmp_path):
         network: "--coolant-temp",
         network[:2]: "both --rth and --tau",
         ("--rth", "0.1;0.05", *network[2:]): "commas between them",
-        (): "--rth and --tau",
+        (): "for power loss, give --rth",
     }.items():
         run = cli("lifetime", path, "--ruleset", "lesit", *options)
         assert (run.code, message in run.err) == (2, True), run.err

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fitrules
-from fitrules.analysis.wearout import series
+from fitrules.analysis.wearout import compiled, rainflow, series
 from fitrules.analysis.wearout.foster import FosterNetwork
 from fitrules.analysis.wearout.lifetime import lifetime
 from fitrules.base.errors import InputError, RulesetError
@@ -32,7 +32,8 @@ def drive(size=1500, seed=0):
 def pulses(swing, mean, on, off, count=200):
     """Ten samples to a pulse, with the rounding errors that computed times bring."""
     time = np.arange(round(count * (on + off) / on * 10)) * (on / 10)
-    return time, np.interp(time % (on + off), [0, on, on + off], mean + np.array([-1, 1, -1]) * swing / 2)
+    corners = [0, on / 10, on, 1.1 * on, on + off]
+    return time, np.interp(time % (on + off), corners, mean + np.array([-1, 0, 1, 0, -1]) * swing / 2)
 
 
 def codes(result):
@@ -199,7 +200,9 @@ def test_any_ruleset_with_the_roles_will_do(tmp_path):
 
 
 def test_memory_does_not_grow_with_the_series(tmp_path, monkeypatch):
-    monkeypatch.setattr(series, "BLOCK", 4096)
+    monkeypatch.setattr(series, "BLOCK", 2048)
+    monkeypatch.setattr(rainflow, "BLOCK", 2048)
+    monkeypatch.setattr(compiled, "PLAIN_SAMPLES", 0)
 
     def peak(size):
         temp = np.random.default_rng(0).normal(80, 10, size)
@@ -211,4 +214,5 @@ def test_memory_does_not_grow_with_the_series(tmp_path, monkeypatch):
         return most
 
     ruleset = load("lesit")
+    peak(5_000)
     assert peak(400_000) < peak(40_000) + 1_000_000

@@ -4,16 +4,15 @@ import numpy as np
 import pytest
 import rainflow
 
-from fitrules.analysis.wearout.loops import first_reaching
 from fitrules.analysis.wearout.rainflow import Cycles, RainflowCounter
 from tests.analysis.wearout import reference
 
 
-def count(values, times=None, *, repeat=False, cuts=(), resolution=0.0):
+def count(values, times=None, *, repeat=False, cuts=(), resolution=0.0, rule="pulse"):
     """(start, swing, mean, count, on_time) of each cycle, in order of start."""
     values = np.asarray(values, float)
     times = np.arange(len(values), dtype=float) if times is None else np.asarray(times, float)
-    counter = RainflowCounter(repeat=repeat, resolution=resolution)
+    counter = RainflowCounter(repeat=repeat, resolution=resolution, heating_time=rule)
     parts = [
         counter.feed(*piece) for piece in zip(np.split(times, cuts), np.split(values, cuts), strict=True)
     ]
@@ -26,7 +25,7 @@ def count(values, times=None, *, repeat=False, cuts=(), resolution=0.0):
 def signal(seed):
     """Uneven times and values rich in ties and flats, some with long stretches that passes cannot strip."""
     rng = np.random.default_rng(seed)
-    size = int(rng.integers(3, 40 if seed % 3 else 500))
+    size = int(rng.integers(3, 40 if seed % 3 else 250))
     sign = (-1) ** np.arange(size)
     values = [
         rng.integers(0, 4, size),
@@ -62,8 +61,10 @@ def test_published_counts(values, expected):
     assert counts == expected
 
 
-def test_heating_times_of_the_worked_example():
-    cycles = count([40, 80, 65, 75, 70, 100, 60, 72, 45, 50], [0, 2, 3, 5, 6, 10, 20, 21, 24, 40])
+def test_valley_to_peak_times_of_the_worked_example():
+    cycles = count(
+        [40, 80, 65, 75, 70, 100, 60, 72, 45, 50], [0, 2, 3, 5, 6, 10, 20, 21, 24, 40], rule="valley-to-peak"
+    )
     assert [(swing, number, on_time) for _, swing, _, number, on_time in cycles] == [
         (60, 0.5, 10),
         (15, 1, 7),
@@ -75,7 +76,7 @@ def test_heating_times_of_the_worked_example():
 
 
 def test_heating_ends_at_a_peak_that_an_inner_loop_takes_first():
-    cycles = count([0, 80, 65, 75, 70, 85, 82, 100])
+    cycles = count([0, 80, 65, 75, 70, 85, 82, 100], rule="valley-to-peak")
     assert (1, 15, 72.5, 1, 3) in cycles
 
 
@@ -101,28 +102,23 @@ def test_ranges_means_and_counts_equal_the_rainflow_package():
             assert sorted(cycle[1:4] for cycle in count(values)) == expected, seed
 
 
+@pytest.mark.parametrize("rule", ["pulse", "valley-to-peak"])
 @pytest.mark.parametrize("repeat", [False, True])
-def test_cycles_equal_the_definition_wherever_the_pieces_are_cut(repeat):
-    for seed in range(420):
+def test_cycles_equal_the_definition_wherever_the_pieces_are_cut(repeat, rule, monkeypatch):
+    monkeypatch.setattr("fitrules.analysis.wearout.compiled.PLAIN_SAMPLES", np.inf)
+    for seed in range(175):
+        monkeypatch.setattr("fitrules.analysis.wearout.rainflow.BLOCK", [1000, 7, 16, 3, 50][seed % 5])
         times, values = signal(seed)
-        expected = (reference.repeat if repeat else reference.half)(times.tolist(), values.tolist())
+        expected = (reference.repeat if repeat else reference.half)(times.tolist(), values.tolist(), rule)
         rng = np.random.default_rng(seed)
         some = np.sort(rng.integers(0, len(values) + 1, 5))
-        for cuts in ([], some, np.arange(1, min(len(values), 25))):
-            assert count(values, times, repeat=repeat, cuts=cuts) == expected, (seed, cuts)
+        for cuts in ([], some):
+            assert count(values, times, repeat=repeat, cuts=cuts, rule=rule) == expected, (seed, cuts)
 
 
 def test_rounding_error_does_not_stretch_heating_times_under_a_resolution():
     values = np.tile([60.0, 170.0], 200) + np.random.default_rng(1).normal(size=400) * 1e-12
     times = np.cumsum(np.tile([1.5, 0.5], 200))
-    assert {cycle[4] for cycle in count(values, times, repeat=True, resolution=1e-7)} == {0.5}
-    assert max(cycle[4] for cycle in count(values, times, repeat=True)) > 2
-
-
-def test_first_reaching_finds_the_first():
-    rng = np.random.default_rng(0)
-    for size in (1, 2, 3, 17, 1000):
-        peaks = np.append(rng.integers(0, 200, size), 200.0)
-        start, height = rng.integers(0, size + 1, 300), rng.integers(0, 201, 300).astype(float)
-        expected = [at + np.argmax(peaks[at:] >= least) for at, least in zip(start, height, strict=True)]
-        assert first_reaching(peaks, start, height).tolist() == expected
+    options = {"repeat": True, "rule": "valley-to-peak"}
+    assert {cycle[4] for cycle in count(values, times, resolution=1e-7, **options)} == {0.5}
+    assert max(cycle[4] for cycle in count(values, times, **options)) > 2

@@ -16,8 +16,8 @@ FRAME = pd.DataFrame({"time": TIME, "junction_temp": TEMP})
 STAMPS = pd.Timestamp("2026-03-01 23:59:50") + pd.to_timedelta(TIME, unit="s")
 EXPECTED = [
     [60, 70, 10, 0.5, 0],
-    [15, 72.5, 7, 1, 2],
-    [5, 72.5, 4, 1, 5],
+    [15, 72.5, 2, 1, 2],
+    [5, 72.5, 2, 1, 5],
     [55, 72.5, 10, 0.5, 10],
     [12, 66, 1, 1, 20],
     [5, 47.5, 16, 0.5, 24],

@@ -54,6 +54,8 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
             `time` (s, or timestamps) and `junction_temp` (°C); or one array, with `time` or `time_step`.
         residue: "half" counts what stays open as half cycles; "repeat" closes it, as when the profile
             repeats one time step after its end.
+        heating_time: "pulse" takes the width of each cycle's own pulse. "valley-to-peak" is the rule of
+            release 0.1 and of many other programs, which the smallest drift can upset.
         time: the times of a bare array, in s or as timestamps.
         time_step: the time between samples in s, for a series without times.
         max_step: the longest time step that is not a gap, in s.
@@ -81,7 +83,7 @@ def stream_cycles(
     series: Series, resolution: float, *watchers: Callable[[Floats, Floats], None]
 ) -> Iterator[Cycles]:
     """The cycles of `series` in batches, none empty. Each watcher sees every piece of the series."""
-    counter = RainflowCounter(repeat=series.repeat, resolution=resolution)
+    counter = RainflowCounter(repeat=series.repeat, resolution=resolution, heating_time=series.heating_time)
     for piece in series:
         for watcher in watchers:
             watcher(*piece)

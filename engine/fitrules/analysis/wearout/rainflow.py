@@ -1,15 +1,18 @@
 """Exact rainflow counting (ASTM E1049, 5.4.4) with heating times, on a series that arrives in pieces."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
+from typing import Literal
 
 import numpy as np
 
-from fitrules.analysis.wearout.loops import close_loops, first_reaching
-from fitrules.analysis.wearout.reversals import Floats, Indices, Points, ReversalFinder, levels
+from fitrules.analysis.wearout import compiled
+from fitrules.analysis.wearout.loops import close_loops, find_pulses, find_reversals, mark_flanks
+from fitrules.analysis.wearout.reversals import Floats, Indices, Points
 
-BLOCK = 1 << 17
+HeatingTime = Literal["pulse", "valley-to-peak"]
+
+BLOCK = 1 << 16
 """Samples handled at a time: few enough to stay in the processor's cache."""
 
 
@@ -33,69 +36,12 @@ class Cycles:
     @staticmethod
     def join(parts: Iterable["Cycles"]) -> "Cycles":
         none = np.empty(0)
-        parts = [Cycles(none, none, none, none, none, np.empty(0, np.intp)), *parts]
+        parts = list(parts) or [Cycles(none, none, none, none, none, np.empty(0, np.intp))]
+        if len(parts) == 1:
+            return parts[0]
         return Cycles(
             *(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(Cycles))
         )
-
-
-def _cycles(
-    points: Points, first: Indices, second: Indices, heating: tuple[Indices, Indices], count: float
-) -> Cycles:
-    one, other = points.value[first], points.value[second]
-    cold, hot = heating
-    return Cycles(
-        swing=np.abs(one - other),
-        mean=0.5 * (one + other),
-        on_time=points.time[hot] - points.time[cold],
-        count=np.full(len(first), count),
-        start=points.time[first],
-        steps=points.sample[hot] - points.sample[cold],
-    )
-
-
-class _Residue:
-    """The reversals that no loop has taken: ranges that widen, then ranges that strictly narrow.
-
-    Only the narrowing part can still close, and new reversals disturb it only as deep as they reach.
-    Handing out no more than that keeps the work linear when the residue is as long as the series.
-    """
-
-    def __init__(self, resolution: float) -> None:
-        self._resolution = resolution
-        self._store = Points.blank()
-        self._size = 0
-        self._narrows_from = 0
-
-    @property
-    def points(self) -> Points:
-        return self._store[: self._size]
-
-    def take_within_reach(self, low: float, high: float) -> Points:
-        """Remove and return the peaks up to level `high`, the valleys down to `low`, and one more."""
-        value = self._store.value[self._narrows_from : self._size]
-        keep = 0
-        if len(value) > 1:
-            peak = int(value[1] > value[0])
-            peaks, valleys = value[peak::2], value[1 - peak :: 2]
-            above = bisect_left(peaks, -high, key=lambda one: -float(levels(one, self._resolution)))
-            below = bisect_left(valleys, low, key=lambda one: float(levels(one, self._resolution)))
-            keep = max(min(peak + 2 * above, 1 - peak + 2 * below, len(value)) - 1, 0)
-        taken = self._store[self._narrows_from + keep : self._size]
-        self._size -= len(taken)
-        return taken
-
-    def put_back(self, points: Points, extent: Floats) -> None:
-        widening = np.flatnonzero(extent[2:] >= extent[:-2])
-        if len(widening):
-            self._narrows_from = self._size + int(widening[-1]) + 1
-        size = self._size + len(points)
-        if size > len(self._store):
-            larger = Points.blank(2 * size)
-            larger[: self._size] = self.points
-            self._store = larger
-        self._store[self._size : size] = points
-        self._size = size
 
 
 class RainflowCounter:
@@ -104,101 +50,163 @@ class RainflowCounter:
     Call `feed` for each piece, then `finish` once. With `repeat`, the series is one period of a profile
     that repeats, and every cycle closes; without, what stays open is counted as half cycles.
     Values that round to the same multiple of `resolution` tie, but swings and means are never rounded.
+
+    It holds the open reversals, the flanks between them, and the samples of the current block.
     """
 
-    def __init__(self, *, repeat: bool, resolution: float = 0.0) -> None:
-        self._repeat = repeat
-        self._resolution = resolution
-        self._reversals = ReversalFinder(resolution)
-        self._residue = _Residue(resolution)
-        self._samples = 0
-        self._highest = -np.inf
-        self._held: list[Points] = []
+    def __init__(self, *, repeat: bool, resolution: float = 0.0, heating_time: HeatingTime = "pulse") -> None:
+        self._repeat, self._resolution, self._heating_time = repeat, resolution, heating_time
+        self._points, self._level = Points.blank(), np.empty(0)
+        self._stack = self._partner = self._closer = np.empty(0, np.intp)
+        self._samples = self._size = self._top = self._direction = 0
+        self._tidy = 0
+        """The flanks between so many of the open reversals hold no needless sample."""
+        self._halves_counted = 0
 
     def feed(self, time: Floats, values: Floats) -> Cycles:
-        """The cycles that these samples close. They must be finite, and time must rise."""
-        sample = np.arange(self._samples, self._samples + len(values))
-        self._samples += len(values)
-        return self._feed(Points(values, time, sample))
+        """The cycles that these samples complete. They must be finite, and time must rise."""
+        compiled.expect(len(values))
+        return Cycles.join(self._feed(Points(values, time, self._samples + np.arange(len(values)))))
 
     def finish(self, period: float) -> Iterator[Cycles]:
         """The remaining cycles. `period` is the time from one start of a repeating profile to the next."""
+        if not self._direction:
+            return
         if self._repeat:
             yield from self._close_period(period)
         else:
-            yield self._close(self._reversals.end())
-            yield from _half_cycles(self._residue.points)
+            yield self._close(np.array([self._size - 1], np.intp))
+            for at in range(self._halves_counted, self._top - 1, BLOCK):
+                yield self._half_cycles(at, min(at + BLOCK, self._top - 1))
 
-    def _feed(self, piece: Points) -> Cycles:
-        return self._close(self._reversals.feed(piece))
+    def _feed(self, piece: Points) -> Iterator[Cycles]:
+        """Samples are dropped only at whole blocks of the series, so that the pieces make no difference."""
+        while len(piece):
+            room = BLOCK - self._samples % BLOCK
+            part, piece, begin = piece[:room], piece[room:], self._size
+            self._append(part)
+            found = np.empty(len(part) + 1, np.intp)
+            count, self._direction = compiled.run(
+                find_reversals, self._level[: self._size], begin, self._direction, found
+            )
+            yield self._close(found[:count])
+            if len(part) == room:
+                yield from () if self._repeat else self._settled_half_cycles()
+                self._keep_flanks()
 
-    def _close(self, new: Points) -> Cycles:
-        if not len(new):
-            return Cycles.join([])
-        low, high = levels(np.array([new.value.min(), new.value.max()]), self._resolution)
-        points = Points.join([self._residue.take_within_reach(low, high), new])
-        extent = levels(points.value, self._resolution).copy()
-        first_peak = int(len(points) > 1 and extent[1] > extent[0])
-        extent[1 - first_peak :: 2] *= -1
-        first, second, left = close_loops(extent)
-        self._residue.put_back(points[left], extent[left])
-        peaks = extent[first_peak::2]
-        if self._repeat:
-            first, second = self._hold_records(points, peaks, first_peak, first, second)
+    def _append(self, part: Points) -> None:
+        size = self._size + len(part)
+        if size > len(self._level):
+            held = (self._points.value, self._points.time, self._points.sample, self._level, self._stack)
+            larger = [np.concatenate([one, np.empty(2 * size - len(one), one.dtype)]) for one in held]
+            self._points, (self._level, self._stack) = Points(*larger[:3]), larger[3:]
+            self._partner, self._closer = np.zeros((2, 2 * size), np.intp)
+        self._points[self._size : size] = part
+        self._level[self._size : size] = (
+            np.rint(part.value / self._resolution) if self._resolution else part.value
+        )
+        self._size, self._samples = size, self._samples + len(part)
 
-        # Heating runs from the valley to the peak or, if the peak came first, until it is reached again.
-        cold, hot = first.copy(), second.copy()
-        falling = np.flatnonzero(first & 1 == first_peak)
-        cold[falling] = valley = second[falling]
-        hot[falling] = first_peak + 2 * first_reaching(peaks, (valley + 1) // 2, extent[first[falling]])
-        return _cycles(points, first, second, (cold, hot), 1.0)
+    def _close(self, reversals: Indices) -> Cycles:
+        by_pulse = self._heating_time == "pulse"
+        # From valley to peak, the heating of a cycle of the period before may end at any record peak.
+        rules = (self._repeat, self._repeat and not by_pulse)
+        state = (self._stack, self._top, self._partner, self._closer)
+        self._top, unchanged = compiled.run(close_loops, self._level, reversals, *state, *rules)
+        self._tidy = min(self._tidy, unchanged)
+        reach = self._stack[unchanged - 1] if unchanged else 0
+        first = reach + np.flatnonzero(self._partner[reach : self._size] > 0)
+        second = self._partner.take(first)
+        self._partner[reach : self._size] = 0
+        if by_pulse:
+            return self._cycles(first, second, *self._pulses(first, second), 1.0)
+        falling = self._level[first] > self._level[second]
+        cold, hot = np.where(falling, second, first), np.where(falling, self._closer[first], second)
+        return self._cycles(first, second, cold, hot, 1.0)
 
-    def _hold_records(
-        self, points: Points, peaks: Floats, first_peak: int, first: Indices, second: Indices
-    ) -> tuple[Indices, Indices]:
-        """Set aside the loops whose peak was the highest so far, and return the others.
+    def _pulses(self, first: Indices, second: Indices) -> tuple[Indices, Indices]:
+        start, end = np.empty_like(first), np.empty_like(first)
+        compiled.run(find_pulses, self._level[: self._size], first, second, start, end)
+        return start, end
 
-        Such a peak may be where the heating of a cycle from the previous period ends.
-        """
-        record = np.zeros(len(points), bool)
-        highest = np.maximum.accumulate(np.maximum(peaks, self._highest))
-        self._highest = highest[-1]
-        record[first_peak::2] = peaks >= highest
-        held = record[first]
-        if held.any():
-            self._held.append(points[np.concatenate([first[held], second[held]])])
-        return first[~held], second[~held]
+    def _cycles(self, first: Indices, second: Indices, cold: Indices, hot: Indices, count: float) -> Cycles:
+        value, time, sample = self._points.value, self._points.time, self._points.sample
+        one, other = value.take(first), value.take(second)
+        return Cycles(
+            swing=np.abs(one - other),
+            mean=0.5 * (one + other),
+            on_time=time.take(hot) - time.take(cold),
+            count=np.full(len(first), count),
+            start=time.take(first),
+            steps=sample.take(hot) - sample.take(cold),
+        )
+
+    def _half_cycles(self, begin: int, end: int) -> Cycles:
+        """Those that start at the open reversals from `begin` to before `end`."""
+        stack = self._stack[: self._top]
+        at = np.arange(begin, min(end + 1, len(stack) - 1))
+        first, second = stack[at], stack[at + 1]
+        if self._heating_time == "pulse":
+            cold, hot = self._pulses(first, second)
+            # A fall with no start takes the heating of the rise after it, else its own duration.
+            lacking = np.flatnonzero(cold < 0)
+            cold[lacking] = np.append(cold[1:], first[-1])[lacking]
+            hot[lacking] = np.append(hot[1:], second[-1])[lacking]
+        else:
+            # A fall takes the heating of the rise before it, else of the one after, else its own duration.
+            rise = at - (self._level[first] > self._level[second])
+            rise[rise < 0] = 1 if len(stack) > 2 else 0
+            cold, hot = stack[rise], stack[rise + 1]
+        return self._cycles(first, second, cold, hot, 0.5)[: end - begin]
+
+    def _settled_half_cycles(self) -> Iterator[Cycles]:
+        """Ranges that widen can never close. Count and forget all but those that later ones refer to."""
+        if self._widening(min(self._top, 6)) < 4:
+            return
+        end = self._widening(self._top) - 1
+        yield self._half_cycles(self._halves_counted, end)
+        self._top -= end - 1
+        self._stack[: self._top] = self._stack[end - 1 : end - 1 + self._top]
+        self._halves_counted, self._tidy = 1, 0
+
+    def _widening(self, among: int) -> int:
+        """How many ranges in a row, from the first, are no larger than the next."""
+        level = self._level[self._stack[:among]]
+        widens = np.where(level[1:-1] > level[:-2], level[2:] <= level[:-2], level[2:] >= level[:-2])
+        return int(np.argmin(np.append(widens, False)))
+
+    def _keep_flanks(self) -> None:
+        """Drop the samples at which no heating can start or end any more."""
+        since = max(self._tidy - 1, 0)
+        corners = np.append(self._stack[since : self._top], self._size - 1)
+        keep = np.ones(self._size - corners[0], np.intp)
+        compiled.run(mark_flanks, self._level, corners, keep)
+        kept, begin = corners[0] + np.flatnonzero(keep > 0), int(corners[0]) if since else 0
+        self._size, self._tidy = begin + len(kept), self._top
+        self._points[begin : self._size] = self._points[kept]
+        self._level[begin : self._size] = self._level[kept]
+        self._stack[since : self._top] = begin + np.searchsorted(kept, corners[:-1])
 
     def _close_period(self, period: float) -> Iterator[Cycles]:
         """Count what is open once round the period, from its lowest point to the same point again."""
-        points = Points.join([self._residue.points, *self._held, self._reversals.end()])
-        if not len(points):
-            return
-        self._residue, self._held = _Residue(self._resolution), []
-        points = points[np.argsort(points.sample, kind="stable")]
-        lowest = int(np.argmin(levels(points.value, self._resolution)))
+        self._keep_flanks()
+        points, level = self._points[: self._size], self._level[: self._size]
+        value, corners = level * (self._resolution or 1), np.append(self._stack[: self._top], self._size - 1)
+        value[corners] = points.value[corners]
+        points = replace(points, value=value)
+        lowest = int(np.argmin(level))
         head = points[: lowest + 1]
         again = Points(head.value, head.time + period, head.sample + self._samples)
         # Coming down from infinity, even the largest range has a larger one before it, and so closes.
         summit = replace(points[:1], value=np.array([np.inf]))
-        counter = RainflowCounter(repeat=False, resolution=self._resolution)
+        counter = RainflowCounter(repeat=False, resolution=self._resolution, heating_time=self._heating_time)
 
         def batches() -> Iterator[Cycles]:
             for part in (summit, points[lowest:], again):
-                for at in range(0, len(part), BLOCK):
-                    yield counter._feed(part[at : at + BLOCK])
-            yield counter._close(counter._reversals.end())
+                yield from counter._feed(part)
+            yield counter._close(np.array([counter._size - 1], np.intp))
 
         for cycles in batches():
             wrapped = np.flatnonzero(cycles.start > points.time[-1])
             cycles.start[wrapped] = head.time[np.searchsorted(again.time, cycles.start[wrapped])]
             yield cycles
-
-
-def _half_cycles(points: Points) -> Iterator[Cycles]:
-    """A falling half cycle takes the heating of the rise before it, else of the one after, else its own."""
-    for at in range(0, len(points) - 1, BLOCK):
-        first = np.arange(at, min(at + BLOCK, len(points) - 1))
-        cold = first - (points.value[first] > points.value[first + 1])
-        cold[cold < 0] = 1 if len(points) > 2 else 0
-        yield _cycles(points, first, first + 1, (cold, cold + 1), 0.5)

@@ -5,14 +5,14 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fitrules.analysis.wearout.foster import FosterFilter, FosterNetwork
-from fitrules.analysis.wearout.rainflow import BLOCK
+from fitrules.analysis.wearout.rainflow import BLOCK, HeatingTime
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.timeline import Timeline
 from fitrules.base.errors import InputError, Notice
@@ -54,6 +54,7 @@ _LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOL
 class SeriesOptions(ReadOptions, total=False):
     """How to read a series; `fitrules.count_cycles` describes each option."""
 
+    heating_time: HeatingTime
     time: ArrayLike | None
     time_step: float | None
     max_step: float | None
@@ -69,9 +70,9 @@ class Series:
         self, source: Any, residue: Residue, *, any_level: bool = False, **options: Unpack[SeriesOptions]
     ) -> None:
         """With `any_level`, a junction below absolute zero is only a warning: any signal can be counted."""
-        if residue not in ("half", "repeat"):
-            hint = suggestion(str(residue), ("half", "repeat"))
-            raise InputError(Notice("bad-option.residue", where="residue", value=residue, hint=hint))
+        self.heating_time = options.pop("heating_time", "pulse")
+        _check_choice("residue", residue, get_args(Residue))
+        _check_choice("heating_time", self.heating_time, get_args(HeatingTime))
         self.repeat, self._any_level = residue == "repeat", any_level
         self.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
         self.foster = options.pop("foster", None)
@@ -138,7 +139,7 @@ class Series:
 
     def _read(self) -> Iterator[tuple[Rows, float]]:
         try:
-            yield from read_pieces(self._source, self._fields, piece_rows=4 * BLOCK, **self._read_options)
+            yield from read_pieces(self._source, self._fields, piece_rows=8 * BLOCK, **self._read_options)
         except InputError as error:
             raise InputError(map(_with_alternative, error.problems)) from None
 
@@ -190,6 +191,12 @@ def _with_alternative(fault: Notice) -> Notice:
     sought = fault.message.partition(";")[0].split()
     ways = [Message(key) for name, key in _WITHOUT_COLUMN.items() if {name, f"{name},"} & set(sought)]
     return replace(fault, message=Joined([fault.message, *ways], "clauses"))
+
+
+def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        hint = suggestion(str(value), choices)
+        raise InputError(Notice("bad-option.series-choice", where=name, value=value, hint=hint))
 
 
 def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:

@@ -3,14 +3,19 @@ from typing import Any
 
 import fitrules
 from fitrules.cli import options as shared
-from fitrules.cli.command import command
+from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
 from fitrules.cli.progress import progress_bar
+
+COUNTING = (
+    Option("heating_time", "--heating-time", "", "help.heating-time", ("pulse", "valley-to-peak"), "pulse"),
+)
 
 
 @command(
     shared.SERIES,
     shared.residue("half"),
+    *COUNTING,
     *shared.SERIES_READING,
     *shared.PRINTING,
     example="logger.csv -o cycles.xlsx",

@@ -5,6 +5,7 @@ from typing import Any
 import fitrules
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
+from fitrules.cli.commands.cycles import COUNTING
 from fitrules.cli.output import Output
 from fitrules.cli.progress import progress_bar
 
@@ -15,6 +16,7 @@ from fitrules.cli.progress import progress_bar
     shared.SET,
     shared.residue("repeat"),
     Option("top", "--top", "COUNT", "help.top", int, 10),
+    *COUNTING,
     *shared.SERIES_READING,
     shared.SEARCH_PATH,
     *shared.PRINTING,
