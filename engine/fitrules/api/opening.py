@@ -1,19 +1,20 @@
 """Opens a case in whichever form it comes. Only table files bring in the reader and its libraries."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.core.cases.address import entity_named
+from fitrules.core.cases.address import Address, entity_named, parse_address
 from fitrules.core.cases.casefile import CaseFile, CaseLike, read_json_case
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Plan
 from fitrules.io.fields import ReadOptions, check_options
 
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".mat", ".xls", ".ods")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".mat", ".epw")
 
 
 def _is_path(given: object) -> bool:
@@ -57,15 +58,29 @@ def by_entity(plan: Plan, tables: Mapping[str, Any]) -> dict[str, Any]:
     return {entity: tables[word] for entity, word in words.items()}
 
 
-def open_case(plan: Plan, case: CaseLike | None, tables: Mapping[str, Any], reading: ReadOptions) -> CaseFile:
+def open_case(
+    plan: Plan,
+    case: CaseLike | None,
+    tables: Mapping[str, Any],
+    reading: ReadOptions,
+    settings: Iterable[str] = (),
+) -> CaseFile:
+    """`settings` are the addresses that will be set, so that the reader knows them to take no default."""
     check_options(reading)
     tables = by_entity(plan, tables)
     opened = read_unless_workbook(case)
     if isinstance(opened, Path) or any(reading.values()) or _needs_reader(plan, opened, tables):
         from fitrules.io.case import read_case
 
-        return read_case(plan, opened, tables, **reading)
+        return read_case(plan, opened, tables, set(_set_throughout(plan, settings)), **reading)
     return opened.with_tables(tables) if tables else opened
+
+
+def _set_throughout(plan: Plan, addresses: Iterable[str]) -> Iterator[str]:
+    for text in addresses:
+        with suppress(InputError):  # It is reported when the value is set.
+            if isinstance(target := parse_address(plan, text), Address) and not target.rows:
+                yield target.item.name
 
 
 def _needs_reader(plan: Plan, case: CaseFile, tables: Mapping[str, Any]) -> bool:
@@ -80,5 +95,6 @@ def _needs_reader(plan: Plan, case: CaseFile, tables: Mapping[str, Any]) -> bool
 
 def _headers(table: Any) -> list[Any]:
     if hasattr(table, "iloc") and hasattr(table, "columns"):
-        return [*filter(None, table.index.names), *table.columns]
+        times = ["time"] if table.index.dtype.kind in "mM" else []
+        return [*filter(None, table.index.names), *times, *table.columns]
     return list(table if isinstance(table, Mapping) else getattr(table, "column_names", ()))

@@ -85,12 +85,13 @@ class Ruleset:
         outputs: the items to work out and keep, if not the ruleset's own outputs.
         on_error: "skip" leaves out bad rows and reports them in `errors`, instead of raising InputError.
         threads: for long tables; by default one for each core, up to eight.
-        reading: how to read table files: `columns`, `sheet`, `encoding`, `decimal`, `ignore`.
+        reading: how to read table files: `columns`, `sheet`, `encoding`, `decimal`, `ignore`,
+            `header_row`, `first_row`, `last_row`, `where`.
         """
         job = job_for(self, outputs, on_error, threads)
         if job.skip_bad_rows and vary:
             raise InputError(Notice("bad-option.skip-and-vary"))
-        opened = open_case(self._plan, case, tables or {}, reading)
+        opened = open_case(self._plan, case, tables or {}, reading, [*(set or ()), *(vary or ())])
         try:
             return evaluate_case(self._identity, job, opened, set or {}, vary or {})
         except InputError as error:

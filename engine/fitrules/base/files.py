@@ -63,6 +63,11 @@ def reading(path: FilePath) -> Iterator[None]:
 
 
 def sha256_of(path: FilePath) -> str:
+    """That of a folder is taken over the lines `HASH  NAME` of all its files, sorted by name."""
+    if Path(path).is_dir():
+        names = sorted(file.relative_to(path).as_posix() for file in Path(path).rglob("*") if file.is_file())
+        listing = "".join(f"{sha256_of(Path(path, name))}  {name}\n" for name in names)
+        return hashlib.sha256(os.fsencode(listing)).hexdigest()
     with reading(path), Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -9,7 +9,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import LANGUAGES
 from fitrules.cli.command import Option
 from fitrules.cli.parsers import numbers, pairs
-from fitrules.io.fields import column_choices
+from fitrules.io.fields import column_choices, row_numbers
 
 LANG = Option("lang", "--lang", "", "help.lang", LANGUAGES, "en")
 FORMAT = Option("format", "--format", "", "help.format", ("table", "json", "csv", "markdown"), "table")
@@ -42,6 +42,10 @@ READING = (
     Option("encoding", "--encoding", "NAME", "help.encoding"),
     Option("decimal", "--decimal", "MARK", "help.decimal"),
     Option("ignore", "--ignore-column", "HEADER", "help.ignore", repeats=True),
+    Option("where", "--where", "HEADER=VALUE", "help.where", repeats=True),
+    Option("header_row", "--header-row", "[ENTITY=]ROW", "help.header-row", repeats=True, parse=row_numbers),
+    Option("first_row", "--first-row", "[ENTITY=]ROW", "help.first-row", repeats=True, parse=row_numbers),
+    Option("last_row", "--last-row", "[ENTITY=]ROW", "help.last-row", repeats=True, parse=row_numbers),
 )
 CASE_INPUTS = (TABLES, SET, *READING, SEARCH_PATH)
 

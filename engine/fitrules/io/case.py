@@ -7,10 +7,12 @@ from typing import Any, Unpack
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading, sha256_of
+from fitrules.base.language import Message
 from fitrules.base.text import fold, nearest, suggestion
+from fitrules.core.cases.address import entity_named
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin, Rows
-from fitrules.core.cases.vocabulary import NAME
+from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Plan
 from fitrules.io.cells import some, text_of, values_of
 from fitrules.io.entities import request_for, sheet_names
@@ -26,6 +28,7 @@ from fitrules.io.reader import (
     with_digest,
 )
 from fitrules.io.request import column_position
+from fitrules.io.selection import ROW_OPTIONS, row_filters
 from fitrules.io.source import TableFile, file_error
 
 _Columns = dict[str, str | int]
@@ -39,10 +42,17 @@ def workbook_ruleset(path: Path) -> str | None:
 
 
 def read_case(
-    plan: Plan, case: CaseFile | Path, tables: Mapping[str, Any], **options: Unpack[ReadOptions]
+    plan: Plan,
+    case: CaseFile | Path,
+    tables: Mapping[str, Any],
+    settings: Collection[str] = (),
+    **options: Unpack[ReadOptions],
 ) -> CaseFile:
-    """A workbook, or a case that is open already, with `tables` (paths or DataFrames) in place of its own."""
-    return read_case_in_pieces(plan, case, tables, (), **options)[0]
+    """A workbook, or a case that is open already, with `tables` (paths or DataFrames) in place of its own.
+
+    `settings` are the names of inputs that will be set for all rows.
+    """
+    return read_case_in_pieces(plan, case, tables, (), settings=settings, **options)[0]
 
 
 def read_case_in_pieces(
@@ -52,6 +62,7 @@ def read_case_in_pieces(
     long: Collection[str],
     *,
     piece_rows: int = 1_000_000,
+    settings: Collection[str] = (),
     **options: Unpack[ReadOptions],
 ) -> tuple[CaseFile, dict[str, Iterator[tuple[Rows, float]]]]:
     """Like `read_case`, but the entities in `long` stay out of the case and come in pieces.
@@ -62,8 +73,10 @@ def read_case_in_pieces(
     read: dict[str | None, ReadRows] = {}
     pieces = {}
     faults: list[Notice] = []
-    for level, columns in _share_columns(plan, sources, options).items():
-        request = request_for(plan, level, options | ReadOptions(columns=columns))
+    common = case.content.get("inputs")
+    given = {*settings, *(_inputs_in(plan, common) if isinstance(common, Mapping) else ())}
+    for level, own in _share_options(plan, sources, options).items():
+        request = request_for(plan, level, own, given | set(read[None].columns if None in read else ()))
         if level is not None and level in long:
             pieces[level] = source_pieces(sources[level], request, options, piece_rows)
             continue
@@ -88,6 +101,11 @@ def read_case_in_pieces(
     if faults := list(_under_phase_names(plan, content, read.values())):
         raise InputError(faults)
     return CaseFile(content, case.origin, case.replaced | set(tables)), pieces
+
+
+def _inputs_in(plan: Plan, values: Mapping[str, Any]) -> Iterator[str]:
+    names = (Vocabulary.of(plan, None).column(str(key)) for key, value in values.items() if value is not None)
+    return filter(None, names)
 
 
 def _under_phase_names(
@@ -200,7 +218,7 @@ def _check_absent(plan: Plan, path: Path, entity: str, others: list[str], *, not
 
 def _open_table(plan: Plan, entity: str, table: Any, sheet: str | None, options: ReadOptions) -> TableFile:
     columns = {name: place for name, (place, _) in _candidates(plan, [entity], options, strict=False).items()}
-    own = options | ReadOptions(columns=columns, sheet=sheet)
+    own = options | ReadOptions(columns=columns, sheet=sheet, header_row=None, first_row=None, last_row=None)
     return open_source(table, request_for(plan, entity, own), own, sheet_names(plan, entity))
 
 
@@ -214,25 +232,70 @@ def _candidates(
         name, among = (
             (rest, [prefix] if prefix in levels else []) if prefix in plan.entities else (key, levels)
         )
-        names_by_level = {level: request_for(plan, level, {}).header_names for level in among}
-        if able := [level for level, header_names in names_by_level.items() if header_names.read(name)]:
+        requests = {level: request_for(plan, level, {}) for level in among}
+        if able := [level for level, request in requests.items() if request.input_named(name)]:
             found[key if strict else name] = (place, able)
         elif strict:
-            names = [field.name for header_names in names_by_level.values() for field in header_names.fields]
+            names = [field.name for request in requests.values() for field in request.header_names.fields]
             code = "bad-option.column-input" if among else "bad-option.column-table"
             raise InputError(Notice(code, name=key, hint=suggestion(name, names)))
     return found
 
 
-def _share_columns(
+def _share_options(
     plan: Plan, sources: Mapping[str | None, TableFile], options: ReadOptions
+) -> dict[str | None, ReadOptions]:
+    """The options of each table. A row number is for one table, and a filter for those with its column."""
+    shares: dict[str | None, Any] = {level: {**options, "where": []} for level in sources}
+    tables = [level for level in sources if level]
+    for name, key in ROW_OPTIONS.items():
+        given: Any = options.get(name)
+        if given is not None and not isinstance(given, Mapping):
+            if len(tables) != 1:
+                raise InputError(
+                    Notice(
+                        "bad-option.row-table",
+                        option=Message(key),
+                        entity=(tables or plan.entities.names)[-1],
+                    )
+                )
+            given = {tables[0]: given}
+        numbers = {entity_named(plan, word): number for word, number in (given or {}).items()}
+        for word in numbers.keys() - set(tables):
+            raise InputError(Notice("bad-option.no-table", option=Message(key), name=word))
+        for level, share in shares.items():
+            share[name] = numbers.get(level or "")
+    for rule in row_filters(options):
+        prefix, _, rest = rule.header.partition(".")
+        meant = [level for level in tables if rest and fold(prefix) in map(fold, sheet_names(plan, level))]
+        if meant:
+            rule = replace(rule, header=rest)
+        else:
+            requests = {level: request_for(plan, level, shares[level] | {"columns": {}}) for level in tables}
+            meant = [level for level in tables if requests[level].has_header(sources[level], rule.header)]
+        if not meant and not tables:
+            raise InputError(Notice("bad-option.no-table", option=Message("option.where"), name=rule.header))
+        for level in meant or tables[-1:]:
+            shares[level]["where"] += rule.as_options()
+    for level, columns in _share_columns(plan, sources, options, shares).items():
+        shares[level]["columns"] = columns
+    return shares
+
+
+def _share_columns(
+    plan: Plan,
+    sources: Mapping[str | None, TableFile],
+    options: ReadOptions,
+    own: Mapping[str | None, ReadOptions],
 ) -> dict[str | None, _Columns]:
     """Give each chosen column to the tables that it is meant for."""
     shares: dict[str | None, _Columns] = {level: {} for level in sources}
     for key, (place, able) in _candidates(plan, list(sources), options, strict=True).items():
         prefix, _, rest = key.partition(".")
         name = rest if prefix in plan.entities else key
-        requests = {level: request_for(plan, level, ReadOptions(columns={name: place})) for level in able}
+        requests = {
+            level: request_for(plan, level, own[level] | ReadOptions(columns={name: place})) for level in able
+        }
         meant = [level for level in able if requests[level].has_header(sources[level], place)]
         if not meant:
             tables: list[str | None] = [level for level in able if level is not None] or [None]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from fitrules.base.errors import Notice
@@ -19,6 +20,9 @@ _MARKS = (
 _SAMPLE_BYTES = 1 << 18
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _GB_CHARACTER = re.compile(rb"[\x81-\xfe][0-9][\x81-\xfe][0-9]|[\x81-\xfe][\x40-\xfe]")
+_RARE = re.compile(
+    r"[\u0180-\u019f\u01a2-\u01ae\u01b1-\u0217\u021c-\u02af\u0370-\u0383\u03d8-\u03ff\u0460-\u048f\u04c0-\u052f]"
+)
 _EVERYDAY_GB = re.compile(rb"[\xa1-\xa9\xb0-\xd7][\xa1-\xfe]|....", re.S)
 
 
@@ -63,7 +67,8 @@ def _from_content(path: Path, sample: bytes) -> tuple[str, Notice | None]:
     as_utf8 = sample.decode("utf-8", errors="replace")
     damaged = as_utf8.count("\ufffd")
     # UTF-8 with a few stray bytes stays UTF-8, so that reading it stops at the line that has them.
-    if damaged * 3 <= len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")):
+    beyond_ascii = len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore"))
+    if damaged * 3 <= beyond_ascii and not _is_chinese_by_chance(sample, as_utf8):
         return "utf-8", None
     if _decodes(sample, "gb18030") and _reads_as_chinese(sample):
         name, shown = "gb18030", "GB18030"
@@ -72,6 +77,18 @@ def _from_content(path: Path, sample: bytes) -> tuple[str, Notice | None]:
     else:
         raise file_error(undecodable_line(path, "utf-8"), "unknown-encoding")
     return name, Notice("assumed-encoding", source=str(path), encoding=shown)
+
+
+def _is_chinese_by_chance(sample: bytes, as_utf8: str) -> bool:
+    """A few GBK words can be valid UTF-8 too, but then mix alphabets or use rare letters: 芯片 is оƬ."""
+    if not all(_EVERYDAY_GB.fullmatch(pair) for pair in _GB_CHARACTER.findall(sample[:4096])):
+        return False
+    words = re.findall(r"[^\x00-\x7f]+", as_utf8[:4096])
+    alphabets = (
+        {unicodedata.name(letter, "?").split()[0] for letter in word if letter.isalpha()} for word in words
+    )
+    is_odd = any(len(used) > 1 for used in alphabets) or any(map(_RARE.search, words))
+    return is_odd and _decodes(sample, "gb18030")
 
 
 def _decodes(sample: bytes, encoding: str) -> bool:

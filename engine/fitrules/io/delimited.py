@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fitrules.base.errors import InputError
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading
 from fitrules.core.cases.rows import Origin
 from fitrules.io.cells import is_blank
@@ -61,10 +61,20 @@ class DelimitedFile(TableFile):
                     columns, numbers, number = self._irregular(text, file, number, width, positions)
                 yield RowBatch(columns, numbers, file.buffer.tell() / size)
 
+    def column_notices(self, positions: Sequence[int]) -> list[Notice]:
+        """A header with more cells than every row may have been split inside one of its names."""
+        width, index = len(self.expected.header), self.expected.header_row
+        lengths = [len(row) for row in self.head[(index or 0) + 1 :] if any(map(is_figure, row))]
+        if index is None or len(lengths) < 3 or max(lengths) >= width or positions[-1] >= max(lengths):
+            return []
+        return [self.notice("wide-header", index + 1, headers=width, cells=max(lengths), mark=self.delimiter)]
+
     def _width(self, first_row: int) -> int:
         """The number of cells in a row: that of the header, or more if every row ends in a separator."""
-        body = [row for row in self.head[first_row:] if not all(map(is_blank, row))]
+        body = [row for row in self.head[first_row : self.expected.last_row] if not all(map(is_blank, row))]
         header = [row for row in self.head[:first_row] if not all(map(is_blank, row))][-2:]
+        if len(lengths := set(map(len, body))) == 1 and lengths <= set(map(len, header)):
+            return len(body[0])
         width = max(map(len, header or body[:1]), default=0)
         if all(len(row) > width and all(map(is_blank, row[width:])) for row in body):
             return min(map(len, body), default=width)
@@ -157,8 +167,29 @@ def open_delimited(path: Path, score: Score, encoding: str | None) -> DelimitedF
     delimiter = max(heads, key=lambda delimiter: _merit(heads[delimiter], delimiter, score))
     origin = Origin(str(path))
     return DelimitedFile(
-        origin=origin, head=heads[delimiter], delimiter=delimiter, guess=guess, path=path, encoding=encoding
+        origin=origin,
+        head=_bracketed(heads[delimiter], delimiter),
+        delimiter=delimiter,
+        guess=guess,
+        path=path,
+        encoding=encoding,
     )
+
+
+def _bracketed(head: list[list[str]], delimiter: str) -> list[list[str]]:
+    """Rejoin headers such as V(a,b), where that makes their row as wide as most others."""
+    widths = Counter(len(row) for row in head if any(map(is_figure, row))).most_common(1)
+    for index, row in enumerate(head):
+        if widths and len(row) > widths[0][0] and not is_figure(row[0]):
+            cells = [row[0]]
+            for cell in row[1:]:
+                if sum(map(cells[-1].count, "([{（")) > sum(map(cells[-1].count, ")]}）")):
+                    cells[-1] += delimiter + cell
+                else:
+                    cells.append(cell)
+            if len(cells) == widths[0][0] and not any(map(is_figure, cells)):
+                head[index] = cells
+    return head
 
 
 def _merit(head: Sequence[Sequence[str]], delimiter: str, score: Score) -> tuple[int, bool]:

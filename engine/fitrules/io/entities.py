@@ -1,5 +1,6 @@
 """A ruleset's inputs as the fields of the reader."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -47,7 +48,23 @@ def field_of(plan: Plan, item: Item, *, per_phase: bool = False) -> WantedColumn
     if assumed and item.type.kind == "choice":
         departs = _Departs(plan.tables[item.type.domain], spec.get("default"))
     names = spec.get("aliases", ()), spec["label"], spec.get("symbol", "")
-    return WantedColumn(item.name, kind, item.unit, *names, per_phase, assumed=assumed, departs=departs)
+    limits = item.field.limits if item.field else {}
+    default = spec.get("default")
+    return WantedColumn(
+        item.name,
+        "integer" if item.field and item.field.whole else kind,
+        item.unit,
+        *names,
+        per_phase,
+        assumed=assumed,
+        departs=departs,
+        default=default if type(default) in (int, float) else None,
+        limits=(
+            limits.get("min", limits.get("above", -math.inf)),
+            limits.get("max", limits.get("below", math.inf)),
+        ),
+        refers_to=sheet_names(plan, item.type.domain) if item.type.kind == "reference" else (),
+    )
 
 
 class _Departs:
@@ -87,9 +104,13 @@ def unit_text(item: Item, lang: str) -> str:
     return "" if item.unit == "1" else worded(_UNITS.get(item.unit, item.unit), lang)
 
 
-def request_for(plan: Plan, level: str | None, options: ReadOptions) -> TableRequest:
+def request_for(
+    plan: Plan, level: str | None, options: ReadOptions, given: Collection[str] = ()
+) -> TableRequest:
+    foreign = partial(_foreign, plan, level)
+    fields = fields_of(plan, level)
     return TableRequest(
-        fields_of(plan, level), options, foreign=partial(_foreign, plan, level), for_binder=True
+        fields, options, foreign=foreign, for_binder=True, table=level or "inputs", given=given
     )
 
 

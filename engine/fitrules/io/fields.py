@@ -1,13 +1,43 @@
 """What a caller tells the reader: the columns that it wants, and the user's options."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypedDict
+from functools import cached_property
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.text import suggestion
+from fitrules.base.text import plain_number, suggestion
+from fitrules.io.cells import is_unfilled, text_of, values_of
 
 FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
+Evidence = Literal["clear", "strong", "weak"] | None
+"""That a column gives an input: enough to read it, to stop and ask, or to warn."""
+
+
+@dataclass(frozen=True)
+class UnreadColumn:
+    """The first rows of a column, to be judged by their values."""
+
+    position: int
+    header: str
+    unit: str
+    cells: Any
+    beside: Mapping[str, "UnreadColumn"]
+    """The columns that are read, by input."""
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return ["" if is_unfilled(cell) else text_of(cell) for cell in values_of(self.cells)]
+
+    @cached_property
+    def numbers(self) -> NDArray[np.float64]:
+        """With NaN for a cell that holds no plain number."""
+        known = {text: plain_number(text.replace(",", ".")) for text in set(self.texts)}
+        return np.array([known[text] for text in self.texts], np.float64)
 
 
 @dataclass(frozen=True)
@@ -31,6 +61,14 @@ class WantedColumn:
     """Whether it says how much each row counts, and is 1 if it is not given."""
     departs: Callable[[str], bool | None] | None = field(default=None, compare=False, repr=False)
     """For a word that is one of its values, whether that differs from the assumed one; else None."""
+    judge: Callable[[UnreadColumn], Evidence] | None = field(default=None, compare=False, repr=False)
+    """The caller's own view of whether an unread column gives an `assumed` field."""
+    default: float | None = None
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    blanks: Sequence[str] = ()
+    """Further texts that leave a number blank."""
+    refers_to: Sequence[str] = ()
+    """The names of the table whose rows it names."""
 
     @property
     def numeric(self) -> bool:
@@ -49,6 +87,12 @@ class ReadOptions(TypedDict, total=False):
     """The decimal mark, `.` or `,`."""
     ignore: Sequence[str] | None
     """Headers to pass over."""
+    header_row: int | Mapping[str, int] | None
+    """The row of the header as an editor numbers it, or 0 for none. For several tables, by entity."""
+    first_row: int | Mapping[str, int] | None
+    last_row: int | Mapping[str, int] | None
+    where: Sequence[str] | Mapping[str, Any] | None
+    """Only the rows with these values: `["class=IGBT", "lot!=B"]`, or `{"class": "IGBT"}`."""
 
 
 def check_options(given: Mapping[str, object], known: type = ReadOptions) -> None:
@@ -68,3 +112,17 @@ def column_choices(pairs: Iterable[str] | None) -> dict[str, str | int]:
         if choices.setdefault(name, header) != header:
             raise InputError(Notice("bad-option.column-twice", name=name))
     return choices
+
+
+def row_numbers(flag: str, given: Sequence[str]) -> int | dict[str, int]:
+    """A row option from arguments of the form `ROW`, or `ENTITY=ROW` for each of several tables."""
+    numbers = {
+        entity.strip(): number.strip() for entity, _, number in (text.rpartition("=") for text in given)
+    }
+    if (
+        len(numbers) < len(given)
+        or ("" in numbers and len(numbers) > 1)
+        or not all(map(str.isdecimal, numbers.values()))
+    ):
+        raise InputError(Notice("bad-option.row-form", option=flag))
+    return int(numbers[""]) if "" in numbers else {entity: int(number) for entity, number in numbers.items()}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 from fitrules.io.cells import is_blank, is_placeholder, is_unfilled, text_of
@@ -10,6 +11,8 @@ from fitrules.io.names import HeaderNames, Heading, bare_unit, name_key, without
 from fitrules.io.source import Grid
 from fitrules.io.units import is_unit
 
+_COMMENT = re.compile(r"#|%|//|!")
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 _STARTS_AS_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d\s.,:/+\-eETZ%]*$|[-+]?\d[\d.,]*\s*[^\W\d]{1,3}$")
 
 
@@ -34,6 +37,8 @@ class Header:
     """The 0-based row of the header, if it has one."""
     first_row: int = 0
     """The 0-based row at which the data starts."""
+    extra_rows: Sequence[int] = ()
+    """The 0-based rows between the two that were taken for more of the header by their form alone."""
 
 
 @dataclass(frozen=True)
@@ -47,18 +52,69 @@ class HeaderFinder:
     def score(self, head: Grid) -> int:
         return max(map(self._count, head), default=0)
 
-    def find(self, head: Grid) -> Header:
+    def find(self, head: Grid, number: int | None = None) -> Header:
+        """The header in the row of this `number`, none if it is 0, or else the likeliest."""
         width = max(map(len, head), default=0)
         rows = [[*row, *[None] * (width - len(row))] for row in head]
-        if not self.score(rows):
-            return self._find_by_position(rows, width)
+        if number is not None:
+            return self._join(rows, number - 1) if number else Header([Title()] * width)
 
         def merit(index: int) -> tuple[int, bool, int]:
             row = rows[index]
             return self._count(row), not any(map(is_figure, row)), len({text_of(cell) for cell in row} - {""})
 
-        best = max(range(len(rows)), key=merit)
-        return self._join(rows, best)
+        # A word such as Failure may stand among the data too.
+        shapes = [list(map(is_figure, row)) for row in rows]
+        able = [
+            index
+            for index, shape in enumerate(shapes)
+            if self._count(rows[index])
+            and not (any(shape) and shapes[max(index - 1, 0) : index + 2].count(shape) > 1)
+        ]
+        if not able:
+            return self._past_labels(rows, self._find_by_position(rows, width))
+        header = self._join(rows, max(able, key=merit))
+        while (lower := self._header_below(rows, header)) is not None:
+            header = self._join(rows, lower)
+        return self._past_labels(rows, header)
+
+    def _header_below(self, rows: Grid, header: Header) -> int | None:
+        """A row that comes before any data, and has a better claim than a line of a preamble or a comment."""
+        assert header.row is not None
+        upper = rows[header.row]
+        numeric = [
+            at
+            for at, title in enumerate(header.titles)
+            if (title.heading and title.heading.field.numeric) or self.is_chosen(title.text)
+        ]
+        is_comment = _is_comment(upper)
+        for index in range(header.row + 1, len(rows) if numeric else 0):
+            row, count = rows[index], self._count(rows[index])
+            if _is_comment(row) and (is_comment or not count):
+                continue
+            if any(is_figure(row[at]) for at in numeric):
+                break
+            is_rival = count >= self._count(upper) and index >= header.first_row and row != upper
+            if (is_rival or (is_comment and count)) and not any(map(is_figure, row)):
+                return index
+        return None
+
+    def _past_labels(self, rows: Grid, header: Header) -> Header:
+        """Without comments under the header, or rows that have a word where all later ones have a time."""
+        start = first = header.first_row
+        while first < len(rows) and _is_comment(rows[first]) and not any(map(is_figure, rows[first][:1])):
+            first += 1
+        fields = self.header_names.fields
+        if first == len(rows) or any(map(_is_comment, rows[first : first + 3])) or _has_words(rows[first:]):
+            first = start
+        firsts = [text_of(row[0]) for row in rows[first : first + 8] if row]
+        words = sum(1 for _ in takewhile(lambda text: text and not is_figure(text), firsts))
+        times = firsts[words:]
+        if 0 < words <= 3 <= len(times) and all(map(is_figure, times)):
+            is_series = any(field.type == "time" for field in fields)
+            if all(map(_DATE.match, times)) or is_series:
+                first += sum(1 for _ in takewhile(_is_label, firsts[:words]))
+        return replace(header, first_row=first, extra_rows=range(start, first))
 
     def from_names(self, names: Sequence[str]) -> Header:
         return Header([Title(name, heading=self.header_names.read(name)) for name in names])
@@ -94,6 +150,8 @@ class HeaderFinder:
     def _join(self, rows: Grid, index: int) -> Header:
         main = [text_of(cell) for cell in rows[index]]
         upper_rows = [row for row in rows[:index] if not _is_rule(row)]
+        if upper_rows and _is_comment(upper_rows[-1]) and not _is_comment(rows[index]):
+            upper_rows = []
         above = [text_of(cell) for cell in upper_rows[-1]] if upper_rows else [""] * len(main)
         if any(map(is_figure, above)):
             above = [""] * len(main)
@@ -171,6 +229,21 @@ class HeaderFinder:
 def is_figure(cell: Any) -> bool:
     """Whether a cell holds a number, a date or a time, and so is no header."""
     return _STARTS_AS_NUMBER.match(cell.strip()) is not None if isinstance(cell, str) else cell is not None
+
+
+def _is_comment(row: Sequence[Any]) -> bool:
+    """A lone # heads a column of row numbers."""
+    first = text_of(row[0]) if row else ""
+    return first != "#" and _COMMENT.match(first) is not None
+
+
+def _has_words(rows: Grid) -> bool:
+    """Whether rows start with names, among which one like #1 is no comment."""
+    return not all(is_figure(row[0]) or is_blank(row[0]) for row in rows[:3])
+
+
+def _is_label(text: str) -> bool:
+    return not is_placeholder(text) and text.casefold() != "nan" and not re.search(r"^#|^\d|\d:\d", text)
 
 
 def _is_caption(above: Sequence[str], main: Sequence[str]) -> bool:

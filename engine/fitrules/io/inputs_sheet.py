@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fitrules.base.errors import InputError
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import LANGUAGES, Message, worded
 from fitrules.base.text import fold
 from fitrules.io.cells import column_letter, is_unfilled, text_of
@@ -15,7 +15,7 @@ from fitrules.io.source import TableFile
 from fitrules.io.units import is_unit
 
 if TYPE_CHECKING:
-    from fitrules.io.workbook import Sheet
+    from fitrules.io.sheet import Sheet
 
 
 def _spellings(key: str, *more: str) -> set[str]:
@@ -40,9 +40,13 @@ class _NamesAndValues(Columns):
     """Rows of a name and a value, turned into a table of one row."""
 
     places: Sequence[str]
+    notices: Sequence[Notice]
 
     def place(self, position: int) -> str:
         return self.places[position]
+
+    def column_notices(self, positions: Sequence[int]) -> list[Notice]:
+        return list(self.notices)
 
 
 def is_inputs_sheet(name: str) -> bool:
@@ -117,7 +121,12 @@ def inputs_source(sheet: "Sheet", header_names: HeaderNames) -> TableFile | None
     if not names:
         return None
     return _NamesAndValues(
-        origin=sheet.origin, names=names, columns=columns, places=places, row_numbers_shown=False
+        origin=sheet.origin,
+        names=names,
+        columns=columns,
+        places=places,
+        notices=sheet.column_notices([value_column]),
+        row_numbers_shown=False,
     )
 
 

@@ -130,6 +130,8 @@ class NumberReader:
         return numbers if np.count_nonzero(np.isfinite(numbers)) + values.null_count == len(numbers) else None
 
     def _in_unit(self, cell: Any, row: int, column: FoundColumn, change: Conversion) -> float:
+        if isinstance(cell, str) and trimmed(cell).casefold() in column.field.blanks:
+            return math.nan
         value, unit = self._measure(cell, row, column.key)
         if not unit:
             return float(change(value))

@@ -1,14 +1,19 @@
 """What a caller asks of a table, and how the user refers to its columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import suggestion
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.header import Header, HeaderFinder
 from fitrules.io.names import HeaderNames, Heading, name_key, trailing_units, without_brackets
+from fitrules.io.selection import row_filters, row_number
 from fitrules.io.source import TableFile
+from fitrules.io.units import conversion
+
+CLOCK = WantedColumn("time", "time")
+"""The column from which rows take their durations. It is found by its values, or chosen."""
 
 
 class TableRequest:
@@ -23,7 +28,19 @@ class TableRequest:
         is_sample: bool = False,
         foreign: Callable[[Sequence[str]], str | None] = lambda keys: None,
         for_binder: bool = False,
+        table: str = "",
+        given: Collection[str] = (),
     ) -> None:
+        self.table = table
+        self.given = given
+        """The fields that have a value from elsewhere, and so take no default."""
+        self.header_row, self.first_row, self.last_row = (
+            row_number(options, name) for name in ("header_row", "first_row", "last_row")
+        )
+        self.filters = row_filters(options)
+        self.weight = next((field for field in fields if field.is_weight), None)
+        self.is_log = self.weight is not None and conversion("h", self.weight) is not None
+        """Whether each row holds for a time."""
         self.keep_others = keep_others
         self.is_sample = is_sample
         """Whether the rows are measurements, below which people put their mean and the like."""
@@ -44,8 +61,11 @@ class TableRequest:
     def _is_chosen(self, text: str) -> bool:
         return bool(self._chosen_keys) and not self._chosen_keys.isdisjoint(header_keys(text))
 
+    def input_named(self, name: str) -> Heading | None:
+        return self.header_names.read(name) or (HeaderNames([CLOCK]).read(name) if self.is_log else None)
+
     def _heading(self, name: str) -> Heading:
-        heading = self.header_names.read(name)
+        heading = self.input_named(name)
         if heading is None or len(heading.fields) > 1:
             hint = suggestion(name, [field.name for field in self.header_names.fields])
             raise InputError(Notice("bad-option.column-field", name=name, hint=hint))
@@ -55,7 +75,11 @@ class TableRequest:
         return any(name_key(str(place)) in header_keys(title.text) for title in self.header_of(source).titles)
 
     def header_of(self, source: TableFile) -> Header:
-        return self.finder.find(source.head) if source.names is None else self.finder.from_names(source.names)
+        if source.names is not None:
+            return self.finder.from_names(source.names)
+        if self.header_row is not None and self.header_row > len(source.head):
+            raise InputError(source.notice("bad-option.header-row", rows=len(source.head)))
+        return self.finder.find(source.head, self.header_row)
 
 
 def header_keys(text: str) -> list[str]:

@@ -30,7 +30,8 @@ def numbers(column: Any) -> NDArray[np.float64] | None:
         types = sys.modules["pyarrow"].types
         if not (types.is_floating(column.type) or types.is_integer(column.type)):
             return None
-        column = column.to_numpy(zero_copy_only=False)
+        # Arrow's own memory never changes, but it may only have borrowed that of a NumPy array.
+        given = column = column.to_numpy(zero_copy_only=False)
     if getattr(column.dtype, "kind", "O") not in "fiu":
         return None
     if not isinstance(column.dtype, np.dtype):
@@ -45,7 +46,7 @@ def numbers(column: Any) -> NDArray[np.float64] | None:
 def _unshared(array: NDArray[Any], column: Any) -> NDArray[Any]:
     """A result looks back at its inputs, so it must not see what the user later writes into them.
 
-    Arrow never changes, and pandas hands out read-only views which it leaves alone while the Series lives.
+    pandas hands out read-only views which it leaves alone while the Series lives.
     """
     return array.copy() if array.flags.writeable or isinstance(column, np.ndarray) else array
 
@@ -76,6 +77,8 @@ def factorize(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
         return _factorize_arrow(column)
     if isinstance(column, np.ndarray):
         return _factorize_cells(column.tolist())
+    if not hasattr(column, "array"):  # An extension array, as `Series.values` may be.
+        column = sys.modules["pandas"].Series(column, copy=False)
     if hasattr(column.array, "__arrow_array__") and getattr(column.dtype, "storage", "") == "pyarrow":
         return _factorize_arrow(column.array.__arrow_array__())
     # In a column of objects pandas would take True for 1, and cannot hash lists.

@@ -6,6 +6,7 @@ from typing import Any
 
 from fitrules.base.errors import Notice
 from fitrules.base.language import Joined, Message
+from fitrules.core.cases.table_read import TableRead
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Origin:
     headers: Mapping[str, str] = field(default_factory=dict)
     """How the user knows each column, such as `D "Qty"`."""
     sha256: str = ""
+    read: TableRead | None = None
+    """What the reader made of it. For a table in pieces, this covers all of them so far."""
 
     def locate(self, row: int | None = None, column: str | None = None) -> str:
         """The place of the table, or of a cell by its row's position and its column's field."""
@@ -46,3 +49,7 @@ class Rows:
     origin: Origin = field(default_factory=Origin)
     notices: tuple[Notice, ...] = ()
     """What the reader wants the user to know: ignored columns, converted units."""
+
+
+def tables_read(*origins: Origin) -> tuple[TableRead, ...]:
+    return tuple(dict.fromkeys(origin.read for origin in origins if origin.read))

@@ -1,5 +1,7 @@
 """Values set from outside a case: one for all variants, or one for each."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from typing import Any
@@ -9,6 +11,8 @@ import numpy as np
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.naming import named
+from fitrules.base.text import plain_number
+from fitrules.base.unit_reading import stated_conversion
 from fitrules.core.arrays import either, settle
 from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
 from fitrules.core.cases.bound import BoundCase, Layer, Override
@@ -17,6 +21,8 @@ from fitrules.core.cases.conversion import convert_column, converter
 from fitrules.core.formula.types import NUMBER, WHOLE_CASE, Space
 from fitrules.core.rules.fields import Field
 from fitrules.core.rules.plan import Plan
+
+_AMOUNT = re.compile(r"([-+\u2212]?[\d.]+(?:[eE][-+]?\d+)?)\s*([^\d\s.,+-].*)")
 
 OVER_ALL_INPUTS = 100
 """The rank of a setting for a rule: it beats the inputs that would compute it, at every level."""
@@ -56,12 +62,15 @@ def apply_settings(
         cells={column: list(overrides) for column, overrides in case.cells.items()},
         variants=range(counts.pop()),
         varied=varied,
+        notices=list(case.notices),
     )
     faults: list[Notice] = []
     taken: dict[object, str] = {}
     for text, values in [*((text, [value]) for text, value in fixed.items()), *varied.items()]:
         try:
             field = field_at(plan, text)
+            if text not in varied and field.type == NUMBER:
+                values = [_in_unit(text, values[0], field, case.notices)]
             data = _convert(text, values, field, converter(field, plan, case.tables))
             target = _apply(plan, case, text, data)
             if text in varied and taken.setdefault(target, text) != text:
@@ -71,6 +80,24 @@ def apply_settings(
     if faults:
         raise InputError([*case.faults, *faults])
     return case
+
+
+def _in_unit(text: str, value: Any, field: Field, notices: list[Notice]) -> Any:
+    """A value that may state its unit, as a cell may: `70%`, `1.5 kV`."""
+    spelled = unicodedata.normalize("NFKC", value).strip() if isinstance(value, str) else ""
+    number = plain_number(spelled) if isinstance(value, str) else value
+    if number is None and (found := _AMOUNT.fullmatch(spelled)):
+        number, change = plain_number(found[1]), stated_conversion(found[2], field.unit)
+        if number is None or change is None:
+            return value
+        if change.changes:
+            wanted = field.unit or Message("reading.plain-number")
+            notices.append(Notice("converted-unit", where=text, unit=found[2], wanted=wanted))
+        return float(change(number))
+    # A failure probability of 0.1 % is no slip, so only what may well be 100 % is doubted.
+    if field.unit == "%" and field.limits.get("max") == 100 and isinstance(number, float) and 0 < number < 1:
+        notices.append(Notice("looks-like-fraction.set", where=text, value=number))
+    return value
 
 
 def _as_column(text: str, values: Any) -> Any:

@@ -11,6 +11,8 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Translated, worded
 from fitrules.base.serial import Stamped
 from fitrules.core.cases.address import entity_named
+from fitrules.core.cases.rows import tables_read
+from fitrules.core.cases.table_read import TableRead
 from fitrules.core.results import columns
 from fitrules.core.results.basis import Assumption, Identity, Validity, assumption, validity
 from fitrules.core.results.breakdown import Breakdown, break_down
@@ -27,7 +29,7 @@ class Result(Stamped):
 
     _json = (
         *("ruleset", "files", "outputs", "variants=_variants", "*_tables", "breakdowns=_ranked_shares"),
-        *("defaults", "caps", "validity", "caveats", "warnings", "errors"),
+        *("defaults", "caps", "validity", "caveats", "warnings", "errors", "tables_read"),
     )
     _json_if_any = ("variants",)
 
@@ -96,6 +98,12 @@ class Result(Stamped):
         case = self._evaluation.case
         origins = [case.origin, *(table.origin for table in case.tables.values())]
         return {origin.file: origin.sha256 for origin in origins if origin.sha256}
+
+    @cached_property
+    def tables_read(self) -> tuple[TableRead, ...]:
+        """For each table that went through the reader, which columns and rows became what."""
+        case = self._evaluation.case
+        return tables_read(case.origin, *(table.origin for table in case.tables.values()))
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""

@@ -25,6 +25,7 @@ from fitrules.core.rules.tables import Fault, Table
 RESERVED_ENTITIES = frozenset(
     {"format_version", "description", "ruleset", "inputs", "case", "engine", "files", "variants", "outputs"}
     | {"breakdowns", "defaults", "caps", "validity", "caveats", "readings", "warnings", "errors", "batch"}
+    | {"tables_read"}
 )
 RESERVED_NAMES = frozenset({"name", "true", "false", "case", "variant", "error", "shares", *keyword.kwlist})
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")

@@ -44,6 +44,13 @@ def is_blank(cell: object) -> bool:
     return cell is None or cell == ""
 
 
+def _marks(word: str) -> tuple[bool, bool, int]:
+    """Whether a dash starts or ends a word, and into how many parts one of digits alone is split."""
+    word = re.sub(r"[\u2010-\u2015\u2212－]", "-", word.strip())
+    parts = 0 if any(map(str.isalpha, word)) else len(re.findall(r"[\d.]+", word))
+    return word.startswith("-"), word.endswith("-"), parts
+
+
 class Table:
     """A choice is the number of a row; a list of choices has one bit for each row."""
 
@@ -72,9 +79,16 @@ class Table:
             return self._exact[word]
         folded = fold(word)
         if folded in self._folded:
-            return self._folded[folded]
+            code = self._folded[folded]
+            return code if code is None or self._keeps_marks(word, self.rows[code]) else None
         codes = {code for pattern, code in self._patterns if pattern.fullmatch(folded)}
         return codes.pop() if len(codes) == 1 else None
+
+    @staticmethod
+    def _keeps_marks(word: str, row: Spec) -> bool:
+        """A dash may be left out of TO-247, but A- is not A, and 1-2 is not 12."""
+        own = [row["key"], *(row.get("aliases") or ()), row.get("label_en") or "", row.get("label_zh") or ""]
+        return _marks(word) in {_marks(spelling) for spelling in own if fold(spelling) == fold(word)}
 
     @cached_property
     def _spellings(self) -> list[str]:
