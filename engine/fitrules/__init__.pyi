@@ -67,6 +67,8 @@ from .authoring.maintenance.settling import settle as settle
 from .authoring.maintenance.table_export import export_table as export_table
 from .authoring.maintenance.table_import import TableImport as TableImport
 from .authoring.maintenance.table_import import import_table as import_table
+from .authoring.maintenance.upgrade import Upgrade as Upgrade
+from .authoring.maintenance.upgrade import upgrade_ruleset as upgrade_ruleset
 from .authoring.validation import Validation as Validation
 from .authoring.validation import validate as validate
 from .base.errors import FitrulesError as FitrulesError

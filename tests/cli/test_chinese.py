@@ -21,6 +21,7 @@ GOOD = [
     "diff skim63 skim63",
     "template -o new.xlsx",
     "new skim63 --id ours",
+    "upgrade calibrated",
     "fmt draft-overlay",
     "settle draft-overlay",
     "release draft-overlay",

@@ -26,7 +26,7 @@ COMMANDS = {
     "job.wear-out": ["assess", "cycles", "lifetime"],
     "job.test-results": ["end-of-life", "weibull", "calibrate", "plan-test"],
     "job.read-rulesets": ["list", "show", "validate", "diff"],
-    "job.write-rulesets": ["new", "settle", "fmt", "release", "export-table", "import-table"],
+    "job.write-rulesets": ["new", "upgrade", "settle", "fmt", "release", "export-table", "import-table"],
 }
 """By job. Each is `run` in the module of its name in commands/, and `command.NAME` in the catalogue."""
 NAMES = [name for group in COMMANDS.values() for name in group]

@@ -40,6 +40,7 @@ _KINDS = {
     "Sweep": "sweep",
     "TableImport": "table_import",
     "Uncertainty": "uncertainty",
+    "Upgrade": "upgrade",
     "Validation": "validation",
     "Weibull": "weibull",
 }

@@ -3,11 +3,11 @@
 from fitrules.base.language import Joined, Message
 from fitrules.base.serial import plain
 from fitrules.core.rules.registry import RulesetEntry
-from fitrules.present.document import Document, Table
+from fitrules.present.document import Document, Paragraph, Table
 from fitrules.present.parts.frames import Sheets, frame
 
 
-def summary(entries: list[RulesetEntry]) -> Document:
+def summary(entries: list[RulesetEntry], older: int = 0) -> Document:
     rows = [
         [
             one.ref,
@@ -21,9 +21,8 @@ def summary(entries: list[RulesetEntry]) -> Document:
         ]
         for one in entries
     ]
-    return Document(
-        [Table([Message("view.ruleset"), Message("view.status"), Message("view.title")], rows, "ttt")]
-    )
+    table = Table([Message("view.ruleset"), Message("view.status"), Message("view.title")], rows, "ttt")
+    return Document([table, Paragraph(Message("view.older-versions", count=older))] if older else [table])
 
 
 def sheets(entries: list[RulesetEntry], lang: str) -> Sheets:
