@@ -272,7 +272,7 @@ class Describer:
                 row_label(row),
                 apart(row.get("aliases") or ()),
                 clause(row.get("source") or ""),
-                row.get("note") or "",
+                Translated({"en": row.get("note") or "", "zh": row.get("note_zh") or row.get("note") or ""}),
             ]
 
         headers = [

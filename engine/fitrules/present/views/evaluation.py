@@ -17,6 +17,7 @@ from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.core.rules.plan import Item
 from fitrules.present.document import Document, Headline, Metric, Notes, Section, Table, run
+from fitrules.present.parts.along_axis import axis_tables
 from fitrules.present.parts.assumptions import assumed_row, assumptions_section, closing, ruleset_line
 from fitrules.present.parts.case import case_assumptions, case_trees, files_of, leading_items, listings_of
 from fitrules.present.parts.cells import label_cell, metric, value_cell
@@ -54,6 +55,7 @@ def summary(result: Result) -> Document:
                 for found in breakdowns_of(result)
                 if found.total and ("terms" not in found.spec or np.count_nonzero(found.values) > 1)
             ),
+            *(table for entity in entities if entity in ranked for table in axis_tables(evaluation, entity)),
             *(_rows(result, entity) for entity in entities if entity not in ranked and entity not in lone),
             *closing(result.defaults, result.caps, caveats(result)),
             ruleset_line(result.ruleset),
