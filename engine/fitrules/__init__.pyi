@@ -56,6 +56,8 @@ from .authoring.audit.findings import Effect as Effect
 from .authoring.audit.findings import Impact as Impact
 from .authoring.audit.findings import OutputChange as OutputChange
 from .authoring.conflicts import Conflict as Conflict
+from .authoring.devices.importing import DeviceImport as DeviceImport
+from .authoring.devices.importing import import_device as import_device
 from .authoring.maintenance.drafts import Draft as Draft
 from .authoring.maintenance.drafts import new_ruleset as new_ruleset
 from .authoring.maintenance.formatting import Formatting as Formatting

@@ -30,6 +30,7 @@ GOOD = [
 ]
 BAD = [
     "evl",
+    "import-device hoist.csv --id ours",
     "list all",
     "eval desktop.json --sett x=1",
     "eval desktop.json --set",

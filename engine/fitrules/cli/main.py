@@ -23,7 +23,7 @@ INTERRUPTED = 130
 COMMANDS = {
     "job.evaluate": ["eval", "explain", "template", "batch"],
     "job.studies": ["sweep", "solve", "uncertainty"],
-    "job.wear-out": ["assess", "cycles", "lifetime"],
+    "job.wear-out": ["assess", "import-device", "cycles", "lifetime"],
     "job.test-results": ["end-of-life", "weibull", "calibrate", "plan-test"],
     "job.read-rulesets": ["list", "show", "validate", "diff"],
     "job.write-rulesets": ["new", "upgrade", "settle", "fmt", "release", "export-table", "import-table"],

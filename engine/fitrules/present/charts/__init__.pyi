@@ -1,3 +1,4 @@
+from .devices import device_plot as device_plot
 from .failure_rate import effects_chart as effects_chart
 from .failure_rate import pareto_chart as pareto_chart
 from .failure_rate import running_total_chart as running_total_chart

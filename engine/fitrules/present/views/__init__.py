@@ -24,6 +24,7 @@ _KINDS = {
     "Batch": "batch",
     "Calibration": "calibration",
     "CycleCount": "cycles",
+    "DeviceImport": "device_import",
     "Difference": "difference",
     "Draft": "draft",
     "EndOfLife": "end_of_life",
