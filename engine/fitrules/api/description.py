@@ -111,7 +111,7 @@ def _texts(spec: Spec) -> dict[str, Any]:
 
 
 def _entity(name: str, spec: Spec) -> EntityDescription:
-    flags = {flag: bool(spec.get(flag)) for flag in ("axis", "single", "required")}
+    flags: dict[str, Any] = {flag: bool(spec.get(flag)) for flag in ("axis", "single", "required")}
     return EntityDescription(
         name, parent=spec.get("parent"), parent_field=spec.get("parent_field"), **flags | _texts(spec)
     )
