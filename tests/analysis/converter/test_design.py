@@ -9,7 +9,7 @@ import fitrules
 from fitrules.analysis.converter import profile
 from fitrules.analysis.converter.design import open_design
 from fitrules.analysis.converter.settings import value_at
-from tests.analysis.converter.designs import THERMAL, design, saved
+from tests.analysis.converter.designs import HELD, THERMAL, design, saved
 
 LOAD = {"time": [0, 5, 10], "current": [300, 100, 200]}
 BUCK = {
@@ -76,6 +76,28 @@ def test_setting_a_value_is_the_same_as_writing_it(address, value, path, written
     found = figures(content, set={address: value})
     assert found == pytest.approx(figures(edited(content, path, written)))
     assert found != pytest.approx(figures(content))
+
+
+def test_a_profiles_power_takes_the_place_of_the_stages_current():
+    power = {"name": "load", "duration": 10, "inputs": {"power": 20000}}
+    assert figures(design(power, load=BUCK, current=7)) == pytest.approx(
+        figures(design(load=BUCK)), nan_ok=True, abs=0.02
+    )
+
+
+def test_a_stage_that_is_off_needs_no_voltage():
+    table = {"time": [0, 1], "power": [5e4, 0], "dc_voltage": [600, 0]}
+    day = {"current": None, "modulation_index": None, "line_voltage": 300, "thermal": HELD}
+    whole = figures(design(power=5e4, dc_voltage=600, **day))
+    assert figures(design(table, **day))[:, :2] == pytest.approx(whole[:, :2] / 2)
+
+
+@pytest.mark.parametrize(
+    ("address", "warned"), [("duty", True), ("rated_junction_temp", False), ("angles_per_period", False)]
+)
+def test_only_a_setting_with_no_effect_is_called_unused(address, warned):
+    warnings = fitrules.assess(design(), set={address: 0.5 if warned else 150}).warnings
+    assert [(one.code, one.where) for one in warnings] == [("unused", "stages[main].duty")] * warned
 
 
 def test_a_value_is_read_by_its_address():
@@ -156,6 +178,8 @@ def runs(*counts, **more):
             "stages[main].current_ripple",
         ),
         (lambda: design(load=BUCK, duty=None, output_voltage=500), "impossible-duty", "stages[main].duty"),
+        (lambda: design(igbt_temp=25), "from-the-stepping", "stages[main].igbt_temp"),
+        (lambda: design(dc_voltage=0), "no-voltage", "stages[main].dc_voltage"),
         (lambda: runs(2e6, 2e5), "more-than-a-year", "profiles"),
         (lambda: runs(5, 5), "bad-design", "profiles[p5]"),
         (lambda: runs(5, cold_start=True), "missing", "profiles[p5].cold_start"),

@@ -42,7 +42,7 @@ def test_peaks_and_damage_agree_with_the_resolved_simulation(name):
 def test_a_constant_profile_agrees_with_its_operating_point(frequency, step, samples):
     table = {"time": np.arange(samples) * step, "current": np.full(samples, 300)}
     point, profile = (
-        fitrules.assess(design(*one, output_frequency=frequency, models="lesit")).table()
+        fitrules.assess(design(*one, output_frequency=frequency, models="skim63")).table()
         for one in ((), [table])
     )
     assert profile[FIGURES].to_numpy() == pytest.approx(point[FIGURES].to_numpy(), abs=0.5)
@@ -86,6 +86,16 @@ def test_a_long_profile_on_its_lattice_agrees_with_its_exact_period(monkeypatch,
     assert found[FIGURES].to_numpy() == pytest.approx(expected[FIGURES].to_numpy(), abs=0.8)
     assert found["life_years"].tolist() == pytest.approx(expected["life_years"].tolist(), rel=0.1)
     assert tabulated.stages[0].table_error < 0.005
+
+
+def test_a_pulse_that_sags_keeps_its_heating_time():
+    pulse = np.concatenate([370 * np.linspace(1, 0.999, 300), np.zeros(300)])
+    result = fitrules.assess(
+        design(
+            {"time": np.arange(600) / 10, "current": pulse}, thermal=THERMAL | {"sink": 0.01}, models="skim63"
+        )
+    )
+    assert chips(result)["igbt"].lives[0].model.worst_cycles()["on_time"][0] == pytest.approx(30, abs=0.5)
 
 
 def test_the_trace_is_thinned_and_loses_no_peak():

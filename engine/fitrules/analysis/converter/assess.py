@@ -11,6 +11,7 @@ from fitrules.analysis.converter.stage import assess_stage
 from fitrules.analysis.converter.year import OPERATING_POINT, all_year, uses_of
 from fitrules.api.ruleset import SearchPath
 from fitrules.base.errors import InputError
+from fitrules.core.cases.rows import tables_read
 
 
 def assess(
@@ -31,7 +32,7 @@ def assess(
     opened = with_settings(open_design(design, search_path), set or {})
     content, specs = opened.content, opened.content.get("profiles") or [OPERATING_POINT]
     climate, climate_notices = opened.climate()
-    stages, notices = [], list(climate_notices)
+    stages, origins, notices = [], [], list(climate_notices)
     for stage_spec in content["stages"]:
         device = opened.ruleset(stage_spec["device"])
         profiles = [opened.profile(spec, device, stage_spec.get("columns", {})) for spec in specs]
@@ -46,6 +47,7 @@ def assess(
             hints = [notice for notice in remarks if lacks and notice.code == "ignored-columns"]
             raise InputError([*error.problems, *hints]) from None
         stages.append(stage)
+        origins += [profile.origin for profile in profiles]
         notices += [*remarks, *found]
     return Assessment(
         about=content.get("about", {}),
@@ -56,6 +58,7 @@ def assess(
         defaults=() if "runs_per_year" in specs[0] else (all_year(uses[0]),),
         set=opened.settings,
         files=dict(opened.files),
+        tables_read=tables_read(*{id(origin): origin for origin in origins}.values()),
         warnings=tuple(dict.fromkeys(notices)),
         _design=opened,
         _climate=climate,

@@ -13,6 +13,7 @@ from fitrules.analysis.converter.results import Stage
 from fitrules.analysis.converter.year import ProfileUse
 from fitrules.base.errors import Notice
 from fitrules.base.serial import Stamped
+from fitrules.core.cases.table_read import TableRead
 from fitrules.core.results.basis import Assumption, Identity
 from fitrules.core.results.explanation import Explanation
 
@@ -27,6 +28,7 @@ class Assessment(Stamped):
         outputs: the values of the whole design.
         idle_hours: those of a year in which no profile runs.
         files: the SHA-256 of each file that was read.
+        tables_read: the rows and columns that were taken from each profile.
     """
 
     about: Mapping[str, Any]
@@ -37,6 +39,7 @@ class Assessment(Stamped):
     defaults: tuple[Assumption, ...]
     set: Mapping[str, Any]
     files: Mapping[str, str]
+    tables_read: tuple[TableRead, ...]
     warnings: tuple[Notice, ...]
     _design: Design = field(repr=False)
     _climate: Climate | None = field(repr=False)

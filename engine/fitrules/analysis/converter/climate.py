@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.analysis.converter.device import Columns
-from fitrules.analysis.converter.profile import READ_OPTIONS
+from fitrules.analysis.converter.profile import READ_OPTIONS, in_design_terms
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.base.errors import InputError, Notice
 from fitrules.io.fields import WantedColumn
@@ -47,7 +47,10 @@ class Climate:
 
 
 def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:
-    rows = read_table(source, _COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
+    try:
+        rows = read_table(source, _COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
+    except InputError as error:
+        raise InputError(map(in_design_terms, error.problems)) from None
     columns = {name: np.asarray(values, float) for name, values in rows.columns.items()}
     for name, values in columns.items():
         low, high = _RANGES[name]
@@ -58,7 +61,7 @@ def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[No
             )
     if not rows.count or not columns.get("duration", np.ones(1)).any():
         raise InputError(Notice("empty-series.climate", where="climate", source=rows.origin.locate()))
-    return columns, list(rows.notices)
+    return columns, list(map(in_design_terms, rows.notices))
 
 
 def climate_of(spec: Mapping[str, Any], weather: Columns) -> Climate:

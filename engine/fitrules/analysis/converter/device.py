@@ -15,6 +15,7 @@ from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.language import Translated
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.vocabulary import Vocabulary
+from fitrules.core.formula.nodes import references
 from fitrules.core.results.result import Result
 from fitrules.core.rules.plan import Plan
 from fitrules.io.fields import WantedColumn
@@ -27,13 +28,11 @@ SURROUNDINGS = ("coolant_temp", "ambient_temp", "humidity", "voltage")
 _LOAD, _JUNCTION = "load_", "_junction_temp"
 _ROLES = ("rows", "angle", "angle_count", "frequency", "standstill_frequency", "runaway_temp", "pairs")
 _CHIP_ROLES = ("conduction", "switching", "count", "kind")
-_ROWS_AT_ONCE = 1 << 16
 
 
 def profile_columns(ruleset: Ruleset) -> list[WantedColumn]:
     """What a profile may give for this device: every number of a row, but those that the stepping sets."""
     plan, roles = plan_of(ruleset), roles_of(ruleset)
-    own = {key for role, key in roles.items() if role == "angle" or role.endswith(_JUNCTION)}
     # A choice cannot be a column, so as a header its name can only be short for a number's.
     choices = [item.name for item in plan.items.values() if item.field and item.type.kind == "choice"]
     return [
@@ -44,10 +43,9 @@ def profile_columns(ruleset: Ruleset) -> list[WantedColumn]:
             (*item.spec.get("aliases", ()), *(short for short in choices if name.startswith(f"{short}_"))),
             item.spec["label"],
             item.spec.get("symbol", ""),
-            assumed="default" in item.spec,
         )
         for name, item in plan.fields[plan.entities.space(roles["rows"])].items()
-        if item.key not in own and item.type.kind == "number"
+        if item.key not in _stepped(roles) and item.type.kind == "number"
     ]
 
 
@@ -63,6 +61,10 @@ def roles_of(ruleset: Ruleset) -> Mapping[str, str]:
     return roles
 
 
+def _stepped(roles: Mapping[str, str]) -> set[str]:
+    return {key for role, key in roles.items() if role == "angle" or role.endswith(_JUNCTION)}
+
+
 def _chips_in(roles: Iterable[str]) -> list[str]:
     return [role.removesuffix(_JUNCTION) for role in roles if role.endswith(_JUNCTION)]
 
@@ -75,6 +77,14 @@ class Device:
         self.plan, self.roles = plan_of(ruleset), roles_of(ruleset)
         self.entity = self.roles["rows"]
         self._first: Columns | None = None
+        self._of_rows: dict[str, Any] = {}
+        self._refuse_stepped(inputs, settings)
+
+    def _refuse_stepped(self, inputs: Iterable[str], settings: Iterable[str] = ()) -> None:
+        keys = {name: f"{self.entity}.{Vocabulary.of(self.plan, None).column(name)}" for name in inputs}
+        for name, key in (keys | {text: _key(self.plan, text) for text in settings}).items():
+            if key in _stepped(self.roles):
+                raise InputError(Notice("from-the-stepping", where=f"{self.where}.{name}"))
 
     def under(self, inputs: Mapping[str, Any]) -> "Device":
         """The device for one profile, whose own inputs take the place of the stage's."""
@@ -83,6 +93,14 @@ class Device:
         kept = {name: value for name, value in self.inputs.items() if spelling(name) not in replaced}
         device = copy.copy(self)
         device.inputs = {**kept, **inputs}
+        # On the rows they are the more specific, so that a profile's power beats the stage's current.
+        of_rows = {
+            Vocabulary.of(self.plan, self.entity).column(name): value for name, value in inputs.items()
+        }
+        device._of_rows = {
+            name: value for name, value in of_rows.items() if name and isinstance(value, int | float)
+        }
+        self._refuse_stepped(inputs)
         return device
 
     @cached_property
@@ -130,6 +148,12 @@ class Device:
         prefix = f"{chip}_life_"
         return {role.removeprefix(prefix): key for role, key in self.roles.items() if role.startswith(prefix)}
 
+    def uses(self, address: str) -> bool:
+        """Whether a value bears on a check, or on what the stage takes from the ruleset beside its losses."""
+        checked = [key for check in self.plan.checks for key in references(check.condition)]
+        key = _key(self.plan, address)
+        return key in self.plan.closure(self.facts.outputs) or (key in checked and "." not in str(key))
+
     def name_of(self, role: str) -> str:
         return self.plan.items[self.roles[role]].name
 
@@ -142,7 +166,9 @@ class Device:
         locate: Callable[[int, str], str] | None = None,
     ) -> Result:
         """Evaluate rows of these columns. `locate` names a row's place in the user's file."""
-        case: dict[str, Any] = {"inputs": self.inputs} | ({self.entity: dict(columns)} if columns else {})
+        count = max(map(len, columns.values()), default=1)
+        rows = {name: np.full(count, value) for name, value in self._of_rows.items()} | dict(columns)
+        case: dict[str, Any] = {"inputs": self.inputs} | ({self.entity: rows} if rows else {})
         ruleset = self.ruleset if checked else _unchecked(self.ruleset)
         try:
             return ruleset.evaluate(case, set=self.settings, outputs=list(outputs), threads=1)
@@ -157,7 +183,7 @@ class Device:
     def placed(self, notice: Notice, locate: Callable[[int, str], str] | None = None) -> Notice:
         """Users never see the rows of angles, so a notice names the stage, and the sample if it has one."""
         row, name = ROW.search(notice.where), ROW.sub("", notice.where)
-        name = name.removeprefix(self.entity).removeprefix("inputs").lstrip(".")
+        name = re.sub(rf"^({self.entity}|inputs)(\.|$)", "", name)
         source = locate(int(row[1]) - 1, name) if row and locate and notice.code != "missing" else ""
         return replace(notice, where=".".join(filter(None, [self.where, name])), source=source)
 
@@ -216,21 +242,18 @@ class Device:
         bare.settings = {
             text: value for text, value in self.settings.items() if _key(plan, text) not in self._feeders
         }
+        bare._of_rows = {}
         count, each = max(map(len, loads.values())), len(temps) * len(self.angles)
         loads = {name: values for name, values in loads.items() if name != "frequency"}
         bare.inputs |= {name: float(values[0]) for name, values in loads.items() if len(values) == 1}
-        parts = []
-        for start in range(0, count, step := max(1, _ROWS_AT_ONCE // each)):
-            size = min(step, count - start)
-            rows = {
-                name: np.repeat(of[start : start + step], each) for name, of in loads.items() if len(of) > 1
-            }
-            rows[self.name_of("angle")] = np.tile(self.angles, size * len(temps))
-            junction = np.tile(np.repeat(temps, len(self.angles)), size)
-            rows |= {self.name_of(chip + _JUNCTION): junction for chip in self.chips}
-            result = bare.evaluate(rows, self.loss_keys, checked=False)
-            parts.append([result.value(key) for key in self.loss_keys])
-        found = np.concatenate(parts, axis=1).reshape(len(self.chips), 2, count, len(temps), -1)
+        rows = {name: np.repeat(values, each) for name, values in loads.items() if len(values) > 1}
+        rows[self.name_of("angle")] = np.tile(self.angles, count * len(temps))
+        junction = np.tile(np.repeat(temps, len(self.angles)), count)
+        rows |= {self.name_of(chip + _JUNCTION): junction for chip in self.chips}
+        result = bare.evaluate(rows, self.loss_keys, checked=False)
+        found = np.reshape(
+            [result.value(key) for key in self.loss_keys], (len(self.chips), 2, count, len(temps), -1)
+        )
         return {chip: (both[0], both[1]) for chip, both in zip(self.chips, found, strict=True)}
 
 

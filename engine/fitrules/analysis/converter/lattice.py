@@ -12,13 +12,19 @@ from fitrules.analysis.converter.network import Network
 from fitrules.analysis.converter.table import LossTable, Mix
 from fitrules.analysis.wearout.reversals import Floats
 
-_CELLS = (256, 32, 12, 8, 6, 4)
-"""Along each axis to begin with, by the number of axes."""
+_CELLS = (256, 48, 24, 16, 12, 8)
+"""Along the axis that matters most, to begin with, by the number of axes."""
 _LOSS_TOLERANCE = 0.003
-"""Of the highest loss."""
+"""Of the highest loss of any chip."""
 _RIPPLE_TOLERANCE = 0.25
-_MOST_CELLS = 1 << 25
-_MOST_POINTS = 20_000
+_RIPPLE_SHARE = 0.01
+"""The ripple may be off by so many K, or by this share of itself."""
+_MOST_NODES = 60_000
+"""Each that is reached takes about 5 kB."""
+_MOST_SINGLY = 8192
+_LEAST_BEARING = 0.1
+_FREQUENCY_BEARING = 2.0
+"""The frequency hardly moves the loss, but sets the ripple."""
 _EVEN_BELOW = 0.2
 """In Hz. Above it, the lattice is even in the logarithm of the frequency."""
 
@@ -71,33 +77,63 @@ class Lattice:
         self._range = {name: (float(values.min()), float(values.max())) for name, values in trial.items()}
         count = max(map(len, trial.values()))
         exact = exact_table(device, networks, knots, trial, count)
+        self._bearing = self._bearings(trial, exact)
         self._fineness = 1
         self._start()
-        while not _agree(self.locate(trial, count), exact) and self._can_refine():
+        while not _agree(self._on_nodes(trial, count), exact) and self._can_refine():
             self._fineness *= 2
             self._start()
 
+    def _bearings(self, trial: Columns, exact: tuple[LossTable, Mix]) -> dict[str, float]:
+        """By axis, how far its range moves the highest loss, against the axis that moves it most."""
+        table, mix = exact
+        highest = int(np.argmax(sum(mix.of(values["loss"][:, 0]) for values in table.values.values())))
+        loads = {name: np.full(2 * len(trial), of[min(highest, len(of) - 1)]) for name, of in trial.items()}
+        for number, name in enumerate(trial):
+            loads[name][2 * number : 2 * number + 2] = self._range[name]
+        ends = table.add(loads)
+        moves = sum(np.abs(np.diff(values["loss"][ends, 0])[::2]) for values in table.values.values())
+        bearings = dict(zip(trial, np.maximum(moves / (np.max(moves) or 1), _LEAST_BEARING), strict=True))
+        return bearings | {"frequency": _FREQUENCY_BEARING}
+
     def _can_refine(self) -> bool:
-        return self._fineness < 8 and len(self._points) << len(self._axes) <= _MOST_CELLS
+        return self._fineness < 8 and 2 * len(self._points) <= _MOST_NODES
 
     def _start(self) -> None:
         varying = {name: ends for name, ends in self._range.items() if ends[0] < ends[1]}
-        cells = _CELLS[min(len(varying), len(_CELLS)) - 1] * self._fineness
-        self._axes = [
-            _Axis(name, *ends, cells * (3 if name == "frequency" else 1)) for name, ends in varying.items()
-        ]
-        self._shape = [axis.cells + 1 for axis in self._axes] or [1]
+        cells = float(_CELLS[min(len(varying), len(_CELLS)) - 1] * self._fineness)
+        while True:
+            counts = [max(1, math.ceil(cells * self._bearing.get(name, 1))) for name in varying]
+            self._shape = [count + 1 for count in counts] or [1]
+            if math.prod(self._shape) <= _MOST_NODES or max(counts) == 1:
+                break
+            cells *= 0.9
+        self._axes = [_Axis(name, *varying[name], count) for name, count in zip(varying, counts, strict=True)]
         self._points = np.zeros(math.prod(self._shape), np.intp)
         """For each node, one more than its number in the table; 0 until it is there."""
         self._table = LossTable(*self._parts)
 
     def locate(self, loads: Columns, count: int) -> tuple[LossTable, Mix]:
+        """A few samples that would take more new nodes than their number are worked out singly."""
+        nodes, weights = self._simplices(loads, count)
+        numbers = self._numbers(nodes, most_new=count if count <= _MOST_SINGLY else _MOST_NODES)
+        return (
+            exact_table(*self._parts, loads, count)
+            if numbers is None
+            else (self._table, Mix(numbers, weights))
+        )
+
+    def _on_nodes(self, loads: Columns, count: int) -> tuple[LossTable, Mix]:
+        nodes, weights = self._simplices(loads, count)
+        return self._table, Mix(self._numbers(nodes, most_new=_MOST_NODES) or (), weights)
+
+    def _simplices(self, loads: Columns, count: int) -> tuple[list[Any], list[Any]]:
         """Each sample lies in a simplex of its cell, so that it takes one node more than there are axes."""
         wider = {
             name: (min(low, float(loads[name].min())), max(high, float(loads[name].max())))
             for name, (low, high) in self._range.items()
         }
-        if wider != self._range or self._table.size > _MOST_POINTS:
+        if wider != self._range:
             self._range = wider
             self._start()
         corner = np.zeros(count, np.intp)
@@ -121,26 +157,34 @@ class Lattice:
         weights: list[Any] = [
             above - below for above, below in zip([1.0, *shares], [*shares, 0.0], strict=True)
         ]
-        return self._table, Mix(self._numbers(nodes), weights if shares else ())
+        return nodes, weights if shares else []
 
-    def _numbers(self, nodes: list[Any]) -> list[Any]:
+    def _numbers(self, nodes: list[Any], most_new: int) -> list[Any] | None:
         numbers = [self._points.take(some) - 1 for some in nodes]
         if min(some.min() for some in numbers) >= 0:
             return numbers
         new = np.unique(np.concatenate([some[of < 0] for some, of in zip(nodes, numbers, strict=True)]))
+        if len(new) > most_new:
+            return None
         loads = {name: np.array(ends[:1]) for name, ends in self._range.items()}
         places = np.unravel_index(new, self._shape)
         loads |= {axis.name: axis.value(place) for axis, place in zip(self._axes, places, strict=False)}
         self._points[new] = self._table.add(loads) + 1
-        return self._numbers(nodes)
+        return self._numbers(nodes, most_new)
 
 
 def _agree(one: tuple[LossTable, Mix], other: tuple[LossTable, Mix]) -> bool:
-    for chip, values in other[0].values.items():
-        knot = len(other[0].knots) // 2
-        ripple = max(_RIPPLE_TOLERANCE, _LOSS_TOLERANCE * values["crest"][:, knot].max())
-        for name, tolerance in (("loss", _LOSS_TOLERANCE * values["loss"][:, knot].max()), ("crest", ripple)):
-            found, exact = (mix.of(table.values[chip][name][:, knot]) for table, mix in (one, other))
-            if np.quantile(np.abs(found - exact), 0.98) > tolerance:
-                return False
+    chips, knot = other[0].values, len(other[0].knots) // 2
+    for name in ("loss", "crest"):
+        found, exact = (
+            np.array([mix.of(table.values[chip][name][:, knot]) for chip in chips])
+            for table, mix in (one, other)
+        )
+        allowed = (
+            _LOSS_TOLERANCE * exact.max()
+            if name == "loss"
+            else np.maximum(_RIPPLE_TOLERANCE, _RIPPLE_SHARE * exact)
+        )
+        if np.mean(np.abs(found - exact) > allowed) > 0.02:
+            return False
     return True

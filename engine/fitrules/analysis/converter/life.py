@@ -131,11 +131,12 @@ class LifeTally:
             caps=model.caps,
             model=model,
         )
+        left_out = {"outside-validity"} if model.damage else {"outside-validity", "unused", "no-cycles"}
         # Counts of rows would tell users nothing: a row may be one cycle, or a bin of millions.
         notices = [
             replace(notice, message=notice.arguments.get("text", notice.message))
             for notice in notices
-            if notice.where not in unused and notice.code != "outside-validity"
+            if notice.where not in unused and notice.code not in left_out
         ]
         shares = [
             Message("design.share-outside", label=one.label, percent=round(100 * one.damage_share))

@@ -12,11 +12,11 @@ from fitrules.analysis.converter.device import Columns
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.samples import Samples
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import Joined, Message
+from fitrules.base.language import LANGUAGES, Joined, Message, Translated, front_end, worded
 from fitrules.core.cases.rows import Origin
-from fitrules.io.fields import WantedColumn
+from fitrules.io.fields import ReadOptions, WantedColumn
 
-READ_OPTIONS = ("columns", "sheet", "encoding", "decimal", "ignore")
+READ_OPTIONS = tuple(ReadOptions.__annotations__)
 _BLOCK = 1 << 16
 _BLOCKS_HELD = 32
 _TRIALS = 200
@@ -68,6 +68,8 @@ class Profile:
             self.samples += len(piece.time)
             trials.append(_picked(piece.columns, random))
         self.duration = float(self._held[-1].time[-1] + self._held[-1].length[-1])
+        self.step = float(np.median(self._held[-1].length))
+        self.origin = self._held[-1].origins.get(max(self._held[-1].origins, default=0), Origin())
         self.trial = _picked(
             {name: np.concatenate([one[name] for one in trials]) for name in trials[0]}, random
         )
@@ -99,12 +101,20 @@ class Profile:
                 parts[first] = columns, origin
         except InputError as error:
             raise InputError(
-                replace(fault, source=fault.source or self._where) for fault in error.problems
+                in_design_terms(replace(fault, source=fault.source or self._where))
+                for fault in error.problems
             ) from None
-        self.notices, step = samples.notices, self._spec.get("time_step", samples.timeline.last_step)
+        self.notices = list(map(in_design_terms, samples.notices))
+        step = self._spec.get("time_step", samples.timeline.last_step)
         if not step:
             raise InputError(Notice("empty-series.profile", where=self._where))
         yield from _cut(parts, samples.timeline.start, samples.timeline.end + step)
+
+
+def in_design_terms(notice: Notice) -> Notice:
+    """A design's keys for reading a table are named as Python's arguments are, and have no flags."""
+    with front_end("python"):
+        return replace(notice, message=Translated({lang: worded(notice.message, lang) for lang in LANGUAGES}))
 
 
 def _cut(parts: Mapping[int, tuple[Columns, Origin]], start: float, end: float) -> Iterator[Piece]:

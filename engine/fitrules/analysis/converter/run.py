@@ -35,7 +35,7 @@ def run_profile(
     blocks, heater = Blocks(device, path, profile, back_to_back=not use.cold_start), Heater(device, path)
     finders = {chip: CycleFinder(chip) for chip in device.chips if tallies[chip]}
     history, probes = History(blocks.duration, profile.samples), Probes(device, blocks.duration)
-    step = profile.duration / profile.samples
+    step = profile.step
 
     def count(chip: str, batches: Iterable[tuple[Cycles, Indices]]) -> None:
         for cycles, kinds in batches:
@@ -63,7 +63,7 @@ def run_profile(
                 count(chip, [finder.feed(heat)])
     for chip, finder in finders.items():
         count(chip, finder.finish(blocks.duration + step * use.cold_start))
-    return Run(use, device, history, probes.inspect())
+    return Run(use, device, history, probes.inspect(), step)
 
 
 def _ambient(blocks: Blocks, climate: Climate | None, use: ProfileUse) -> tuple[Floats, Floats]:

@@ -122,7 +122,10 @@ def _device_warnings(runs: Sequence[Run]) -> Iterator[Notice]:
     general = [
         [one for one in run.inspection.result.warnings if one.code in ("draft", "unused")] for run in runs
     ]
-    yield from (runs[0].device.placed(one) for one in general[0] if all(one in others for others in general))
+    device = runs[0].device
+    for notice in general[0]:
+        if all(notice in others for others in general) and not (notice.where and device.uses(notice.where)):
+            yield device.placed(notice)
 
 
 def _coarse_warnings(
@@ -136,10 +139,9 @@ def _coarse_warnings(
             if life.damage
         ]
         if (share := max(shares, default=0.0)) > _COARSE_SHARE:
-            step = run.use.duration / run.use.samples
             yield Notice(
                 "coarse-sampling.load",
                 where=f"profiles[{run.use.name}]",
                 percent=round(100 * share),
-                step=step,
+                step=run.step,
             )

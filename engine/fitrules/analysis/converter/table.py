@@ -51,7 +51,7 @@ class Mix:
         return [(low, np.subtract(high, low, out=high)) for low, high in ends]
 
     def _sum(self, values: Floats, places: Sequence[Indices]) -> Floats:
-        found = [values.take(some) for some in places]
+        found = [values.take(some).astype(float, copy=False) for some in places]
         for part, weights in zip(found, self.weights, strict=False):
             part *= weights
         total: Floats = found[0]
@@ -77,12 +77,18 @@ class LossTable:
         """Work out more points, and return their numbers."""
         count = max(map(len, loads.values()))
         frequency = np.broadcast_to(loads["frequency"], count)
-        for chip, (conduction, switching) in self.device.losses(loads, self.knots).items():
-            parts = [self.values[chip]] if self.size else []
-            for start in range(0, count, _POINTS_AT_ONCE):
-                some = slice(start, start + _POINTS_AT_ONCE)
-                parts.append(self._summary(chip, conduction[some], switching[some], frequency[some]))
-            self.values[chip] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        parts = {chip: [values] if self.size else [] for chip, values in self.values.items()}
+        for start in range(0, count, _POINTS_AT_ONCE):
+            some = slice(start, start + _POINTS_AT_ONCE)
+            losses = self.device.losses(
+                {name: of[some] if len(of) > 1 else of for name, of in loads.items()}, self.knots
+            )
+            for chip, (conduction, switching) in losses.items():
+                parts[chip].append(self._summary(chip, conduction, switching, frequency[some]))
+        for chip, summaries in parts.items():
+            self.values[chip] = {
+                name: np.concatenate([one[name] for one in summaries]) for name in summaries[0]
+            }
         self.size += count
         return np.arange(self.size - count, self.size)
 
@@ -98,7 +104,7 @@ class LossTable:
             "trough": temps.min(axis=2) - mean,
             "worst": np.take_along_axis(wave, worst, 2)[..., 0],
             "worst_conduction": np.take_along_axis(conduction, worst, 2)[..., 0],
-            "wave": wave,
+            "wave": wave.astype(np.float32),
         }
 
     def periodic(self, chip: str, wave: Floats, mean: Floats, frequency: Floats) -> Floats:

@@ -37,6 +37,8 @@ class Run:
     device: Device
     history: History
     inspection: Inspection
+    step: float
+    """The typical time between samples, in s."""
 
 
 def uses_of(specs: Sequence[Mapping[str, Any]], profiles: Sequence[Profile], file: str) -> list[ProfileUse]:
