@@ -8,7 +8,7 @@ from scipy.io import savemat
 
 import fitrules
 from fitrules.core.rules.tables import Table
-from tests.io.cases import FAULTS, codes, parts, rate, refused, weather, years
+from tests.io.cases import DESKTOP, FAULTS, codes, parts, rate, refused, weather, years
 from tests.io.samples import SERIES, read, text_file, told, workbook
 
 ONE = 843.06
@@ -137,6 +137,16 @@ def test_a_result_says_what_was_read(tmp_path):
         "total": [5],
         "filtered": [4],
     }
+
+
+def test_screens_and_reports_show_what_was_read_and_what_was_not_used(tmp_path, cli):
+    lines = ["name,kind,package,FWD,rth_ja,Loss (kW),die,mass", "Q1,discrete,TO247,yes,4,0.01,igbt,77", "R1"]
+    table = ["--table", f"devices={text_file(tmp_path, chr(10).join(lines))}", "--column", "power=F"]
+    run = cli("eval", DESKTOP, *table, "--last-row", "2", "-o", tmp_path / "report.html")
+    assert "Loss (kW) → power (kW → W)" in " ".join(run.out.split())
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "1 outside the chosen rows (row 3)" in report
+    assert "77 (unused)" in report and "10 (unused)" not in report
 
 
 def test_a_matlab_scalar_applies_to_each_row(tmp_path):

@@ -38,7 +38,7 @@ def test_every_ruleset_has_a_template_that_evaluates_as_it_is(template, ruleset)
     as_json = fitrules.evaluate(template("--ruleset", ruleset, name="case.json"))
     as_workbook = fitrules.evaluate(template("--ruleset", ruleset, "--lang", "zh"))
     assert as_workbook.ruleset == as_json.ruleset
-    places = {"warnings": None, "files": None}
+    places = {"warnings": None, "files": None, "tables_read": None}
     assert as_workbook.to_dict() | places == as_json.to_dict() | places
     assert [notice.code for notice in as_workbook.warnings] == [notice.code for notice in as_json.warnings]
 
@@ -151,3 +151,21 @@ def test_a_file_that_may_be_filled_in_is_kept(cli, tmp_path):
 def test_wrong_options_are_explained(cli, options, message):
     run = cli("template", *options)
     assert run.code == 2 and message in run.err
+
+
+def test_example_rows_are_pointed_out_until_they_are_replaced(template):
+    path = template("--lang", "zh")
+    assert "工作表 企业 第 2" in fitrules.evaluate(path).warnings[0].text("zh")
+    path = template("--only", "discrete", name="discrete.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["devices"].cell(2, headers(book["devices"]).index("power (W)") + 1).value = 7
+    book["phases"]["A2"] = "night"
+    book.save(path)
+    assert fitrules.evaluate(path).warnings[0].arguments["places"] == ["sheet phases, row 3"]
+
+
+def test_required_columns_come_first_and_help_has_no_python_words(template):
+    book = openpyxl.load_workbook(template("--lang", "zh"))
+    marked = [bool(cell.font.underline) for cell in book["寿命剖面"][1][1:]]
+    assert marked[0] and not marked[-1] and marked == sorted(marked, reverse=True)
+    assert not {"True", "False"} & {cell.value for row in book["填写说明"] for cell in row}

@@ -2,6 +2,7 @@ import zipfile
 from datetime import datetime, time, timedelta
 
 import pytest
+import xlwt
 from openpyxl.styles import Font
 
 from tests.io.samples import SERIES, read, refusal, told, workbook
@@ -120,6 +121,64 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path):
         archive.writestr("xl/large.xml", "")
         archive.getinfo("xl/large.xml").file_size = 3 << 30
     assert "unpacks to 3,072 MiB, over the limit of 256 MiB" in refusal(path)
+
+
+def test_only_what_is_used_is_parsed(tmp_path):
+    path = workbook(tmp_path, [["power"], [1]])
+    odd = '<dataValidations><dataValidation id="1" sqref="B:B"/></dataValidations><pageMargins'
+    assert read(rewritten(path, "<pageMargins", odd)) == {"power": [1]}
+    assert read(rewritten(path, '<family val="2"', '<family val="34"')) == {"power": [1]}
+    empty = "".join(f'<row r="{n}" s="0"><c r="A{n}" s="0"/></row>' for n in range(3, 50))
+    last = '<row r="50"><c r="A50"><v>2</v></c></row></sheetData>'
+    assert read(rewritten(path, "</sheetData>", empty + last)) == {"power": [1, 2]}
+
+
+def test_a_hidden_column_is_read_with_a_warning(tmp_path):
+    def hide(book):
+        book.active.column_dimensions["B"].hidden = True
+
+    (message,) = told(workbook(tmp_path, [["name", "power"], ["Q1", 1]], change=hide))
+    assert message.startswith("column B: hidden")
+
+
+def test_an_old_workbook_keeps_its_formats(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("器件")
+    for at, header in enumerate(["名称", "humidity", "power"]):
+        sheet.write(0, at, header)
+    for row, name in enumerate(["Q1", "Q2"], 1):
+        sheet.write(row, 0, name)
+        sheet.write(row, 1, 0.7, xlwt.easyxf(num_format_str="0%"))
+    sheet.write_merge(1, 2, 2, 2, 1.5, xlwt.easyxf(num_format_str='0.0"kW"'))
+    sheet.row(2).hidden = True
+    book.save(tmp_path / "t.xls")
+    assert read(tmp_path / "t.xls") == {"name": ["Q1", "Q2"], "humidity": [70, 70], "power": [1500, 1500]}
+    assert told(tmp_path / "t.xls")[-1].startswith("row 3: hidden")
+
+
+def test_an_opendocument_sheet_keeps_what_it_shows(tmp_path):
+    def cell(text, kind="string", value=""):
+        stored = f'office:value-type="{kind}" office:value="{value}"'
+        return f"<table:table-cell {stored}><text:p>{text}</text:p></table:table-cell>"
+
+    blanks = '<table:table-cell table:number-columns-repeated="16000"/>'
+    rows = [
+        (1, cell("humidity") + cell("power") + blanks),
+        (2, cell("70%", "percentage", 0.7) + cell("1,5 kW", "float", 1.5)),
+        (1048000, blanks),
+    ]
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{n}">{row}</table:table-row>' for n, row in rows
+    )
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
+    )
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
+        table = f'<table:table table:name="Data">{body}</table:table>'
+        archive.writestr(
+            "content.xml", f"<office:document-content {spaces}>{table}</office:document-content>"
+        )
+    assert read(tmp_path / "t.ods") == {"humidity": [70, 70], "power": [1500, 1500]}
 
 
 def test_damaged_and_foreign_files_are_refused(tmp_path):

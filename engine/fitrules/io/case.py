@@ -17,7 +17,14 @@ from fitrules.core.rules.plan import Plan
 from fitrules.io.cells import some, text_of, values_of
 from fitrules.io.entities import request_for, sheet_names
 from fitrules.io.fields import ReadOptions
-from fitrules.io.inputs_sheet import HELP_SHEETS, case_settings, inputs_source, is_inputs_sheet
+from fitrules.io.inputs_sheet import (
+    CHOICES_SHEETS,
+    HELP_SHEETS,
+    case_settings,
+    inputs_source,
+    is_inputs_sheet,
+)
+from fitrules.io.leftovers import leftovers
 from fitrules.io.reader import (
     ReadRows,
     file_format,
@@ -193,11 +200,13 @@ def _open_case(
             if sheet is not None and (sheet.head or sheet.names):
                 sources[level] = sheet
         others = [name for name in others if workbook.sheet(name).cells]
+        choices = [workbook.sheet(name) for name in workbook.names if fold(name) in CHOICES_SHEETS]
     for entity in plan.entities.names:
         if entity not in sources and entity not in replaced:
             _check_absent(plan, path, entity, others, nothing_read=not sources and not replaced)
-    notices = [Notice("ignored-sheets", source=str(path), names=some(others))]
-    return CaseFile(settings, Origin(str(path), sha256=sha256_of(path))), sources, notices if others else []
+    notices = [Notice("ignored-sheets", source=str(path), names=some(others))] if others else []
+    notices += leftovers(choices[0], sources) if choices else []
+    return CaseFile(settings, Origin(str(path), sha256=sha256_of(path))), sources, notices
 
 
 def _sheets_of(plan: Plan, level: str | None, names: list[str]) -> list[str]:

@@ -23,7 +23,8 @@ def _spellings(key: str, *more: str) -> set[str]:
     return {fold(spelling) for spelling in (*(worded(Message(key), lang) for lang in LANGUAGES), *more)}
 
 
-HELP_SHEETS = _spellings("workbook.help") | _spellings("workbook.choices")
+CHOICES_SHEETS = _spellings("workbook.choices")
+HELP_SHEETS = _spellings("workbook.help") | CHOICES_SHEETS
 
 _SETTINGS = {
     form: str(Message(key))

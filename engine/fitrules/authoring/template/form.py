@@ -1,6 +1,6 @@
 """The sheets and columns of a template, whatever the format in which it is written."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from fitrules.authoring.template.example import (
 )
 from fitrules.authoring.template.narrowing import fixed_choices, needed_items
 from fitrules.base.jsonfile import FORMAT_VERSION
+from fitrules.base.language import Message
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
@@ -38,10 +39,15 @@ class Form:
     tables: Sequence[FormTable]
     alternatives: Alternatives
     filled: bool
+    is_example: bool
+    required: Collection[str]
+    """The keys of the inputs that every row needs."""
 
     def as_case(self, ref: str) -> dict[str, Any]:
         """The form as a JSON case, with null for each input that is left open."""
         case: dict[str, Any] = {"format_version": FORMAT_VERSION, "ruleset": ref}
+        if self.is_example:
+            case["description"] = Message("template.example-description")
         for table in self.tables:
             rows = [{key: row.get(key) for key in table.columns} for row in table.rows]
             if table.level is None:
@@ -49,8 +55,6 @@ class Form:
             elif rows or not self.filled:
                 case[table.level] = rows or [dict.fromkeys(table.columns)]
         return case
-
-    to_dict = as_case
 
 
 def build_form(ruleset: Ruleset, *, only: Iterable[str] = (), case: CaseFile | None = None) -> Form:
@@ -67,13 +71,14 @@ def build_form(ruleset: Ruleset, *, only: Iterable[str] = (), case: CaseFile | N
     alternatives = alternatives_among(plan, needed)
     common = _common_inputs(plan, needed, alternatives)
     common |= {item.key for item in given_items(plan, None, values[None]).values() if item.key in fixed}
+    required = {item.address for item in ruleset.describe().inputs if item.required}
     tables = []
     for level in (None, *_in_order_of_use(plan)):
         own = [item for item in needed if _stands_on(plan, item, level, common)]
         if level is None or own or values.get(level) or plan.entities.specs[level].get("required"):
             rows = values.get(level, [])
-            tables.append(FormTable(level, _columns(plan, level, own, rows, alternatives), rows))
-    return Form(plan, tables, alternatives, filled)
+            tables.append(FormTable(level, _columns(plan, level, own, rows, alternatives, required), rows))
+    return Form(plan, tables, alternatives, filled, filled and case is None, required)
 
 
 def _in_order_of_use(plan: Plan) -> list[str]:
@@ -138,13 +143,18 @@ def _stands_on(plan: Plan, item: Item, level: str | None, common: set[str]) -> b
 
 
 def _columns(
-    plan: Plan, level: str | None, own: Sequence[Item], rows: Sequence[Record], alternatives: Alternatives
+    plan: Plan,
+    level: str | None,
+    own: Sequence[Item],
+    rows: Sequence[Record],
+    alternatives: Alternatives,
+    required: Collection[str],
 ) -> dict[str, Item | None]:
-    """Names, then what the example gives, then the rest; alternatives stand side by side."""
+    """Names, what is required, what the example gives, then the rest; alternatives stand side by side."""
     columns = given_items(plan, level, list(rows))
     columns |= {item.name: item for item in own}
     groups: dict[str, list[str]] = {}
-    for key, item in columns.items():
+    for key, item in sorted(columns.items(), key=lambda column: column[1].key not in required):
         groups.setdefault(alternatives.group.get(item.key, item.key), []).append(key)
     parent = Vocabulary.of(plan, level).parent_field
     names: dict[str, Item | None] = dict.fromkeys(filter(None, (parent, NAME)) if level else ())

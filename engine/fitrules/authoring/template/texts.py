@@ -21,6 +21,7 @@ class FormTexts:
 
     def __init__(self, form: Form, lang: str) -> None:
         self.form, self.plan, self.lang = form, form.plan, lang
+        self._choices: dict[str, list[str]] = {}
         self._readers = {
             table.level: request_for(form.plan, table.level, {}).header_names for table in form.tables
         }
@@ -49,8 +50,10 @@ class FormTexts:
 
     def choices(self, item: Item) -> list[str]:
         """What to type for each choice. Codes and levels stay as they are; words are translated."""
-        names = choice_names(self.plan.tables[item.type.domain], in_list=item.type.kind == "list")
-        return [worded(name, self.lang) for name in names]
+        if item.key not in self._choices:
+            names = choice_names(self.plan.tables[item.type.domain], in_list=item.type.kind == "list")
+            self._choices[item.key] = [worded(name, self.lang) for name in names]
+        return self._choices[item.key]
 
     def cell(self, item: Item | None, value: Any) -> Any:
         """A value of a case as it is typed in a sheet."""
@@ -91,7 +94,9 @@ class FormTexts:
         return str(row.get(f"label_{self.lang}") or row.get("label_en") or "")
 
     def if_blank(self, item: Item) -> str:
-        if "default" in item.spec:
+        if item.key in self.form.required:
+            return Message("template.required")
+        if "default" in item.spec and item.section == "inputs":
             return str(self.cell(item, item.spec["default"]))
         if inputs := self.form.alternatives.computed_from.get(item.key):
             return Message("template.worked-out-from", names=self._names(inputs))
@@ -130,6 +135,8 @@ class FormTexts:
         if item is None:
             return worded(self.advice(level, key, item), self.lang)
         blank = Message("template.if-blank", value=text) if (text := self.if_blank(item)) else ""
+        if item.key in self.form.required:
+            blank = Message("template.is-required")
         lines = (self.meaning(item), self.allowed(item), blank, self.advice(level, key, item))
         return "\n".join(worded(line, self.lang) for line in lines if line)
 

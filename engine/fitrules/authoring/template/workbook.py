@@ -21,6 +21,7 @@ from fitrules.base.language import Message, worded
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.plan import Item
 from fitrules.io.entities import unit_text
+from fitrules.io.leftovers import EXAMPLE_COLUMN, fingerprint
 from fitrules.io.writer import sheet_title, text_cell
 
 _PREPARED_ROWS = 5000
@@ -30,6 +31,7 @@ _LONGEST_PROMPT, _LONGEST_TITLE = 255, 32
 _WRAPPED = Alignment(wrap_text=True, horizontal="left", vertical="top")
 _RULED = Border(bottom=Side("thin", color="BFBFBF"))
 _BOLD = Font(name="Calibri", size=11, bold=True)
+_REQUIRED = Font(name="Calibri", size=11, bold=True, color="C00000", underline="single")
 
 
 def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
@@ -51,6 +53,8 @@ class _Writer:
         self.book.remove(self.book.worksheets[0])
         self._choices: Any = self.book.create_sheet(self._word("workbook.choices"))
         self._ranges: dict[str, str] = {}
+        self._last_choice = 1
+        self._examples: list[str] = []
         headers = ["template.input", "template.choice", "template.meaning", "template.also"]
         self._header(self._choices, list(map(self._word, headers)), (28, 40, 60, 60))
 
@@ -75,6 +79,8 @@ class _Writer:
             )
             first.fill = PatternFill("solid", fgColor=colour)
             cell.number_format = _number_format(item)
+            if item.key in self.form.required:
+                first.font = _REQUIRED
             self._validate(sheet, cell.coordinate, None, key, item)
 
     def entity(self, table: FormTable, entity: str) -> None:
@@ -93,12 +99,18 @@ class _Writer:
         ):
             letter, text = get_column_letter(at), self.words.help(entity, key, item)
             sheet.cell(1, at).fill = PatternFill("solid", fgColor=colour)
+            if item and item.key in self.form.required:
+                sheet.cell(1, at).font = _REQUIRED
             sheet.cell(1, at).comment = Comment(text, "fitrules", 30 + 20 * _lines(text, 55), 420)
             sheet.column_dimensions[letter].number_format = _number_format(item)
             for number, row in enumerate(rows, 2):
                 text_cell(sheet.cell(number, at), row[at - 1]).number_format = _number_format(item)
             self._validate(sheet, f"{letter}2:{letter}{_PREPARED_ROWS + len(rows)}", entity, key, item)
-        sheet.freeze_panes = sheet.cell(2, list(table.columns).index(NAME) + 2).coordinate
+        at = list(table.columns).index(NAME)
+        # A standard profile may well be kept under a new name; an invented company may not.
+        kept = rows if entity == self.plan.entities.axis else (row[:at] + row[at + 1 :] for row in rows)
+        self._examples += [fingerprint(entity, row) for row in kept if self.form.is_example]
+        sheet.freeze_panes = sheet.cell(2, at + 2).coordinate
 
     def finish(self, ref: str) -> None:
         """Add the help, and put it and the choices after the sheets to fill in."""
@@ -107,7 +119,13 @@ class _Writer:
             f"{worded(self.plan.document['title'], self.lang)} ({ref})",
             *map(
                 self._word,
-                ("template.how-to-run", "template.how-to-fill", "template.colours", "template.common"),
+                (
+                    "template.how-to-run",
+                    "template.how-to-fill",
+                    "template.red",
+                    "template.colours",
+                    "template.common",
+                ),
             ),
         )
         for number, line in enumerate(introduction, 1):
@@ -120,6 +138,9 @@ class _Writer:
         for table in self.form.tables:
             for row in self._help_rows(table):
                 _add_row(sheet, row, widths)
+        for number, mark in enumerate(self._examples, 1):
+            text_cell(self._choices.cell(number, EXAMPLE_COLUMN + 1), mark)
+        self._choices.column_dimensions[get_column_letter(EXAMPLE_COLUMN + 1)].hidden = True
         self.book.move_sheet(self._choices, len(self.book.sheetnames) - 1)
         self.book.active = 0
         for each in self.book.worksheets:
@@ -213,7 +234,7 @@ class _Writer:
         """Where the choices of `item` stand on their sheet, to which they are added when first needed."""
         name, table = self.words.name(item), self.plan.tables[item.type.domain]
         if (key := f"{name} {table.name}") not in self._ranges:
-            first = self._choices.max_row + 1
+            first = self._last_choice + 1
             # Where a row stands for a group of codes, as with packages, the user looks for each of them.
             codes = not any(word.islower() or word.isdigit() for word in table.keys)
             for word, row in zip(self.words.choices(item), table.rows, strict=True):
@@ -228,10 +249,9 @@ class _Writer:
                         None if label == choice else label,
                         others if choice == word else None,
                     ]
-                    _add_row(self._choices, cells, (28, 40, 60, 60))
-            self._ranges[key] = (
-                f"{quote_sheetname(self._choices.title)}!$B${first}:$B${self._choices.max_row}"
-            )
+                    self._last_choice += 1
+                    _add_row(self._choices, cells, (28, 40, 60, 60), self._last_choice)
+            self._ranges[key] = f"{quote_sheetname(self._choices.title)}!$B${first}:$B${self._last_choice}"
         return self._ranges[key]
 
 
@@ -244,8 +264,9 @@ def _lines(text: str, width: int) -> int:
     return sum(max(1, math.ceil(cell_len(line) / width)) for line in text.splitlines()) or 1
 
 
-def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int]) -> list[Any]:
-    number = sheet.max_row + 1
+def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int], number: int = 0) -> list[Any]:
+    """Give the `number` on a long sheet, since openpyxl finds the last row by looking at every cell."""
+    number = number or sheet.max_row + 1
     cells = [
         text_cell(sheet.cell(number, at), None if value == "" else value)
         for at, value in enumerate(values, 1)

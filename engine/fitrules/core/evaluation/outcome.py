@@ -42,6 +42,8 @@ class Outcome:
     findings: Findings = field(default_factory=Findings)
     pieces: dict[str, list[Piece]] = field(default_factory=dict)
     needed: set[str] = field(default_factory=set)
+    need: dict[str, Mask] = field(default_factory=dict)
+    """Where each item was needed, if `evaluate_once` was asked to keep that."""
     tables_used: set[str] = field(default_factory=set)
     used_settings: set[str] = field(default_factory=set)
     coverage: dict[str, Coverage] = field(default_factory=dict)
@@ -92,6 +94,7 @@ def evaluate_once(
     split: Split | None = None,
     totals: dict[nodes.Reduce, Value] | None = None,
     findings: Findings | None = None,
+    keep_need: bool = False,
 ) -> Outcome:
     """With `split`, `case` is one chunk of the long table; with `totals` too, it has none of its rows."""
     evaluator = Evaluator(plan, case, totals)
@@ -127,6 +130,7 @@ def evaluate_once(
             source = evaluator if all(output.required for output in outputs) else cautious
             outcome.totals = {node: source.evaluate(node) for node in _totals(plan, chunk, outputs)}
     outcome.needed, outcome.tables_used = set(demand.need), demand.tables_used
+    outcome.need = demand.need if keep_need else {}
     outcome.used_settings, outcome.wanted = demand.used_settings, demand.wanted
     return outcome
 

@@ -76,6 +76,8 @@ def run_notices(
     notices = []
     if ruleset.draft:
         notices.append(Notice("draft.ruleset", ruleset=str(ruleset)))
+    if case.content.get("description") == Message("template.example-description"):
+        notices.append(Notice("example-left.json", source=case.origin.file))
     named = REFERENCE.fullmatch(str(case.content.get("ruleset", "")))
     known = {name for layer in plan.definition.layers for name in (layer.ref, layer.manifest["id"])}
     if named and named[0] not in known:

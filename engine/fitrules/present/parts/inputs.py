@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.language import Message, Translated
+from fitrules.core.arrays import Mask
 from fitrules.core.cases.bound import BoundCase, Layer
 from fitrules.core.evaluation.display import decode
+from fitrules.core.evaluation.outcome import evaluate_once
 from fitrules.core.formula.types import NUMBER, Space
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.rules.plan import Item, Plan
@@ -17,11 +19,15 @@ from fitrules.present.parts.cells import TYPED_DIGITS, label_cell, value_cell
 from fitrules.present.parts.rows import Listing, Strip, fitted_tables
 from fitrules.present.phrases import headed, shown
 
+_MOST_ELEMENTS = 1_000_000
+
 
 def input_tables(evaluation: Evaluation, listings: Mapping[str, Listing]) -> list[Table]:
     plan, case = evaluation.plan, evaluation.case
+    need = _need(evaluation)
     common: list[Row] = [
-        [header, *_cells(plan, case, item, layer, [0])] for item, layer, header in _given(evaluation, None)
+        [header, *_cells(plan, case, item, layer, [0], need)]
+        for item, layer, header in _given(evaluation, None)
     ]
     tables = [
         set_values(evaluation),
@@ -29,11 +35,32 @@ def input_tables(evaluation: Evaluation, listings: Mapping[str, Listing]) -> lis
     ]
     for entity, listing in listings.items():
         found = [
-            Strip(header, _cells(plan, case, item, layer, listing.rows), item.type == NUMBER)
+            Strip(header, _cells(plan, case, item, layer, listing.rows, need), item.type == NUMBER)
             for item, layer, header in _given(evaluation, entity)
         ]
         tables += fitted_tables(listing.names, found, listing.title, listing.note)
     return tables
+
+
+def _need(evaluation: Evaluation) -> Mapping[str, Mask]:
+    """Where each item was needed. Of a very large case, or one with skipped rows, only whether it was."""
+    case, outcome = evaluation.case, evaluation.outcome
+    size = max((table.count for table in case.tables.values()), default=1) * max(1, case.axis_count)
+    if outcome.skipped or size > _MOST_ELEMENTS:
+        return dict.fromkeys(outcome.needed, True)
+    return evaluate_once(evaluation.plan, case, evaluation.job.outputs, keep_need=True).need
+
+
+def _used(item: Item, layer: Layer, need: Mapping[str, Mask]) -> Any:
+    """For each row of a layer, or for all of it, whether an output depends on its item there."""
+    mask = np.asarray(need.get(item.key, False))
+    if mask.ndim == 3 and layer.axis_row is not None and mask.shape[1] > 1:
+        mask = mask[:, [layer.axis_row]]
+    return (
+        mask.any(axis=(0, 1))
+        if mask.ndim == 3 and layer.rows and layer.rows == item.space.rows
+        else mask.any()
+    )
 
 
 def set_values(evaluation: Evaluation, owner: str = "") -> Table:
@@ -72,16 +99,18 @@ def _given(evaluation: Evaluation, entity: str | None) -> Iterator[tuple[Item, L
                 yield plan.items[key], layer, label_cell(plan.items[key], suffix)
 
 
-def _cells(plan: Plan, case: BoundCase, item: Item, layer: Layer, rows: Any) -> list[Named]:
+def _cells(
+    plan: Plan, case: BoundCase, item: Item, layer: Layer, rows: Any, need: Mapping[str, Mask]
+) -> list[Named]:
     def picked(array: Any) -> Any:
         flat = np.ravel(array)
         return flat[rows] if flat.size > 1 else np.repeat(flat, len(rows))
 
-    return [
-        Named(Message("view.refused"))
-        if faulty
-        else Named("")
-        if absent
-        else value_cell(plan, item.type, decode(plan, case, item.type, raw))
-        for raw, absent, faulty in zip(*map(picked, (layer.data, layer.absent, layer.faulty)), strict=True)
-    ]
+    def cell(raw: Any, absent: bool, faulty: bool, used: bool) -> Named:
+        if faulty or absent:
+            return Named(Message("view.refused") if faulty else "")
+        value = value_cell(plan, item.type, decode(plan, case, item.type, raw))
+        return value if used else Named(Message("read.unused", value=value.text or value.code))
+
+    arrays = (layer.data, layer.absent, layer.faulty, _used(item, layer, need))
+    return [cell(*parts) for parts in zip(*map(picked, arrays), strict=True)]

@@ -26,6 +26,7 @@ from fitrules.present.parts.inputs import input_tables
 from fitrules.present.parts.report import report_of
 from fitrules.present.parts.rows import Listing, Strip, fitted_tables, row_weights
 from fitrules.present.parts.shares import breakdown_blocks, damage_by_row
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.parts.tree import TreeBuilder
 from fitrules.present.phrases import caveats, headed, number, status, typed, unit_name
 
@@ -57,6 +58,7 @@ def summary(result: Result) -> Document:
             ),
             *(table for entity in entities if entity in ranked for table in axis_tables(evaluation, entity)),
             *(_rows(result, entity) for entity in entities if entity not in ranked and entity not in lone),
+            *read_in_brief(result.tables_read),
             *closing(result.defaults, result.caps, caveats(result)),
             ruleset_line(result.ruleset),
         ]
@@ -122,7 +124,11 @@ def report(result: Result, command: Sequence[str]) -> Document:
             Section(
                 "results", Message("view.results-by-row"), [*_result_tables(evaluation, listings, leading)]
             ),
-            Section("inputs", Message("view.inputs"), input_tables(evaluation, listings)),
+            Section(
+                "inputs",
+                Message("view.inputs"),
+                [*read_in_full(result.tables_read), *input_tables(evaluation, listings)],
+            ),
             assumptions_section(result.warnings, case_assumptions(result)),
             trees.section(*case_trees(result, trees)),
         ],
