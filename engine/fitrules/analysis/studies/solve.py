@@ -25,6 +25,7 @@ from fitrules.base.language import Joined, Message
 from fitrules.base.serial import Stamped
 from fitrules.core.cases.casefile import CaseLike
 from fitrules.core.cases.settings import field_at
+from fitrules.core.cases.table_read import TableRead
 from fitrules.core.formula.types import NUMBER, WHOLE_CASE
 from fitrules.core.rules.fields import Field
 from fitrules.core.rules.plan import Plan
@@ -50,6 +51,7 @@ class Solution(Stamped):
     basis: Basis = field(repr=False)
     files: Mapping[str, str]
     """The SHA-256 of each file that was read."""
+    tables_read: tuple[TableRead, ...]
     warnings: tuple[Notice, ...]
     _table: pd.DataFrame = field(repr=False)
 
@@ -73,7 +75,10 @@ class Solution(Stamped):
         """A line for each target, over the first variable `along`."""
         return figure_of(self, lang=lang)
 
-    _json = ("files", "variable", "output", "between", "along", "solutions=_table", "basis", "warnings")
+    _json = (
+        *("files", "variable", "output", "between", "along", "solutions=_table", "basis", "warnings"),
+        "tables_read",
+    )
 
 
 def solve(
@@ -155,6 +160,7 @@ def solve(
         swept,
         model.basis(final),
         final.result.files,
+        final.result.tables_read,
         (*remarks, *model.overridden(everywhere), *final.warnings()),
         table,
     )

@@ -21,6 +21,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message
 from fitrules.base.serial import Stamped
 from fitrules.core.cases.casefile import CaseLike
+from fitrules.core.cases.table_read import TableRead
 from fitrules.io.fields import ReadOptions
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class Sweep(Stamped):
     bases: Mapping[str, Basis] = field(repr=False)
     files: Mapping[str, str]
     """The SHA-256 of each file that was read."""
+    tables_read: tuple[TableRead, ...]
     warnings: tuple[Notice, ...]
     _table: pd.DataFrame = field(repr=False)
 
@@ -54,7 +56,10 @@ class Sweep(Stamped):
         """Curves over the first variable; or, for two variables, lines at these values of the output."""
         return figure_of(self, contours=contours, lang=lang)
 
-    _json = ("files", "variables", "outputs", "points=_table", "bases", "warnings")
+    _json = (
+        *("files", "variables", "outputs", "points=_table", "bases", "warnings"),
+        "tables_read",
+    )
 
 
 def sweep(
@@ -107,6 +112,7 @@ def sweep(
         grid,
         bases,
         variants.result.files,
+        variants.result.tables_read,
         _warnings(runs, takers, list(vary), shown),
         table,
     )

@@ -25,6 +25,7 @@ from fitrules.base.files import FilePath
 from fitrules.base.language import Message
 from fitrules.base.serial import Record, Stamped
 from fitrules.core.cases.casefile import CaseLike
+from fitrules.core.cases.table_read import TableRead
 from fitrules.io.fields import ReadOptions
 
 if TYPE_CHECKING:
@@ -84,6 +85,7 @@ class Uncertainty(Stamped):
     basis: Basis = field(repr=False)
     files: Mapping[str, str]
     """The SHA-256 of each file that was read."""
+    tables_read: tuple[TableRead, ...]
     warnings: tuple[Notice, ...]
     _draws: pd.DataFrame = field(repr=False)
     ranking_method: str = RANKING_METHOD
@@ -116,7 +118,10 @@ class Uncertainty(Stamped):
         """For each output, its cumulative distribution and the ranking."""
         return figure_of(self, lang=lang)
 
-    _json = ("files", "samples", "seed", "out_of_range", "ranking_method", "*_listed", "basis", "warnings")
+    _json = (
+        *("files", "samples", "seed", "out_of_range", "ranking_method", "*_listed", "basis", "warnings"),
+        "tables_read",
+    )
 
     def _listed(self) -> dict[str, Any]:
         variables = [
@@ -193,6 +198,7 @@ def uncertainty(
         {name: draws.outside for name, draws in drawn.items()},
         basis,
         variants.result.files,
+        variants.result.tables_read,
         (*warnings, *model.overridden(varied), *variants.warnings(pooled=True)),
         pd.DataFrame({**varied, **variants.values}),
     )

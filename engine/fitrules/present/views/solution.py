@@ -10,6 +10,7 @@ from fitrules.present.document import Block, Document, Named, Paragraph, Table, 
 from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet
+from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import amount, headed, number, phrase_of, typed, with_unit
 
 
@@ -37,7 +38,7 @@ def summary(result: Solution) -> Document:
         answers = Table(
             [*headers, Message("view.outside-validity")], cells, align, title, more_rows(len(table), LISTED)
         )
-    return Document([answers, *basis_blocks(result.basis)])
+    return Document([answers, *read_in_brief(result.tables_read), *basis_blocks(result.basis)])
 
 
 def _answer(row: Any, address: str) -> str:

@@ -11,6 +11,7 @@ from fitrules.present.document import Block, Document, Table, apart, run
 from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet
+from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import headed, of, phrase_of, typed
 
 
@@ -32,7 +33,7 @@ def summary(result: Sweep) -> Document:
     blocks: list[Block] = [Table(headers, [*zip(*columns, strict=True)], "n" * len(headers), title, note)]
     for name, basis in result.bases.items():
         blocks += basis_blocks(basis, owner=name if len(names) > 1 else "")
-    return Document(blocks)
+    return Document([*blocks, *read_in_brief(result.tables_read)])
 
 
 def sheets(result: Sweep, lang: str) -> Sheets:

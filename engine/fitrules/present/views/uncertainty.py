@@ -10,6 +10,7 @@ from fitrules.present import charts
 from fitrules.present.document import Document, Named, Paragraph, Table
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import basis_blocks, basis_sheet
+from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import phrase_of, rounded, unit_name
 
 
@@ -19,7 +20,9 @@ def summary(result: Uncertainty) -> Document:
     basis = replace(result.basis, failure_probability=None) if meanings else result.basis
     tables = [table for spread in result.outputs.values() for table in _tables(spread, result)]
     samples = Message("view.samples-and-seed", samples=f"{result.samples:,}", seed=result.seed)
-    return Document([*tables, Paragraph(samples), *basis_blocks(basis, meanings)])
+    return Document(
+        [*tables, Paragraph(samples), *read_in_brief(result.tables_read), *basis_blocks(basis, meanings)]
+    )
 
 
 def _meanings(result: Uncertainty) -> list[str]:
