@@ -80,7 +80,10 @@ def part_rates(part, env, pi):
         yield "case_cycling", moulding * area_factor * 0.011 * pi["case_cycling"]
         if env["powered"]:
             junction = temperature(part, "junction_temp", "rth_jc", module_temp)
-            yield "thermal", base * pi_thermal(part, part["die"], junction)
+            yield (
+                "thermal",
+                base / sqrt(part.get("parallel_dies", 1)) * pi_thermal(part, part["die"], junction),
+            )
         return
 
     mode = printed.CYCLING_MODE[part["attachment"]]

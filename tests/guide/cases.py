@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.guide import printed
 
-RULESET = "igbt-failure-rate@1.0.0"
+RULESET = "igbt-failure-rate"
 STORED = Path(__file__).parents[1] / "data" / "cases"
 PHASE_COLUMNS = [
     "name",
@@ -244,6 +244,7 @@ def parts():
         ),
         *(module(parts=[part | {"attachment": how} for part in passives]) for how in ("glued", "soldered")),
         *(module(moulding=moulding, parts=mixed) for moulding in printed.MOULDING),
+        module(parts=[DIE | {"quantity": 6, "parallel_dies": 3}]),
         module(module_temp=None, power=12, rth_ca=0.5, quantity=3, parts=[heated | {"quantity": 6}, *mixed]),
     ]
 

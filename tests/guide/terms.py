@@ -58,7 +58,7 @@ PRINTED_TERMS = {
         "smd_leadless": "不带焊脚的 SMD 元件",
         "contact": "无引脚元器件，接触式安装",
     },
-    "expansion_mismatches": {
+    "case_materials": {
         "metal": "金属（柯瓦）",
         "ceramic": "陶瓷（氧化铝或共烧结）",
         "moulded": "模铸（有机或陶瓷基板）",

@@ -48,6 +48,7 @@ def company_case(**facts):
 LIMITS = {
     "year_tolerance": (87.6, lambda hours: case_of(discrete(), phases=profile(hours=5000 + hours - 1e-9))),
     "plausible_max_temp": (200, lambda celsius: case_of(discrete(junction_temp=celsius))),
+    "usual_max_junction_temp": (175, lambda celsius: case_of(discrete(junction_temp=celsius))),
     "plausible_max_vibration": (40, lambda grms: case_of(discrete(vibration=grms))),
     "plausible_max_turnover": (1e5, lambda turnover: company_case(annual_turnover=turnover)),
 }

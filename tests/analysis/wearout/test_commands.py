@@ -40,9 +40,9 @@ def test_counted_cycles_are_a_table_for_eval(cli, train, tmp_path):
 def test_lifetime_leads_with_the_lives_and_what_they_mean(cli, train):
     run = cli("lifetime", train, "--ruleset", "skim63", "--ruleset", "lesit")
     first, second = (line.split() for line in run.out.splitlines()[2:4])
-    assert first[:4] == ["skim63@1.0.0", f"{58_029 * 4 / YEAR:.4g}", "15", "%"]
+    assert first[:4] == ["skim63@1.1.0", f"{58_029 * 4 / YEAR:.4g}", "15", "%"]
     assert second[2:4] == ["not", "stated"]
-    assert run.err.count("warning: lesit@1.0.0: ") == len(run.err.splitlines()) == 2
+    assert run.err.count("warning: lesit@1.1.0: ") == len(run.err.splitlines()) == 2
     assert "寿命（年）" in cli("lifetime", train, "--ruleset", "skim63", "--lang", "zh").out
 
 

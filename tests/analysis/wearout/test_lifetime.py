@@ -99,11 +99,11 @@ def test_models_are_compared_and_each_takes_the_settings_that_it_knows():
     time, temp = pulses(60, 90, 2, 2, 5)
     result = lifetime(temp, [load("skim63"), "cips08"], time=time, set=WIRES | {"chip": "diode"})
     table = result.table()
-    assert table["ruleset"].tolist() == ["skim63@1.0.0", "cips08@1.0.0"]
+    assert table["ruleset"].tolist() == ["skim63@1.1.0", "cips08@1.1.0"]
     assert table["damage"][0] == pytest.approx(5 / 0.6204 / skim63(60, 90, 2))
     assert [model.failure_probability for model in result.models] == [15, None]
     assert [warning.source for warning in result.warnings if "no factor" in warning.message] == [
-        "cips08@1.0.0"
+        "cips08@1.1.0"
     ]
     with pytest.raises(InputError, match="2 models"):
         _ = result.life_years
@@ -147,8 +147,8 @@ def test_warnings_about_the_series(temp, expected):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("semikron-an21001", {}, r"^semikron-an21001@1.0.0: assembly: missing; give .* with set=$"),
-        ("skim63", {"set": {"chip": "sic"}}, r"^skim63@1.0.0: chip_factor: the model covers only[^\n]*$"),
+        ("semikron-an21001", {}, r"^semikron-an21001@1.1.0: assembly: missing; give .* with set=$"),
+        ("skim63", {"set": {"chip": "sic"}}, r"^skim63@1.1.0: chip_factor: the model covers only[^\n]*$"),
         ("skim63", {"set": {"aspect_ration": 0.3}}, "did you mean 'aspect_ratio'"),
         ("skim63", {"set": {"hours_per_year": 9000}}, "hours_per_year"),
         ("skim63", {"set": {"swing": 50}}, "comes from the series"),
@@ -164,7 +164,7 @@ def test_bad_settings_are_refused_once(name, options, message):
 def test_a_cycle_that_the_ruleset_refuses_is_named_by_its_time():
     temp = np.tile([60.0, 90], 50)
     temp[71] = 900
-    with pytest.raises(InputError, match=r"^lesit@1.0.0: the cycle that starts at 35 s: swing: 840"):
+    with pytest.raises(InputError, match=r"^lesit@1.1.0: the cycle that starts at 35 s: swing: 840"):
         lifetime(temp, load("lesit"), time_step=0.5)
 
 

@@ -1,5 +1,6 @@
 """The bundled wear-out rulesets, against published results and separate calculations."""
 
+import re
 from functools import cache
 from math import exp, inf
 
@@ -80,7 +81,8 @@ def test_every_row_of_the_application_note(assembly, a0, t0, energy, c, gamma):
 
 
 @pytest.mark.parametrize(
-    ("name", "beyond", "limit"), [("cips08", 600, 15), ("semikron-an21001", 0.001, 0.04)]
+    ("name", "beyond", "limit"),
+    [("cips08", 600, 15), ("cips08", 0.01, 1), ("skim63", 0.01, 0.07), ("semikron-an21001", 0.001, 0.04)],
 )
 def test_a_heating_time_beyond_the_model_is_capped_and_reported(name, beyond, limit):
     result = evaluate(name, on_time=beyond)
@@ -178,7 +180,7 @@ def test_periods_weigh_by_their_duration_and_one_without_voltage_does_no_damage(
         {"inputs": {"humidity": 75, "ambient_temp": 25}, "periods": periods}
     )
     assert result.outputs["life_years"] == pytest.approx(4 * 1210)
-    assert result.warnings == []
+    assert {warning.code for warning in result.warnings} == {"outside-validity"}
 
 
 def test_a_weather_year_is_summed_hour_by_hour(cli, tmp_path):
@@ -205,4 +207,27 @@ def test_a_weather_year_is_summed_hour_by_hour(cli, tmp_path):
     each = acceleration(humidity, temp, 1500)
     assert run.json["outputs"]["life_years"] == pytest.approx(1210 / each.mean(), rel=1e-12)
     assert run.json["outputs"]["failure_probability"] == 10
-    assert f"(≤ 95 %), and do {100 * each[humidity > 95].sum() / each.sum():.3g} % of the damage" in run.err
+    (share,) = re.findall(r"([0-9.]+) % of the damage comes from above 95 %", run.err)
+    assert float(share) == pytest.approx(100 * each[humidity > 95].sum() / each.sum(), rel=1e-3)
+
+
+def test_a_mild_climate_lies_below_all_that_was_tested():
+    result = humid(humidity=60, ambient_temp=20, voltage=600)
+    outside = {warning.where for warning in result.warnings}
+    assert outside == {"periods.module_humidity", "periods.module_temp", "periods.voltage"}
+    # Tables of saturated vapour give 17.3 g/m³ at 20 °C.
+    assert result.value("absolute_humidity") == pytest.approx(0.6 * 17.3, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "outside"),
+    [
+        ("semikron-an21001", {"mean_temp": 130}, "cycles.mean_temp"),
+        ("sintered-copper", {"swing": 100, "mean_temp": 90, "on_time": 1}, "cycles.mean_temp"),
+        ("sintered-copper", {"swing": 100, "mean_temp": 120, "on_time": 5}, "cycles.on_time"),
+    ],
+)
+def test_an_untested_temperature_or_heating_time_is_pointed_out(name, inputs, outside):
+    assert [one.where for one in evaluate(name, **inputs).warnings if one.code == "outside-validity"] == [
+        outside
+    ]

@@ -46,7 +46,7 @@ def test_the_next_version_of_an_edited_seal_carries_the_edit(tmp_path, cli):
 
 
 def test_the_next_version_of_a_bundled_ruleset_lands_outside_the_package(tmp_path):
-    for version in ("1.1.0", "1.2.0"):
+    for version in ("1.2.0", "1.3.0"):
         assert new_ruleset("lesit", version=version).folder.resolve() == tmp_path / "lesit" / version
 
 

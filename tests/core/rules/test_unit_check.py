@@ -214,9 +214,9 @@ def test_a_changed_unit_is_checked_against_the_formulas_of_the_base(tmp_path):
 
 
 def test_a_bundled_ruleset_is_checked_here_and_not_at_each_start(monkeypatch):
-    refs = [entry.ref for entry in fitrules.list_rulesets()]
+    refs = [entry.ref for entry in fitrules.list_rulesets() if entry.sealed]
     check = registry.unit_faults
     monkeypatch.setattr(registry, "unit_faults", lambda plan: pytest.fail("it was checked"))
     plans = [registry.Registry().load(ref).plan for ref in refs]
-    assert len(plans) >= 10
+    assert sum(plan.definition.format_version == 2 for plan in plans) >= 10
     assert [fault for plan in plans for fault in check(plan)] == []
