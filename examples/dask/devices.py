@@ -68,6 +68,6 @@ def made_up_devices(folder, partitions=8, rows=25_000):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, local_client():
         source, target = made_up_devices(Path(scratch, "devices")), Path(scratch, "rates")
-        total, left_out = device_rates(source, target, fitrules.load("igbt-failure-rate@1.0.0"), DESKTOP)
+        total, left_out = device_rates(source, target, fitrules.load("igbt-failure-rate@1.1.0"), DESKTOP)
         print(dd.read_parquet(target).head())
     print(f"{total:.7g} FIT in all, leaving out {left_out} rows with errors")

@@ -52,7 +52,7 @@ def made_up_profiles(folder, count=8):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, local_client() as client:
         files = [Path(name).absolute() for name in sys.argv[1:]] or made_up_profiles(Path(scratch))
-        lives = fleet_lives(client, files, fitrules.load("skim63@1.0.0"), {"hours_per_year": 600})
+        lives = fleet_lives(client, files, fitrules.load("skim63@1.1.0"), {"hours_per_year": 600})
     print(lives.drop(columns="warnings").sort_values("life_years").to_string(index=False, na_rep=""))
     for row in lives.dropna(subset="warnings").itertuples():
         for warning in row.warnings:

@@ -55,7 +55,7 @@ def test_the_commands_run_and_give_what_is_stated(tmp_path, name, commands):
 def test_the_wear_out_page_gives_the_stated_cycles(tmp_path, capsys):
     runs = [run for run in runs_of("wear-out", tmp_path) if "examples/" not in run.command]
     assert {"58029" in run.out for run in runs} == {True}
-    assert "lesit@1.0.0" in capsys.readouterr().out
+    assert "lesit@1.1.0" in capsys.readouterr().out
 
 
 def test_the_reports_page_writes_its_reports(tmp_path):

@@ -42,7 +42,7 @@ def test_skim63_by_pulse_length_is_solid_only_where_it_was_tested(example):
         np.testing.assert_allclose(y, formulas.skim63(x, 115, on_time))
     assert legend(figure)[1] == "on_time = 1 s"
     assert figure.axes[0].get_yscale() == "log"
-    assert figure.axes[0].get_title("left") == "skim63@1.0.0 (15 % failed)"
+    assert figure.axes[0].get_title("left") == "skim63@1.1.0 (15 % failed)"
 
 
 def test_the_power_cycling_models_side_by_side(example):

@@ -16,7 +16,7 @@ DRIVE = ROOT / "examples/company/drive.json"
 
 @pytest.fixture(scope="module")
 def edition():
-    return fitrules.load("fides-2022-discrete@1.0.0")
+    return fitrules.load("fides-2022-discrete")
 
 
 def car(inputs=(), **device):

@@ -13,7 +13,7 @@ from fitrules.api.ruleset import plan_of
 from fitrules.authoring.reference.clauses import clauses_in, in_order
 from fitrules.core.rules.folder import SECTIONS
 
-GUIDE = "igbt-failure-rate@1.0.0"
+GUIDE = "igbt-failure-rate"
 AWKWARD = "<b>a|b</b> *c* _d_ `e` [f](g) &amp; $h$ \\"
 
 
@@ -203,7 +203,7 @@ def test_a_rulesets_words_are_never_read_as_markup(cli, tariff):
 
 
 def test_an_overlay_shows_merged_values_and_why_they_changed(cli, tmp_path):
-    base = {"id": "igbt-failure-rate", "version": "1.0.0", "hash": fitrules.load(GUIDE).hash}
+    base = {"id": "igbt-failure-rate", "version": "1.1.0", "hash": fitrules.load(GUIDE).hash}
     changes = [
         {"change": "parameters/pm_default", "set": {"value": 1.25}, "reason": "Our audits."},
         {"remove": "tables/packages/rows/DO220", "reason": "Never bought."},
