@@ -231,7 +231,7 @@ def test_an_overlay_never_replaces_anything(model, results, tmp_path):
         result.write_overlay(tmp_path)
     for name in ("Not An Id", "skim63"):
         with pytest.raises(InputError, match="cannot name the overlay"):
-            result.write_overlay(tmp_path / "new", id=name)
+            result.write_overlay(tmp_path / "new", id=name, version=result.ruleset.version)
     assert list(tmp_path.iterdir()) == [results]
 
 

@@ -49,8 +49,9 @@ def test_every_bundled_table_survives_a_round_trip(tmp_path, suffix):
         for name in (stored.stem for stored in entry.path.glob("tables/*.json")):
             table = plan_of(ruleset).document["tables"][name]
             export_table(ruleset, name, file)
-            # Against a table without rows, so that no cell can be taken over from the old ones.
-            rows, found = read_rows(file, table | {"rows": []}, {})
+            # Against a table with one blank row, so that no cell can be taken over from the old ones.
+            blank = {column: None for row in table["rows"] for column in row} | {"key": "?"}
+            rows, found = read_rows(file, table | {"rows": [blank]}, {})
             assert (rows, found.notices) == (table["rows"], ()), name
             count += 1
     assert count > 40
