@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tests.guide.cases import STORED
+from tests.docs.runner import ROOT
 
-DESKTOP = STORED / "desktop-discrete.json"
+DESKTOP = ROOT / "examples/desktop.json"
 RATES = "igbt-failure-rate"
 
 

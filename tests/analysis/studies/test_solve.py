@@ -125,7 +125,10 @@ def test_solving_along_a_sweep_gives_the_humidity_lines():
     expected = formulas.humidity_for(table["target"], table["ambient_temp"])
     np.testing.assert_allclose(table["humidity"], expected.where(expected <= 100), rtol=1e-9)
     assert (table["status"] == "none").tolist() == (expected > 100).tolist()
-    assert (table["outside_validity"] != "").tolist() == expected.between(95, 100).tolist()
+    assert (
+        table["outside_validity"].str.contains("humidity").tolist()
+        == ((expected < 85) | expected.between(95, 100)).tolist()
+    )
     assert remarks(found)[0].startswith("with ambient_temp = 0 °C, no value from 0 to 100 % gives")
     assert found.basis.failure_probability == 10
 
@@ -176,6 +179,6 @@ def test_the_command_lists_each_line(cli):
         "--set=voltage=1500",
     ]
     rows = [
-        line.split() for line in cli("solve", "--ruleset=humidity-life", *arguments).out.splitlines()[3:5]
+        line.split()[:3] for line in cli("solve", "--ruleset=humidity-life", *arguments).out.splitlines()[3:5]
     ]
     assert rows == [["0", "30", "none"], ["40", "30", f"{formulas.humidity_for(30, 40):.7g}"]]

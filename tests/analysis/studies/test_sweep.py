@@ -143,7 +143,7 @@ def test_the_command_prints_and_saves(cli, tmp_path):
     run = cli(*arguments, "-o", tmp_path / "s.xlsx", "--plot", tmp_path / "s.svg")
     first, second = (line.split() for line in run.out.splitlines()[3:5])
     assert (first[0], round(float(first[1])), first[2]) == ("50", 535_610, "*")
-    assert (second[1], round(float(second[3]))) == ("*", 33_235)
+    assert (second[1], second[3], round(float(second[4]))) == ("*", "*", 33_235)
     assert "states no failure probability" in run.out
     assert "warning: lesit: cycles.swing: 1 of 2 are outside" in run.err
     assert openpyxl.load_workbook(tmp_path / "s.xlsx").sheetnames == ["sweep", "basis"]

@@ -102,9 +102,8 @@ def test_models_are_compared_and_each_takes_the_settings_that_it_knows():
     assert table["ruleset"].tolist() == ["skim63@1.1.0", "cips08@1.1.0"]
     assert table["damage"][0] == pytest.approx(5 / 0.6204 / skim63(60, 90, 2))
     assert [model.failure_probability for model in result.models] == [15, None]
-    assert [warning.source for warning in result.warnings if "no factor" in warning.message] == [
-        "cips08@1.1.0"
-    ]
+    as_igbt = lifetime(temp, "cips08", time=time, set=WIRES).table()
+    assert table["damage"][1] == pytest.approx(as_igbt["damage"][0] / 0.59)
     with pytest.raises(InputError, match="2 models"):
         _ = result.life_years
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
