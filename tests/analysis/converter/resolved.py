@@ -72,6 +72,14 @@ def ramps(frequency, step=1.0, half=10.0):
     return {"current": np.concatenate([rise, rise[::-1]]), "output_frequency": frequency}
 
 
+def braking():
+    """The frequency drops as the load eases, so that the highest crest comes at the start of a sample."""
+    return {
+        "current": np.repeat([370.0, 340.0], [6, 2]),
+        "output_frequency": np.repeat([100.0, 10.0], [6, 2]),
+    }
+
+
 def drive():
     """Three launches, each with a cruise, regenerative braking and a stop."""
     speeds = [

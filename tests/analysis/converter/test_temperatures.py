@@ -18,6 +18,7 @@ PROFILES = {
     "ramps at 2 Hz": (resolved.ramps(2, 0.1), 0.1, 20),
     "ramps at 5 Hz": (resolved.ramps(5), 1, 240),
     "ramps at 50 Hz": (resolved.ramps(50, 1, 4), 1, 1800),
+    "braking": (resolved.braking(), 1, 2400),
     "a drive cycle": (resolved.drive(), 1, 600),
 }
 

@@ -1,7 +1,7 @@
 """The steps in time that samples are cut into, where one step for each would lose a peak."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +48,26 @@ class Stepper:
     def cut(
         self, time: Floats, length: Floats, frequency: Floats, jump: Floats, ripple: Floats
     ) -> Iterator[Steps]:
-        """`jump` is how far each sample's settled temperature is from that of the one before, in K."""
+        """`jump` is how far each sample's settled temperature is from that of the one before, in K.
+
+        It is infinite where the angle must be followed, if only through the sample's first periods.
+        """
+        if not (early := np.isinf(jump) & (frequency * length >= _MANY_PERIODS)).any():
+            yield from self._cut(time, length, frequency, jump, ripple)
+            return
+        owner = np.repeat(np.arange(len(time)), 1 + early)
+        time, length, frequency, jump, ripple = (of[owner] for of in (time, length, frequency, jump, ripple))
+        rest = np.flatnonzero(np.diff(owner) == 0) + 1
+        length[rest - 1] = _FEW_PERIODS / frequency[rest]
+        time[rest] += length[rest - 1]
+        length[rest] -= length[rest - 1]
+        jump[rest] = 2 * _LARGE_JUMP
+        for steps in self._cut(time, length, frequency, jump, ripple):
+            yield replace(steps, sample=owner[steps.sample])
+
+    def _cut(
+        self, time: Floats, length: Floats, frequency: Floats, jump: Floats, ripple: Floats
+    ) -> Iterator[Steps]:
         periods = frequency * length
         ends = self.phase + np.cumsum(periods)
         followed = self._to_follow(periods, ends, frequency, jump) & (ripple > _SMALL_RIPPLE)
