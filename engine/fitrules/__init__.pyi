@@ -13,9 +13,10 @@ from .analysis.converter.year import ProfileUse as ProfileUse
 from .analysis.estimate import Estimate as Estimate
 from .analysis.lifedata.calibration import calibrate as calibrate
 from .analysis.lifedata.calibration_result import Calibration as Calibration
-from .analysis.lifedata.calibration_result import CalibrationGroup as CalibrationGroup
+from .analysis.lifedata.demonstration import Demonstration as Demonstration
 from .analysis.lifedata.end_of_life import EndOfLife as EndOfLife
 from .analysis.lifedata.end_of_life import end_of_life as end_of_life
+from .analysis.lifedata.findings import CalibrationGroup as CalibrationGroup
 from .analysis.lifedata.measurement import switch_off_temperature as switch_off_temperature
 from .analysis.lifedata.measurement import temperature_from_vce as temperature_from_vce
 from .analysis.lifedata.planning import AcceleratedTest as AcceleratedTest

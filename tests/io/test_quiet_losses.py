@@ -106,9 +106,7 @@ def test_a_missing_input_is_told_with_the_ignored_columns(tmp_path):
 @pytest.mark.parametrize("words", [("Failed", "Suspended"), ("F", "S"), ("fail", "pass")])
 def test_survivors_under_an_unknown_header_are_not_fitted_as_failures(words):
     table = pd.DataFrame({"life": [*LIVES, 400, 400], "Outcome": [words[0]] * 6 + [words[1]] * 2})
-    with pytest.raises(fitrules.InputError, match=r"is this failed\?"):
-        fitrules.weibull(table)
-    (group,) = fitrules.weibull(table, columns={"failed": "Outcome"}).groups
+    (group,) = fitrules.weibull(table).groups
     assert (group.units, group.failures) == (8, 6)
     assert fitrules.weibull(table.assign(censored=table.index > 5)).groups[0].failures == 6
 

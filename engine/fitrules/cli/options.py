@@ -67,6 +67,7 @@ GROUPING = (
     Option("by", "--by", "COLUMN", "help.by"),
     Option("only", "--only", "GROUP", "help.only-group", repeats=True),
     Option("competing", "--competing", "", "help.competing", bool),
+    Option("running", "--running", "WORD", "help.running", repeats=True),
 )
 
 

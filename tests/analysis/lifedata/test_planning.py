@@ -1,4 +1,5 @@
 import pytest
+from scipy import stats
 
 from fitrules.analysis.lifedata.planning import plan_test
 from fitrules.base.errors import InputError
@@ -56,3 +57,52 @@ def test_a_mild_test_and_an_extrapolation_are_warned_of():
 def test_bad_input_is_named(options, words):
     with pytest.raises(InputError, match=words):
         plan_test("sintered-copper", **(OVERLOAD | options))
+
+
+def demonstration(**options):
+    return plan_test("sintered-copper", **OVERLOAD, cycle_time=2, demonstrate=1e6, **options).demonstration
+
+
+def chance_of_passing(plan):
+    """If the B-life were only just met."""
+    scale = 1e6 / (170 / 90) ** 5.9 / stats.weibull_min.ppf(plan.failure_probability / 100, plan.shape)
+    return stats.binom.cdf(
+        plan.failures, plan.samples, stats.weibull_min.cdf(plan.test_life / scale, plan.shape)
+    )
+
+
+@pytest.mark.parametrize(
+    ("share", "confidence", "failures", "samples"),
+    [(10, 90, 0, 22), (10, 90, 1, 38), (5, 95, 0, 59), (1, 90, 0, 230)],
+)
+def test_a_test_of_one_life_needs_the_tabled_samples_and_no_shape(share, confidence, failures, samples):
+    plan = demonstration(failure_probability=share, confidence=confidence, failures=failures)
+    assert (plan.samples, plan.shape) == (samples, None)
+
+
+@pytest.mark.parametrize("failures", [0, 2])
+def test_samples_give_the_time_and_the_time_the_samples(failures):
+    plan = demonstration(samples=6, shape=4, failures=failures)
+    assert chance_of_passing(plan) == pytest.approx(0.1)
+    assert plan.test_hours == pytest.approx(plan.test_life * 2 / 3600)
+    assert demonstration(test_life=plan.test_life, shape=4, failures=failures).samples == 6
+    assert demonstration(test_hours=0.999 * plan.test_hours, shape=4, failures=failures).samples == 7
+    assert [text.partition(",")[0] for text in plan.assumed] == [
+        "The life is taken as B10",
+        "The confidence is 90 %",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"samples": 6}, "needs the Weibull shape"),
+        ({"samples": 2, "failures": 2, "shape": 3}, "samples: must be a whole number, 3 or more"),
+        ({"samples": 6, "test_hours": 9, "shape": 3}, "only one of"),
+        ({"test_life": 1, "shape": 9}, "so short a test"),
+        ({"confidence": 0.9}, "is in %"),
+    ],
+)
+def test_a_demonstration_that_cannot_be_planned_is_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        demonstration(**options)

@@ -9,32 +9,27 @@ import numpy as np
 
 from fitrules.analysis.estimate import Estimate
 from fitrules.analysis.lifedata.calibration_result import Calibration
+from fitrules.analysis.lifedata.conditions import mixed_conditions
 from fitrules.analysis.lifedata.findings import METHODS, CalibrationGroup
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials, take_rows
-from fitrules.analysis.lifedata.observations import (
-    EXCLUDED,
-    Group,
-    Observations,
-    one_of,
-    percentage,
-    read_observations,
-    result_fields,
-)
-from fitrules.analysis.lifedata.outcome import files_of
+from fitrules.analysis.lifedata.life_table import EXCLUDED, result_fields
+from fitrules.analysis.lifedata.observations import Group, Observations, read_observations
+from fitrules.analysis.lifedata.options import B10, one_of, percentage
+from fitrules.analysis.lifedata.outcome import counts_of, sources_of
 from fitrules.analysis.lifedata.regression import Regression, regress
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
-from fitrules.analysis.lifedata.sample import Floats
+from fitrules.analysis.lifedata.sample import Floats, Sample
+from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit
 from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
+from fitrules.base.language import Message
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.settings import field_at
 from fitrules.core.formula.types import NUMBER
 from fitrules.io.cells import booleans
 from fitrules.io.fields import ReadOptions, check_options
-
-_B10 = 10.0
 
 
 @dataclass(frozen=True)
@@ -60,10 +55,13 @@ def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -
 
 
 def _method(method: str | None, found: Observations) -> str:
-    running = [group.rows[~group.sample.failed] for group in found.groups if not group.sample.failed.all()]
-    chosen = one_of("method", method or ("weibull" if running else "least_squares"), list(METHODS))
-    if running and chosen == "least_squares":
-        raise refusal("running-units", "", found.rows.origin.locate(int(running[0][0])))
+    inexact = np.concatenate(
+        [group.rows[~group.sample.failed | group.sample.between] for group in found.groups]
+    )
+    chosen = one_of("method", method or ("weibull" if len(inexact) else "least_squares"), list(METHODS))
+    if len(inexact) and chosen == "least_squares":
+        key = "running-units.between" if found.sample.between[inexact[0]] else "running-units"
+        raise refusal(key, "", found.rows.origin.locate(int(inexact[0])))
     return chosen
 
 
@@ -105,6 +103,12 @@ def _cautions(request: _Request, found: Regression) -> list[Notice]:
     return notices
 
 
+def _shape_about(fit: Regression, sample: Sample) -> float | None:
+    """The Weibull shape of the lives about a fit by least squares."""
+    ratios = sample.life / fit.predicted
+    return LikelihoodFit(Sample(ratios, sample.failed, sample.count)).shape if np.ptp(ratios) > 1e-6 else None
+
+
 def _fit_group(
     request: _Request, found: Observations, group: Group, trials: Trials
 ) -> tuple[CalibrationGroup, list[Notice]]:
@@ -127,19 +131,24 @@ def _fit_group(
     )
     result = CalibrationGroup(
         name=group.name,
-        units=sample.units,
-        failures=sample.failures,
+        **counts_of(sample),
+        bounds_method=Message("life.bounds-profile"),
         estimates=dict(zip(names, fit.estimates, strict=True)),
         starts=dict(zip(names, start.tolist(), strict=True)),
         scatter=scatter,
         margin=fit.margin(request.probability),
+        lower_margin=fit.spread.lower_margin(request.probability),
+        shape=scatter.value if request.method == "weibull" else _shape_about(fit, sample),
         ranges={
             key: (float(values.min()), float(values.max())) for key, values in tested.items() if len(values)
         },
         _residuals=residuals.reset_index(drop=True),
         _multiplier=next((name for name, flag in zip(names, fit.proportional, strict=True) if flag), None),
     )
-    return result, _cautions(request, fit)
+    return result, [
+        *_cautions(request, fit),
+        *mixed_conditions(found.others, group.rows, sample, fit.predicted),
+    ]
 
 
 def _by_address(model: LifeModel, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -171,6 +180,7 @@ def calibrate(
     by: str | None = None,
     only: Sequence[str] = (),
     competing: bool = False,
+    running: Sequence[str] = (),
     search_path: SearchPath = (),
     **reading: Unpack[ReadOptions],
 ) -> Calibration:
@@ -178,16 +188,17 @@ def calibrate(
 
     Args:
         results: A file, a DataFrame or a dict of columns: `life` in the unit of the ruleset's life, the test
-            conditions as the ruleset's inputs and, optionally, `failed` and `count` (units).
+            conditions as the ruleset's inputs and, optionally, `failed`, `count` (units) and `last_good`.
         ruleset: Any ruleset with the role `life`.
         fit: The addresses of the coefficients to fit. A parameter's symbol will do.
         method: "least_squares" on log life, or "weibull" likelihood. By default the first, unless some units
-            are still running.
+            are still running or failed between readouts.
         set: By address: conditions common to all tests, coefficients to hold, and starts for those in `fit`.
         failure_probability: The share failed (%) for the margin. By default the ruleset's own, or else 10.
         confidence: Of the two-sided intervals (%).
         by: A column whose values divide the rows into groups, each fitted on its own.
         only: The groups to fit; by default, all.
+        running: The words or values by which the table marks a unit that has not failed, if they are its own.
         competing: The groups are failure mechanisms of one population, so in each the other rows count as
             running units. Implied by `by="criterion"`.
         search_path: More folders to look in for the ruleset.
@@ -198,11 +209,18 @@ def calibrate(
     given = _by_address(model, set or {})
     fitted = _fitted(model, [fit] if isinstance(fit, str) else fit, given)
     stated = model.stated_probability.spec["value"] if model.stated_probability else 0
-    probability = float((stated or _B10) if failure_probability is None else failure_probability)
+    probability = float((stated or B10) if failure_probability is None else failure_probability)
     fractions = percentage("confidence", confidence, 1), percentage("failure_probability", probability)
     fields = [*model.fields(), EXCLUDED]
     found = read_observations(
-        results, reading, by=by, only=only, competing=competing, more_fields=fields, unit=model.life.unit
+        results,
+        reading,
+        by=by,
+        only=only,
+        competing=competing,
+        running=running,
+        more_fields=fields,
+        unit=model.life.unit,
     )
     no_margin = model.without_margin()
     request = _Request(model, fitted, given | no_margin, _method(method, found), *fractions)
@@ -237,7 +255,8 @@ def calibrate(
         defaults=tuple(whole.defaults),
         caps=tuple(whole.caps),
         _data=found.data,
-        files=files_of(found.rows.origin),
+        **sources_of(found.rows.origin),
+        assumed=found.assumed,
         warnings=tuple(warnings),
         _margin_wanted=bool(model.margin or stated or failure_probability is not None),
     )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fitrules.analysis.lifedata.findings import METHODS, OWN_NAME, CalibrationGroup, Findings, data_source
+from fitrules.analysis.lifedata.findings import OWN_NAME, Findings
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.overlay import write_overlays
 from fitrules.analysis.refusal import refusal
@@ -18,10 +18,6 @@ from fitrules.core.results.explanation import Explanation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-__all__ = ["METHOD_TEXTS", "Calibration", "CalibrationGroup", "data_source"]
-METHOD_TEXTS = {name: {lang: worded(text, lang) for lang in ("en", "zh")} for name, text in METHODS.items()}
 
 
 class Calibration(Findings):
@@ -82,15 +78,18 @@ class Calibration(Findings):
         result = self.ruleset.evaluate(case, set=settings, outputs=[model.life.key])
         return result.explain(address, depth=depth, lang=lang)
 
-    def write_overlay(self, folder: FilePath, *, id: str | None = None, version: str = "1.0.0") -> list[Path]:
+    def write_overlay(
+        self, folder: FilePath, *, id: str | None = None, version: str = "1.0.0", lower_bound: bool = False
+    ) -> list[Path]:
         """Write a draft overlay that gives the life at `failure_probability`, and return its folder.
 
         Args:
             folder: New or empty. With several groups, it gets a folder for each, and all are returned.
             id: By default the base's id with `-calibrated`. Several groups add their names to it.
             version: The overlay's version.
+            lower_bound: Give the lower confidence bound of that life, in place of its estimate.
         """
-        return write_overlays(self, Path(folder), id or f"{self.ruleset.id}-calibrated", version)
+        return write_overlays(self, Path(folder), id or f"{self.ruleset.id}-calibrated", version, lower_bound)
 
     _json = (
         "*_head",
@@ -106,5 +105,7 @@ class Calibration(Findings):
         "defaults",
         "caps",
         "caveats=_caveats",
+        "assumed",
+        "tables_read",
         "warnings",
     )

@@ -15,6 +15,12 @@ _ROUNDING = 1e-12
 # between two readings.
 _UNSETTLED = 0.25
 _COARSE = 0.1
+# The share of the limit by which a signal must fall below it to have come back, and of a life by which the
+# baseline should be taken.
+_BACK = 0.2
+_LATE = 0.25
+# No wear doubles a reading and then heals (%).
+_WILD = 100.0
 
 
 @dataclass(frozen=True)
@@ -58,28 +64,60 @@ def baseline_window(cycles: Floats, procedure: Procedure) -> slice:
     return slice(int(first), int(end))
 
 
+def _excursion(rise: Floats, limit: float, run: int, noise: float) -> tuple[int | None, int | None]:
+    """Where the first confirmed run over the limit starts, and where the signal is clearly below again."""
+    start = _first_run(rise >= limit - 100 * _ROUNDING, run)
+    if start is None:
+        return None, None
+    back = _first_run(rise[start:] < limit - max(_BACK * limit, 4 * noise), run)
+    return start, None if back is None else start + back
+
+
+def _starts_late(cycles: Floats, window: slice, end: float, procedure: Procedure) -> bool:
+    """Whether the device may have worn before its baseline: the log lacks its start, or is sparse."""
+    first, middle = cycles[0], np.median(cycles[window])
+    missing = len(cycles) > 1 and first > max(
+        procedure.baseline_end, 2.5 * np.median(np.diff(cycles)), end / 50
+    )
+    return bool(missing or middle > max(procedure.baseline_end, _LATE * end))
+
+
 def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) -> Verdict:
     """Judge readings at increasing `cycles` against a rise of `limit` %."""
     window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
     if baseline <= 0:
         raise refusal("no-baseline.zero")
+    logged, run = cycles, procedure.confirming_samples
     cycles, rise = cycles[window.start :], (readings[window.start :] / baseline - 1) * 100
-    over, run = rise >= limit - 100 * _ROUNDING, procedure.confirming_samples
-    failure = _first_run(over, run)
-    if failure == 0:
-        raise refusal("no-baseline.unsettled", cycle=cycles[0], rise=rise[0])
-    sound = failure - 1 if failure else int(np.flatnonzero(~over)[-1])
-
+    early = rise[: window.stop - window.start]
+    noise = float(np.median(np.abs(np.diff(rise[: len(early) + 50])))) if len(rise) > 1 else 0.0
     warnings: list[tuple[float, Notice]] = []
 
     def warn(index: int, key: str, **arguments: Any) -> None:
         warnings.append((float(cycles[index]), Notice(key, **arguments)))
 
-    early = rise[: window.stop - window.start]
+    failure, back = _excursion(rise, limit, run, noise)
+    while (
+        failure
+        and back
+        and rise[failure - 1] < (1 - _BACK) * limit
+        and (wild := rise[failure:back] > _WILD)[0]
+    ):
+        times = 1 + rise[failure] / 100
+        warn(failure, "recovered.passed-over", cycle=cycles[failure], times=times, back=cycles[back])
+        kept = np.delete(np.arange(len(rise)), failure + np.flatnonzero(wild))
+        cycles, rise = cycles[kept], rise[kept]
+        failure, back = _excursion(rise, limit, run, noise)
+    over = rise >= limit - 100 * _ROUNDING
+    if failure == 0:
+        raise refusal("no-baseline.unsettled", cycle=cycles[0], rise=rise[0])
+    sound = failure - 1 if failure else int(np.flatnonzero(~over)[-1])
+
+    if _starts_late(logged, window, cycles[failure or -1], procedure):
+        warn(0, "late-baseline", start=cycles[0], end=logged[window.stop - 1])
     third = max(len(early) // 3, 1)
     drift = float(np.median(early[-third:]) - np.median(early[:third]))
-    noise = float(np.median(np.abs(np.diff(rise[: len(early) + 50])))) if len(rise) > 1 else 0.0
     if abs(drift) > _UNSETTLED * limit + 3 * noise / third**0.5:
         warn(0, "unsettled-baseline", drift=drift, start=cycles[0], end=cycles[len(early) - 1])
     if (drop := _first_run(rise[: sound + 1] <= -limit, run)) is not None:
@@ -87,8 +125,13 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
     if failure is None and over[-1]:
         warn(sound, "unconfirmed-failure", cycle=cycles[sound + 1], run=run)
     if failure is not None:
-        if np.median(rise[failure:]) < limit / 2:
-            warn(failure, "recovered", cycle=cycles[failure])
+        if back is not None:
+            later = _first_run(over[back:], run)
+            facts = {"cycle": cycles[failure], "back": cycles[back], "run": int(over[failure:back].sum()) + 1}
+            key = "recovered.for-good" if later is None else "recovered.until"
+            warn(failure, key, later=cycles[back + (later or 0)], **facts)
+        elif rise[failure] > _WILD and rise[sound] < limit / 2:
+            warn(failure, "sudden-jump", cycle=cycles[failure], times=1 + rise[failure] / 100)
         if cycles[failure] - cycles[sound] > _COARSE * cycles[failure]:
             warn(sound, "coarse-log", start=cycles[sound], end=cycles[failure])
     failed_at = None if failure is None else float(cycles[failure])

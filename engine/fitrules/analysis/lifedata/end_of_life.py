@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.lifedata.degradation import Verdict, baseline_window, judge
+from fitrules.analysis.lifedata.life_table import CRITERION
 from fitrules.analysis.lifedata.log import Log, read_log
-from fitrules.analysis.lifedata.observations import CRITERION
-from fitrules.analysis.lifedata.outcome import Outcome, files_of
+from fitrules.analysis.lifedata.outcome import Reading, sources_of
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
-from fitrules.analysis.lifedata.sample import Floats
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
@@ -23,7 +22,7 @@ _WATCHED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class EndOfLife(Outcome):
+class EndOfLife(Reading):
     """What `end_of_life` returns."""
 
     limits: Mapping[str, float]
@@ -32,6 +31,14 @@ class EndOfLife(Outcome):
     """`settling_cycles` and `baseline_end` (cycles), `baseline_samples` and `confirming_samples`."""
     _devices: pd.DataFrame = field(repr=False)
     _signals: pd.DataFrame = field(repr=False)
+
+    @property
+    def failures(self) -> int:
+        return int(self._devices["failed"].sum())
+
+    @property
+    def running(self) -> int:
+        return len(self._devices) - self.failures
 
     def table(self) -> pd.DataFrame:
         """One row a device, as `weibull` and `calibrate` take it: `device`, `life` (cycles), `failed`,
@@ -42,14 +49,18 @@ class EndOfLife(Outcome):
         """For each device and signal: `baseline`, `unit`, and `rise` (%) when the life or the log ended."""
         return self._signals.copy()
 
-    _json = ("*_head", "limits", "procedure", "devices=_devices", "signals", "warnings")
-
-
-def _series(log: Log, device: str, name: str) -> tuple[Floats, Floats]:
-    """The cycles at which a column was read for one device, and the readings."""
-    own = log.devices[device]
-    read = own[~np.isnan(log.rows.columns[name][own])]
-    return log.rows.columns["cycle"][read], log.rows.columns[name][read]
+    _json = (
+        "*_head",
+        "limits",
+        "procedure",
+        "devices=_devices",
+        "signals",
+        "failures",
+        "running",
+        "assumed",
+        "tables_read",
+        "warnings",
+    )
 
 
 def _placed(log: Log, device: str, name: str, notice: Notice) -> Notice:
@@ -84,7 +95,8 @@ def end_of_life(
 
     Args:
         log: A file, a DataFrame or a dict of columns: `device`, `cycle`, and a column for each of the
-            ruleset's criteria, in any unit. A blank is a reading not taken.
+            ruleset's criteria, in any unit. A blank is a reading not taken. A log of one device needs
+            no `device`, nor does one with columns for each, such as `A vce` or `vce_sat@A`.
         ruleset: Holds the criteria and the baseline window.
         set: Replacements for the ruleset's parameters or table cells, by address.
         criteria: The signals to judge by; by default, all of the ruleset's.
@@ -104,10 +116,10 @@ def end_of_life(
         try:
             for signal in signals:
                 name = signal.field.name
-                verdicts[name] = judge(*_series(read, device, name), signal.limit, procedure)
+                verdicts[name] = judge(*read.series(device, name), signal.limit, procedure)
             for name in carry:
-                cycles, readings = _series(read, device, name)
-                unit = read.rows.units.get(name, "")
+                cycles, readings = read.series(device, name)
+                unit = read.rows.units.get(read.key(device, name), "")
                 title = f"{name} [{unit}]" if unit else name
                 conditions[title] = float(np.median(readings[baseline_window(cycles, procedure)]))
         except InputError as error:
@@ -118,7 +130,7 @@ def end_of_life(
         warnings += notices
         for signal in signals:
             name = signal.field.name
-            cycles, readings = _series(read, device, name)
+            cycles, readings = read.series(device, name)
             baseline, latest = verdicts[name].baseline, readings[cycles <= outcome["life"]][-1:]
             rise = float(100 * (latest[0] / baseline - 1)) if len(latest) else None
             details.append(
@@ -126,7 +138,7 @@ def end_of_life(
                     "device": device,
                     "signal": name,
                     "baseline": baseline,
-                    "unit": read.rows.units.get(name, ""),
+                    "unit": read.rows.units.get(read.key(device, name), ""),
                     "rise": rise,
                 }
             )
@@ -137,7 +149,8 @@ def end_of_life(
         limits={signal.field.name: signal.limit for signal in signals},
         procedure=asdict(procedure),
         _signals=pd.DataFrame(details),
-        files=files_of(read.rows.origin),
+        **sources_of(read.rows.origin),
+        assumed=read.assumed,
         warnings=tuple(warnings),
         _devices=pd.DataFrame(devices),
     )

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.outcome import Outcome
+from fitrules.analysis.lifedata.outcome import Counted, Reading
 from fitrules.base.language import Message
-from fitrules.base.serial import Record
 from fitrules.core.results.basis import Assumption
 
 OWN_NAME = "calibration"
@@ -19,12 +18,9 @@ METHODS = {"least_squares": Message("life.least-squares"), "weibull": Message("l
 
 
 @dataclass(frozen=True, eq=False)
-class CalibrationGroup(Record):
+class CalibrationGroup(Counted):
     """The fit to one group's tests: `failures` among so many `units`."""
 
-    name: str
-    units: int
-    failures: int
     estimates: Mapping[str, Estimate]
     """By address, each in the unit that the ruleset states, and with no margin in it."""
     starts: Mapping[str, float]
@@ -32,6 +28,10 @@ class CalibrationGroup(Record):
     """The standard deviation of ln(life) by least squares, or else the Weibull shape."""
     margin: Estimate
     """From the fitted life to the life at the chosen failure probability. Its bounds are the scatter's."""
+    lower_margin: float
+    """The margin that gives the lower confidence bound of that life, at the least certain of the tests."""
+    shape: float | None
+    """The Weibull shape of the lives about the fit, by either method. None if they do not scatter."""
     ranges: Mapping[str, tuple[float, float]]
     """The least and the greatest tested value of each of the model's variables."""
     _residuals: pd.DataFrame = field(repr=False)
@@ -46,9 +46,14 @@ class CalibrationGroup(Record):
         "group=name",
         "units",
         "failures",
+        "running",
+        "between_readouts",
+        "bounds_method",
         "estimates=_started",
         "scatter",
         "margin",
+        "lower_margin",
+        "shape",
         "ranges=_ends",
         "residuals",
     )
@@ -61,7 +66,7 @@ class CalibrationGroup(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Findings(Outcome):
+class Findings(Reading):
     groups: tuple[CalibrationGroup, ...]
     method: str
     confidence: float

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.analysis.lifedata.observations import result_fields
+from fitrules.analysis.lifedata.life_table import result_fields
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, role
 from fitrules.analysis.lifedata.sample import Floats, Indices
 from fitrules.api.ruleset import Ruleset, plan_of
@@ -53,6 +53,7 @@ class LifeModel:
         self.stated_probability = self._parameter("stated_probability") or self._parameter(
             "failure_probability"
         )
+        self.shape = self._parameter("shape")
         self.conditions = self.plan.fields.get(self.plan.entities.space(self.entity), {})
         used = self.plan.closure([self.life.key])
         self.common = {

@@ -28,16 +28,25 @@ from fitrules.core.rules.registry import REFERENCE, Loaded
 Document = dict[str, Any]
 
 
+def _in_all(text: str) -> dict[str, str]:
+    return {lang: worded(text, lang) for lang in LANGUAGES}
+
+
 class _Draft:
-    def __init__(self, result: Findings, group: CalibrationGroup) -> None:
+    def __init__(self, result: Findings, group: CalibrationGroup, lower_bound: bool) -> None:
         self.result, self.group, self.model = result, group, LifeModel(result.ruleset)
         self.base = self.model.plan.document
         file, self.digest = data_source(result)
         self.data_name = (Path(file).name or "a table in memory") + f", group {group.name}" * bool(group.name)
         self.source = f"Calibration to {self.data_name}"
-        self.factor = group.margin.value if result._margin_wanted else 1.0
-        self.probability = result.failure_probability if result._margin_wanted else result.fitted_probability
-        if result._margin_wanted and not self.model.margin and group._multiplier is None:
+        wanted = result._margin_wanted or lower_bound
+        self.factor = group.lower_margin if lower_bound else group.margin.value if wanted else 1.0
+        self.probability = result.failure_probability if wanted else result.fitted_probability
+        self.confidence = (100 + result.confidence) / 2 if lower_bound else None
+        """With which the life holds, one-sided."""
+        if not self.factor > 0:
+            raise refusal("no-margin.no-bound")
+        if wanted and not self.model.margin and group._multiplier is None:
             raise refusal("no-margin", ruleset=str(result.ruleset), share=self.probability)
 
     def _put(self, path: str, fields: Document, reason: str) -> Document:
@@ -78,6 +87,8 @@ class _Draft:
             f"From the fitted life ({self.result.fitted_probability:.3g} % failed) to {self.probability:g} % "
             f"by the {kind}, {figure(self.group.scatter.value, 4)}. The fit held no margin."
         )
+        if self.confidence:
+            reason += f" The life is the lower bound at {self.confidence:g} % confidence, one-sided."
         for item in (model.margin, model.stated_margin):
             if item:
                 yield self._value(coefficient(model.plan, item.key), self.factor, reason)
@@ -87,6 +98,21 @@ class _Draft:
         if caveat := self.base["roles"].get("no_probability"):
             reason = "The calibration states a failure probability."
             yield {"remove": ["roles/no_probability", f"caveats/{caveat}"], "reason": reason}
+
+    def _new_roles(self) -> Iterator[tuple[str, str, Document]]:
+        """The role, name and fields of each parameter that tells how the lives are distributed."""
+        roles, model = self.base["roles"], self.model
+        if self.group.shape is not None:
+            fields = {"value": self.group.shape, "label": _in_all(Message("life.shape")), "above": 0}
+            yield "shape", model.shape.key if model.shape else "calibrated_shape", fields
+        if not model.stated_probability and "failure_probability" not in roles:
+            fields = {"value": self.probability, "label": _in_all(Message("life.probability")), "unit": "%"}
+            yield "failure_probability", "calibrated_probability", fields
+
+    def _distribution(self) -> Iterator[Document]:
+        reason = "From the scatter of the tested lives about the fit."
+        for _, name, fields in self._new_roles():
+            yield self._put(f"parameters/{name}", fields | {"source": self.source}, reason)
 
     def _validity(self) -> Iterator[Document]:
         for key, (low, high) in self.group.ranges.items():
@@ -99,8 +125,9 @@ class _Draft:
         caveat = Message(
             "life.calibrated-caveat", share=self.probability, count=self.group.failures, data=self.data_name
         )
-        text = {lang: worded(caveat, lang) for lang in LANGUAGES}
-        return self._put(f"caveats/{OWN_NAME}", {"text": text}, "Says what the life rests on.")
+        if self.confidence:
+            caveat = Message("life.lower-bound-caveat", caveat=caveat, confidence=self.confidence)
+        return self._put(f"caveats/{OWN_NAME}", {"text": _in_all(caveat)}, "Says what the life rests on.")
 
     def _example(self) -> Document:
         model, fixed = self.model, self.result.fixed.items()
@@ -130,12 +157,20 @@ class _Draft:
             "id": id,
             "version": version,
             "title": {lang: worded(title, lang) for lang in LANGUAGES if lang in self.base["title"]},
+            "roles": {role: name for role, name, _ in self._new_roles()},
             "sources": [{"title": f"Test results: {self.data_name}", "note": note}],
         }
 
     def changes(self) -> list[Document]:
         """Tried on the base, to learn which of its examples they make untrue."""
-        changes = [*self._coefficients(), *self._margin(), *self._validity(), self._caveat(), self._example()]
+        changes = [
+            *self._coefficients(),
+            *self._margin(),
+            *self._distribution(),
+            *self._validity(),
+            self._caveat(),
+            self._example(),
+        ]
         files = {MANIFEST: self.manifest(OWN_NAME, "1.0.0"), CHANGES: {"changes": changes}}
         trial = Folder(
             Path(OWN_NAME),
@@ -159,11 +194,11 @@ def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
     return slugs if usable else [f"group-{number}" for number in range(1, len(groups) + 1)]
 
 
-def write_overlays(result: Findings, folder: Path, id: str, version: str) -> list[Path]:
+def write_overlays(result: Findings, folder: Path, id: str, version: str, lower_bound: bool) -> list[Path]:
     if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" == str(result.ruleset):
         raise refusal("bad-option.overlay-name", name=f"{id}@{version}")
     slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
-    drafts = [_Draft(result, group) for group in result.groups]
+    drafts = [_Draft(result, group, lower_bound) for group in result.groups]
     changes = [draft.changes() for draft in drafts]
     with reading(folder):
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fitrules.analysis.lifedata.demonstration import MOST_SAMPLES, Demonstration, lives_needed, samples_needed
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials
+from fitrules.analysis.lifedata.options import B10, percentage
 from fitrules.analysis.lifedata.outcome import Outcome
 from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
@@ -43,6 +46,8 @@ class AcceleratedTest(Outcome):
     failure_probability: float | None
     """The share failed (%) by these lives, where they are the ruleset's and it states one."""
     defaults: tuple[Assumption, ...]
+    demonstration: Demonstration | None
+    """The samples and the length of test that demonstrate `use_life` as a B-life, if that was asked for."""
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the factor takes for granted, and what the ruleset wants said beside every result, by name."""
@@ -59,9 +64,20 @@ class AcceleratedTest(Outcome):
         return {name: getattr(self, name) for name in names}
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame([self._figures() | {"caveat": _SAME_MECHANISM}])
+        plan = self.demonstration.to_dict() if self.demonstration else {}
+        figures = {f"demonstration_{name}": value for name, value in plan.items() if name != "assumed"}
+        return pd.DataFrame([self._figures() | figures | {"caveat": _SAME_MECHANISM}])
 
-    _json = ("*_head", "use", "test", "*_figures", "defaults", "caveats=_caveats", "warnings")
+    _json = (
+        "*_head",
+        "use",
+        "test",
+        "*_figures",
+        "demonstration",
+        "defaults",
+        "caveats=_caveats",
+        "warnings",
+    )
 
 
 def _named(notice: Notice, condition: str) -> Notice:
@@ -102,6 +118,71 @@ def _failure_probability(model: LifeModel, result: Result) -> float | None:
     return probability if probability > 0 else None
 
 
+@dataclass(frozen=True)
+class _Wish:
+    """What the user asks of a demonstration. `lives` is its length, in B-lives."""
+
+    samples: int | None
+    lives: float | None
+    failures: int
+    probability: float | None
+    confidence: float | None
+    shape: float | None
+
+
+def _demonstration(
+    wish: _Wish, model: LifeModel, at_test: Result, life: float, hours: float | None
+) -> Demonstration:
+    """`life` and `hours` are the length of test that equals the B-life."""
+    assumed, probability, confidence, shape = [], wish.probability, wish.confidence, wish.shape
+    if probability is None:
+        stated = _failure_probability(model, at_test)
+        probability = stated or B10
+        assumed.append(
+            Message(
+                "life.probability-of-ruleset" if stated else "life.probability-default", share=probability
+            )
+        )
+    if confidence is None:
+        assumed.append(Message("life.confidence-default", confidence=(confidence := 90.0)))
+    if wish.samples is None and wish.lives is None:
+        shape = None
+    elif shape is None:
+        if model.shape is None:
+            raise refusal("no-shape.to-plan", "shape", ruleset=str(model.rules))
+        shape = _number(at_test, model.shape.key)
+        assumed.append(Message("life.shape-of-ruleset", shape=shape))
+    terms = (
+        shape or 1.0,
+        percentage("failure_probability", probability),
+        percentage("confidence", confidence, 1),
+        wish.failures,
+    )
+    lives = lives_needed(wish.samples, *terms) if wish.samples else wish.lives or 1.0
+    return Demonstration(
+        samples=int(wish.samples or samples_needed(lives, *terms)),
+        failures=int(wish.failures),
+        test_life=life * lives,
+        test_hours=hours and hours * lives,
+        failure_probability=float(probability),
+        confidence=float(confidence),
+        shape=shape,
+        assumed=tuple(assumed),
+    )
+
+
+def _check(numbers: Mapping[str, float | None], samples: int | None, failures: int) -> None:
+    for name, value in numbers.items():
+        if value is not None and not 0 < value < math.inf:
+            raise refusal("bad-option.plan-number", name, value=value)
+    if not isinstance(failures, Integral) or not 0 <= failures < MOST_SAMPLES:
+        raise refusal("bad-value.procedure-number", "failures", least=0)
+    if samples is not None and (not isinstance(samples, Integral) or not failures < samples < MOST_SAMPLES):
+        raise refusal("bad-value.procedure-number", "samples", least=failures + 1)
+    if sum(value is not None for value in (samples, numbers["test_life"], numbers["test_hours"])) > 1:
+        raise refusal("bad-option.samples-or-length")
+
+
 def plan_test(
     ruleset: Ruleset | FilePath,
     *,
@@ -110,9 +191,18 @@ def plan_test(
     set: Mapping[str, Any] | None = None,
     cycle_time: float | None = None,
     demonstrate: float | None = None,
+    samples: int | None = None,
+    test_life: float | None = None,
+    test_hours: float | None = None,
+    failures: int = 0,
+    failure_probability: float | None = None,
+    confidence: float | None = None,
+    shape: float | None = None,
     search_path: SearchPath = (),
 ) -> AcceleratedTest:
-    """The acceleration factor from use to test, and how long the test takes.
+    """The acceleration factor from use to test, how long the test takes, and what it demonstrates.
+
+    Any of the arguments from `samples` to `shape` asks for a `demonstration`.
 
     Args:
         ruleset: Any ruleset with the role `life`.
@@ -122,18 +212,31 @@ def plan_test(
         cycle_time: Heating plus cooling in one cycle of the test (s), for a life in cycles.
         demonstrate: A life in use, in the unit of the ruleset's life, that the test is to equal. By default
             the test runs for the life that the ruleset predicts.
+        samples: How many there are; the demonstration then gives the length of the test.
+        test_life, test_hours: The length of the test, in the unit of the life or in hours; the demonstration
+            then gives the number of samples. By default, the length that equals the life in use.
+        failures: How many samples may fail.
+        failure_probability: The share (%) that may fail within the life. By default the ruleset's, or 10.
+        confidence: One-sided (%); 90 by default.
+        shape: The Weibull shape; by default that of a calibrated ruleset.
         search_path: More folders to look in for the ruleset.
     """
-    for name, value in {"cycle_time": cycle_time, "demonstrate": demonstrate}.items():
-        if value is not None and not 0 < value < math.inf:
-            raise refusal("bad-option.plan-number", name, value=value)
+    lengths = {"test_life": test_life, "test_hours": test_hours}
+    _check(
+        {"cycle_time": cycle_time, "demonstrate": demonstrate, "shape": shape, **lengths}, samples, failures
+    )
     model = LifeModel(as_ruleset(ruleset, search_path))
     conditions = {"use": {**(set or {}), **use}, "test": {**(set or {}), **test}}
     results = {name: _evaluate(model, name, settings) for name, settings in conditions.items()}
     in_use, on_test = (_number(result, model.life.key) for result in results.values())
     acceleration = in_use / on_test
-    test_life = on_test if demonstrate is None else demonstrate / acceleration
-    hours = _hours(model, results["test"], test_life, cycle_time)
+    equal_life = on_test if demonstrate is None else demonstrate / acceleration
+    hours = _hours(model, results["test"], equal_life, cycle_time)
+    if test_hours and not hours:
+        raise refusal("no-duration", "test_hours")
+    lives = test_hours / hours if test_hours and hours else test_life and test_life / equal_life
+    wish = _Wish(samples, lives, failures, failure_probability, confidence, shape)
+    asked = wish != _Wish(None, None, 0, None, None, None)
 
     warnings = []
     for name, result in results.items():
@@ -155,7 +258,8 @@ def plan_test(
         test=conditions["test"],
         acceleration=acceleration,
         use_life=in_use if demonstrate is None else float(demonstrate),
-        test_life=test_life,
+        test_life=equal_life,
+        demonstration=_demonstration(wish, model, results["test"], equal_life, hours) if asked else None,
         unit=model.life.unit,
         test_hours=hours,
         failure_probability=_failure_probability(model, results["test"]) if demonstrate is None else None,

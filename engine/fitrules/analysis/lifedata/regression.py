@@ -4,14 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import chdtri, stdtrit
+from scipy.special import stdtrit
 
 from fitrules.analysis.estimate import Estimate
+from fitrules.analysis.lifedata.intervals import likelihood_rise, require_scatter
 from fitrules.analysis.lifedata.sample import Floats, Sample
-from fitrules.analysis.lifedata.scatter import EXACT, LogNormalScatter, Scatter, WeibullScatter
+from fitrules.analysis.lifedata.scatter import (
+    EXACT,
+    LogNormalScatter,
+    Scatter,
+    WeibullScatter,
+    weibull_scatter,
+)
 from fitrules.analysis.lifedata.search import Coordinates, Point, Predict, minimise
-from fitrules.analysis.lifedata.weibull_likelihood import quantiles, span_of
+from fitrules.analysis.lifedata.spread import LogNormalSpread, WeibullSpread
 from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
 
@@ -26,8 +32,7 @@ _FARTHEST_BOUND = 200.0  # in half-widths of the linearised interval
 class Regression:
     estimates: tuple[Estimate, ...]
     predicted: Floats
-    width: Estimate
-    """The standard deviation of log life, or one over the Weibull shape."""
+    spread: LogNormalSpread | WeibullSpread
     scatter: Scatter
     proportional: tuple[bool, ...]
     """Whether every life is proportional to each parameter."""
@@ -35,6 +40,11 @@ class Regression:
     """Whether the parameters can move all lives by one factor."""
     undetermined: tuple[bool, ...]
     """Whether each interval is open, or leaves even the sign in doubt."""
+
+    @property
+    def width(self) -> Estimate:
+        """The standard deviation of log life, or one over the Weibull shape."""
+        return self.spread.width
 
     def margin(self, probability: float) -> Estimate:
         """The factor from the fitted life to the life by which that fraction has failed."""
@@ -100,7 +110,7 @@ def _estimates(
     """Profile-likelihood intervals, at the height that makes them Student's t intervals in a linear model."""
     count = len(best.position)
     freedom = failures - count
-    rise = failures / 2 * float(np.log1p(stdtrit(freedom, tail) ** 2 / freedom))
+    rise = likelihood_rise(failures, count, tail)
     sizes = np.sqrt(best.cost.curvature.diagonal())
     covariance = np.linalg.inv(best.cost.curvature / np.outer(sizes, sizes)) / np.outer(sizes, sizes)
     reach = -stdtrit(freedom, tail) * np.sqrt(failures / freedom)
@@ -120,33 +130,6 @@ def _estimates(
     return estimates
 
 
-def _log_normal_width(best: Point, units: int, tail: float) -> Estimate:
-    freedom = units - len(best.position)
-    squares = best.cost.width**2 * units
-    return Estimate(*map(float, np.sqrt(squares / np.array([freedom, *chdtri(freedom, [tail, 1 - tail])]))))
-
-
-def _weibull_width(best: Point, sample: Sample, tail: float) -> Estimate:
-    """The conditional bounds of a plain Weibull fit, extended to a linearised model by Laplace's method."""
-    basis = np.linalg.qr(best.jacobian)[0]
-    count = basis.shape[1]
-    level = basis.T @ np.ones(len(basis))
-
-    def log_density(log_shape: float) -> float:
-        held = WeibullScatter(sample, float(np.exp(log_shape)))
-        start = level * best.residuals.max()
-        point, _ = minimise(
-            lambda at: (best.residuals - basis @ at, basis), held, start, np.full(count, True), 1e-6
-        )
-        assert point is not None
-        return float(-point.cost.value - count * log_shape)
-
-    span = span_of(log_density, -np.log(best.cost.width), 2 * sample.failures**-0.5)
-    knots, grid = np.linspace(*span, 25), np.linspace(*span, 1001)
-    low, high = quantiles(grid, CubicSpline(knots, [log_density(knot) for knot in knots])(grid), tail)
-    return Estimate(best.cost.width, float(np.exp(-high)), float(np.exp(-low)))
-
-
 def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: Sequence[str]) -> Point:
     """Far from the answer only the straight part of a model can be trusted, so that part is fitted first."""
     everything, squares = np.full(len(names), True), LogNormalScatter(sample)
@@ -159,6 +142,8 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
         position = point.position
     assert point is not None
     values = [f"{name} = {v:.4g}" for name, v in zip(names, coordinates.values(position), strict=True)]
+    if sample.between.any():
+        require_scatter(sample, point.residuals, point.jacobian)
     astray = Notice("no-convergence", values=values)
     try:
         _require_separable(point.jacobian[sample.failed], names)
@@ -180,7 +165,7 @@ def regress(
     if sample.failures <= len(names):
         raise refusal("too-few-failures", names=names, needed=len(names) + 1, count=sample.failures)
     weibull, tail = method == "weibull", (1 - confidence) / 2
-    scatter: Scatter = WeibullScatter(sample) if weibull else LogNormalScatter(sample)
+    scatter: Scatter = weibull_scatter(sample) if weibull else LogNormalScatter(sample)
     coordinates = Coordinates(predict, start, sample.life)
     best = _search(coordinates, scatter, sample, names)
     estimates = _estimates(coordinates, scatter, best, sample.failures, tail)
@@ -194,7 +179,7 @@ def regress(
     return Regression(
         estimates=tuple(estimates),
         predicted=sample.life * np.exp(-best.residuals),
-        width=_weibull_width(best, sample, tail) if weibull else _log_normal_width(best, sample.units, tail),
+        spread=(WeibullSpread if weibull else LogNormalSpread)(best, sample, tail),
         scatter=scatter,
         proportional=tuple(
             (coordinates.logarithmic & (np.abs(best.jacobian - 1) < 1e-6).all(axis=0)).tolist()

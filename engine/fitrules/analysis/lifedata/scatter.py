@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtri
 
+from fitrules.analysis.lifedata.intervals import LOG_SHAPES, lowest, row_costs
 from fitrules.analysis.lifedata.sample import Floats, Sample
 from fitrules.analysis.lifedata.weibull_likelihood import log_hazard
 
@@ -88,3 +89,26 @@ class WeibullScatter:
 
     def quantile(self, probability: float) -> float:
         return float(log_hazard(probability))
+
+
+class ReadoutScatter(WeibullScatter):
+    """The same, where some failures lie between two readouts."""
+
+    def _best_shape(self, residuals: Floats) -> float:
+        best, _ = lowest(lambda at: row_costs(self.sample, residuals, np.exp(at))[0].sum(), *LOG_SHAPES)
+        return float(np.exp(best))
+
+    def cost(self, residuals: Floats, jacobian: Floats) -> Cost:
+        shape, step = self.shape or self._best_shape(residuals), 1e-3
+        value, slope, bend = row_costs(self.sample, residuals, shape)
+        curvature = shape**2 * (jacobian.T * bend) @ jacobian
+        if self.shape is None:
+            up, down = (row_costs(self.sample, residuals, shape * (1 + h)) for h in (step, -step))
+            cross = shape * jacobian.T @ (up[1] - down[1]) / (2 * step)
+            own = float((up[0] - 2 * value + down[0]).sum()) / step**2
+            curvature -= np.outer(cross, cross) / max(1.001 * own, 1e-6)
+        return Cost(float(value.sum()), -shape * jacobian.T @ slope, curvature, 1 / shape)
+
+
+def weibull_scatter(sample: Sample, shape: float | None = None) -> WeibullScatter:
+    return (ReadoutScatter if sample.between.any() else WeibullScatter)(sample, shape)

@@ -40,12 +40,14 @@ def quantiles(grid: Floats, log_density: Floats, tail: float) -> tuple[float, fl
     return float(low), float(high)
 
 
-def span_of(log_density: Callable[[float], float], centre: float, step: float) -> tuple[float, float]:
+def span_of(
+    log_density: Callable[[float], float], centre: float, step: float, farthest: float = np.inf
+) -> tuple[float, float]:
     """The stretch around `centre` beyond which a density with one peak is negligible."""
     floor = log_density(centre) - _NEGLIGIBLE_LOG_DENSITY
 
     def end(reach: float) -> float:
-        while log_density(centre + reach) > floor:
+        while abs(reach) < farthest and log_density(centre + reach) > floor:
             reach *= 1.4
         return centre + reach
 

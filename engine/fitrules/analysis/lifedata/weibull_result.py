@@ -7,32 +7,31 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.observations import percentage
-from fitrules.analysis.lifedata.outcome import Outcome
+from fitrules.analysis.lifedata.intervals import IntervalFit
+from fitrules.analysis.lifedata.options import percentage
+from fitrules.analysis.lifedata.outcome import Counted, Reading
 from fitrules.analysis.lifedata.sample import exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit
 from fitrules.analysis.refusal import refusal
 from fitrules.base.drawing import figure_of
-from fitrules.base.serial import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Fit = LikelihoodFit | IntervalFit | RankFit
+
 
 @dataclass(frozen=True, eq=False)
-class WeibullGroup(Record):
+class WeibullGroup(Counted):
     """The distribution of one group's lives. `scale` is the life by which 63.2 % have failed."""
 
-    name: str
-    units: int
-    failures: int
     shape: Estimate
     scale: Estimate
     b_lives: Mapping[float, Estimate]
     """The life by which each percentage has failed."""
     _points: pd.DataFrame = field(repr=False)
-    _fit: LikelihoodFit | RankFit = field(repr=False)
+    _fit: Fit = field(repr=False)
     _confidence: float = field(repr=False)
 
     def points(self) -> pd.DataFrame:
@@ -55,11 +54,11 @@ class WeibullGroup(Record):
             }
         return figures
 
-    _json = ("*_figures", "points")
+    _json = ("*_figures", "running", "between_readouts", "bounds_method", "points")
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(Outcome):
+class Weibull(Reading):
     """What `weibull` returns."""
 
     groups: tuple[WeibullGroup, ...]
@@ -85,10 +84,22 @@ class Weibull(Outcome):
         """Each group's failures on Weibull paper, with its line and confidence bounds."""
         return figure_of(self, lang=lang)
 
-    _json = ("*_head", "method", "ranks", "confidence", "by", "competing", "unit", "groups", "warnings")
+    _json = (
+        "*_head",
+        "method",
+        "ranks",
+        "confidence",
+        "by",
+        "competing",
+        "unit",
+        "groups",
+        "assumed",
+        "tables_read",
+        "warnings",
+    )
 
 
-def life_at(fit: LikelihoodFit | RankFit, height: float, confidence: float) -> Estimate:
+def life_at(fit: Fit, height: float, confidence: float) -> Estimate:
     """The life at a `log_hazard`. `confidence` is a fraction."""
     value = exp_bound(fit.log_scale + height / fit.shape)
     if value is None:

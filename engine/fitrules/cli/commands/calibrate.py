@@ -23,6 +23,7 @@ from fitrules.core.rules.bundled import RULESETS
     Option("folder", "--write-overlay", "FOLDER", "help.write-overlay", Path),
     Option("id", "--id", "ID", "help.overlay-id"),
     Option("version", "--version", "X.Y.Z", "help.overlay-version", default="1.0.0"),
+    Option("lower_bound", "--lower-bound", "", "help.lower-bound", bool),
     *shared.READING,
     shared.SEARCH_PATH,
     *shared.PRINTING,
@@ -34,14 +35,20 @@ def run(
     results: Path,
     ruleset: str,
     version: str,
+    lower_bound: bool,
     folder: Path | None = None,
     id: str | None = None,
     **options: Any,
 ) -> None:
     if folder is None and (id or version != "1.0.0"):
         raise InputError(Notice("usage.needs-option", flags=["--id", "--version"], needed="--write-overlay"))
+    if folder is None and lower_bound:
+        raise InputError(Notice("usage.lower-bound"))
+    for path in filter(None, (out.file, out.plot)):
+        if folder and path.resolve().is_relative_to(folder.resolve()):
+            raise InputError(Notice("output.inside-ruleset", source=str(path), folder=folder))
     result = fitrules.calibrate(results, ruleset, **options)
-    overlays = result.write_overlay(folder, id=id, version=version) if folder else []
+    overlays = result.write_overlay(folder, id=id, version=version, lower_bound=lower_bound) if folder else []
     warnings = [*out.draw(result)]
     base = plan_of(result.ruleset).definition.layers[-1].path
     if overlays and not base.resolve().is_relative_to(RULESETS):

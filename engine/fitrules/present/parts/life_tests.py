@@ -20,12 +20,18 @@ GROUPS_IN_DETAIL = 20
 
 
 def group_title(group: Any) -> str:
-    running = group.units - group.failures
     counts = run(
         Message("view.count-failed", count=group.failures),
-        Message("view.count-running", count=running) if running else "",
+        Message("life.count-between", count=group.between_readouts) if group.between_readouts else "",
+        Message("view.count-running", count=group.running),
     )
     return of(group.name, counts)
+
+
+def method_notes(result: Any) -> list[str]:
+    """What the table did not say, and how the bounds were found."""
+    methods = dict.fromkeys(group.bounds_method for group in result.groups)
+    return [*result.assumed, Message("life.bounds-by", methods=list(methods), confidence=result.confidence)]
 
 
 def groups_note(shown_groups: int, groups: Sequence[object]) -> str:
@@ -58,6 +64,7 @@ def data_tables(data: pd.DataFrame, unit: str, items: Mapping[str, Item]) -> lis
     """Rows of test results, under their numbers in the file. `items` names the columns of conditions."""
     headers = {name: label_cell(item) for name, item in items.items()} | {
         "life": Named(headed(Message("view.observed-life"), unit)),
+        "last_good": Named(headed(Message("life.last-good"), unit)),
         "failed": Named(Message("view.failed")),
         "count": Named(Message("view.units")),
         "excluded": Named(Message("view.left-out-line")),

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from fitrules.base.language import Joined, Message
 from fitrules.core.cases.table_read import ColumnRead, TableRead
 from fitrules.present.document import Paragraph, Table, run
+from fitrules.present.phrases import unit_name
 
 
 def read_in_brief(tables: Iterable[TableRead]) -> list[Paragraph]:
@@ -61,8 +62,10 @@ def _rows(table: TableRead) -> str:
 
 
 def _unit(column: ColumnRead) -> str:
-    unit = "" if column.unit == "1" else column.unit
-    return f"{column.stated_unit} → {unit or 1}" if column.stated_unit not in ("", column.unit) else unit
+    unit = "" if column.unit == "1" else unit_name(column.unit)
+    return (
+        run(column.stated_unit, " → ", unit or "1") if column.stated_unit not in ("", column.unit) else unit
+    )
 
 
 def _brief(column: ColumnRead) -> str:

@@ -49,8 +49,10 @@ from fitrules.present.parts.life_tests import (
     estimate_metric,
     group_title,
     groups_note,
+    method_notes,
 )
 from fitrules.present.parts.report import pinned, report_of
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.parts.tree import TreeBuilder
 from fitrules.present.phrases import caveats, headed, number, of, rounded, shown, unit_name
 
@@ -66,11 +68,13 @@ def summary(result: Calibration, overlays: Sequence[Path] = ()) -> Document:
             _residuals(group, _LISTED),
             _ranges(plan_of(result.ruleset), group),
         ]
-    blocks += closing(result.defaults, result.caps, [_meaning(result), *caveats(result)])
+    blocks += closing(
+        result.defaults, result.caps, [_meaning(result), *method_notes(result), *caveats(result)]
+    )
     blocks.append(
         Table((), [[str(folder)] for folder in overlays], "c", Message("view.draft-overlays-written"))
     )
-    return Document([*blocks, ruleset_line(identity_of(result.ruleset))])
+    return Document([*blocks, *read_in_brief(result.tables_read), ruleset_line(identity_of(result.ruleset))])
 
 
 def sheets(result: Calibration, lang: str) -> Sheets:
@@ -100,6 +104,10 @@ def _estimates(result: Calibration, group: CalibrationGroup) -> Table:
     margin = Message("view.margin", share=result.failure_probability)
     for label, estimate in ((scatter, group.scatter), (margin, group.margin)):
         rows.append([label, "", *estimate_cells(estimate), "", ""])
+    lower = Message("life.lower-margin", confidence=(100 + result.confidence) / 2)
+    rows.append([lower, "", number(group.lower_margin, DIGITS), "", "", "", ""])
+    if result.method != "weibull" and group.shape:
+        rows.append([Message("view.weibull-shape"), "", number(group.shape, DIGITS), "", "", "", ""])
     return Table(
         ["", "", *estimate_headers(result.confidence), Message("view.start"), ""],
         rows,
@@ -170,6 +178,7 @@ def report(result: Calibration, command: Sequence[str]) -> Document:
             groups_note(GROUPS_IN_HEADLINE, result.groups),
             run(Message("view.calibration-by", method=METHODS[result.method]), Message("view.full-stop")),
             _meaning(result),
+            *method_notes(result),
             *caveats(result),
         ],
         sections=[
@@ -194,7 +203,11 @@ def report(result: Calibration, command: Sequence[str]) -> Document:
             Section(
                 "inputs",
                 Message("view.inputs"),
-                [settings_table(fixed), *data_tables(result.data(), result.unit, conditions)],
+                [
+                    settings_table(fixed),
+                    *read_in_full(result.tables_read),
+                    *data_tables(result.data(), result.unit, conditions),
+                ],
             ),
             assumptions_section(result.warnings, assumed),
             trees.section(*[_tree(*pair, trees) for pair in zip(groups, explanations, strict=True)]),

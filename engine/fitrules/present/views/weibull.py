@@ -14,6 +14,7 @@ from fitrules.present.document import (
     Document,
     Headline,
     Node,
+    Notes,
     Paragraph,
     Row,
     Section,
@@ -33,8 +34,10 @@ from fitrules.present.parts.life_tests import (
     estimate_metric,
     group_title,
     groups_note,
+    method_notes,
 )
 from fitrules.present.parts.report import IN_MEMORY, pinned, report_of
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.parts.tree import TreeBuilder
 from fitrules.present.phrases import sentences, shown, unit_name, with_unit
 
@@ -44,7 +47,12 @@ _RANK_METHODS = {"median": "view.median-rank-regression", "mean": "view.mean-ran
 
 def summary(result: Weibull) -> Document:
     return Document(
-        [Paragraph(Message("view.weibull-by", method=_method(result))), *_estimate_tables(result)]
+        [
+            Paragraph(Message("view.weibull-by", method=_method(result))),
+            *_estimate_tables(result),
+            Notes(method_notes(result), Message("view.notes")),
+            *read_in_brief(result.tables_read),
+        ]
     )
 
 
@@ -96,6 +104,7 @@ def report(result: Weibull, command: Sequence[str]) -> Document:
         notes=[
             groups_note(GROUPS_IN_HEADLINE, groups),
             Message("view.two-parameter-weibull", method=_method(result)),
+            *method_notes(result),
         ],
         sections=[
             Section("plot", plot_title, [Chart(partial(plot, result), plot_title)]),
@@ -107,7 +116,11 @@ def report(result: Weibull, command: Sequence[str]) -> Document:
             Section(
                 "inputs",
                 Message("view.inputs"),
-                [Table([], settings, "tt"), *data_tables(result.data(), result.unit, {})],
+                [
+                    Table([], settings, "tt"),
+                    *read_in_full(result.tables_read),
+                    *data_tables(result.data(), result.unit, {}),
+                ],
             ),
             assumptions_section(result.warnings, []),
             TreeBuilder().section(Tree(trees, note=groups_note(GROUPS_IN_DETAIL, groups), open_levels=1)),

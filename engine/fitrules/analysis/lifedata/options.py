@@ -1,0 +1,22 @@
+"""Checks on the options that the commands of life data share."""
+
+from collections.abc import Sequence
+
+from fitrules.analysis.refusal import refusal
+from fitrules.base.text import fold
+
+B10 = 10.0
+
+
+def percentage(name: str, value: float, least: float = 0.0) -> float:
+    """An option in %, as a fraction."""
+    if not least < value < 100:
+        raise refusal("bad-option.percentage", name, least=least, value=value)
+    return value / 100
+
+
+def one_of(name: str, value: str, options: Sequence[str]) -> str:
+    for option in options:
+        if fold(option) == fold(value):
+            return option
+    raise refusal("bad-option.life-choice", name, value=value, options=options)
