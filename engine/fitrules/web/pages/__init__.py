@@ -1,0 +1,4 @@
+"""One module for each page. Importing it registers the page with `widgets.frame.page`."""
+
+PAGES = ("home",)
+"""In the order of the menu."""
