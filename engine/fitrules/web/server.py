@@ -40,6 +40,7 @@ def listen(port: int, *, or_next: bool) -> socket.socket:
 
 def serve(workspace: Workspace, listener: socket.socket, token: str, on_ready: Callable[[], None]) -> None:
     """Until the process is interrupted."""
+    workspace.offers()  # Refuses a bad search path now, and makes the first page quick.
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
     app.mount("/api/v1", http_api(workspace))
     app.add_route(UPLOAD_PATH, partial(receive_upload, workspace), ["POST"])

@@ -4,14 +4,14 @@ import itertools
 import os
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from fitrules.api.ruleset import Ruleset, list_rulesets, load
-from fitrules.base.errors import InputError, Notice
+from fitrules.api.ruleset import Ruleset, list_rulesets, load, plan_of
+from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.files import FilePath, check_confined, confined_to
 from fitrules.base.language import FrontEnd, front_end
 from fitrules.core.rules.bundled import RULESETS
@@ -28,6 +28,20 @@ _PLAIN_NAME = re.compile(r'(?!\.|(con|prn|aux|nul|com\d|lpt\d)\.)[^\x00-\x1f<>:"
 
 
 @dataclass(frozen=True)
+class Offer:
+    ref: str
+    title: str
+    roles: frozenset[str]
+
+    @property
+    def is_device(self) -> bool:
+        return "angle" in self.roles
+
+
+_OFFERED: dict[object, Offer] = {}
+
+
+@dataclass(frozen=True)
 class Workspace:
     """`folder` is the current folder of the process, so paths from it read as on the command line."""
 
@@ -36,12 +50,16 @@ class Workspace:
     lang: str | None = None
     """The language of a first visit, if not the browser's."""
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_readable", Registry(self.search_path).roots)
+    usual_ruleset: str = ""
+    """The id of the one to offer first."""
+
+    @cached_property
+    def readable(self) -> list[Path]:
+        return Registry(self.search_path).roots
 
     @contextmanager
     def confined(self, advice: FrontEnd = "page") -> Iterator[None]:
-        with confined_to(self.folder, vars(self)["_readable"]), front_end(advice):
+        with confined_to(self.folder, self.readable), front_end(advice):
             yield
 
     def job(self, work: Callable[[], T], advice: FrontEnd = "page") -> Job[T]:
@@ -88,6 +106,18 @@ class Workspace:
             seen = {entry.path.resolve() for entry in named}
             local = [e for e in list_rulesets(search_path=self.folder) if e.path.resolve() not in seen]
         return {entry.ref: entry for entry in named} | {f"./{self.name_of(e.path)}": e for e in local}
+
+    def offers(self) -> list[Offer]:
+        """The rulesets that can be evaluated, the usual one first. One that does not load is left out."""
+        found = []
+        for ref, entry in self.rulesets().items():
+            key = (entry.path, (entry.path / MANIFEST).stat().st_mtime_ns, entry.sealed)
+            with suppress(FitrulesError), self.confined():
+                if not entry.abstract and key not in _OFFERED:
+                    ruleset = self.load(ref)
+                    _OFFERED[key] = Offer(ref, ruleset.title, frozenset(plan_of(ruleset).document["roles"]))
+            found += [_OFFERED[key]] if key in _OFFERED else []
+        return sorted(found, key=lambda offer: offer.ref.partition("@")[0] != self.usual_ruleset)
 
     def load(self, ref: str) -> Ruleset:
         if re.search(r"[/\\]", ref):

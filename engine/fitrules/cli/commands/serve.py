@@ -12,6 +12,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message, worded
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
+from fitrules.cli.commands.template import USUAL_RULESET
 from fitrules.cli.output import Output
 from fitrules.cli.streams import write
 
@@ -35,7 +36,7 @@ def run(out: Output, no_browser: bool, port: int | None = None, search_path: Seq
     from fitrules.web.workspace import Workspace
 
     is_asked = out.lang != "en" or any(word.startswith("--lang") for word in out.command_line)
-    workspace = Workspace(Path.cwd(), search_path, out.lang if is_asked else None)
+    workspace = Workspace(Path.cwd(), search_path, out.lang if is_asked else None, USUAL_RULESET)
     token = os.environ.get(TOKEN_VARIABLE, "").strip() or secrets.token_urlsafe(24)
     with listen(USUAL_PORT if port is None else port, or_next=port is None) as listener:
         address = "http://{}:{}/?token={}".format(*listener.getsockname(), quote(token, safe=""))

@@ -1,7 +1,7 @@
 """Taking a file from the user: dropped on the page, or chosen from the folder."""
 
-import inspect
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from nicegui import events, ui
@@ -10,7 +10,7 @@ from fitrules.base.errors import Notice
 from fitrules.base.language import Message
 from fitrules.web import limits
 from fitrules.web.guard import UPLOAD_PATH, too_large
-from fitrules.web.widgets.frame import Tab
+from fitrules.web.widgets.frame import Tab, called, clickable
 from fitrules.web.workspace import UPLOAD_SUFFIXES
 
 
@@ -35,14 +35,14 @@ class DropZone(ui.element, component="files.js"):
     async def _done(self, event: events.GenericEventArguments) -> None:
         if "file" not in event.args:
             self._tab.refuse([Notice("bad-name", event.args.get("refused") or Message("unauthorized"))])
-        elif inspect.isawaitable(handled := self._on_file(event.args["file"])):
-            await handled
+        else:
+            await called(self._on_file, event.args["file"])
 
 
 def file_list(files: Collection[str], on_file: Callable[[str], Any]) -> None:
     with ui.element().classes("entries"):
         for file in files:
-            with ui.element("button").classes("entry").on("click", lambda _, file=file: on_file(file)):
+            with clickable("entry", partial(on_file, file)):
                 ui.icon("description")
                 ui.label(file)
 

@@ -89,3 +89,17 @@ class Form(ui.element):
 
 def _css_text(text: str) -> str:
     return '"' + "".join(f"\\{ord(character):06x}" for character in text) + '"'
+
+
+def field_picker(tab: Tab, key: str, fields: Iterable[Field], on_pick: Callable[[str], Any]) -> None:
+    """A searchable list of further fields, under the words of `key`."""
+
+    def picked(chosen: str | None) -> None:
+        if chosen is not None:
+            on_pick(chosen)
+            picker.value = None
+
+    titles = {field.key: tab.word(field.title) for field in fields}
+    picker = ui.select(titles, with_input=True, on_change=lambda event: picked(event.value)).classes("picker")
+    picker.props("dense outlined options-dense").props["placeholder"] = tab.say(key)
+    picker.visible = bool(titles)

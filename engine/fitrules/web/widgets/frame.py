@@ -108,9 +108,33 @@ class Tab:
                 self.button(yes_key, lambda: box.close(True), main=True)
         return bool(await box.answer())
 
+    def go_to(self, address: str) -> None:
+        with self.overlay:
+            ui.navigate.to(address)
+
     def tell(self, text: str) -> None:
         with self.overlay:
             ui.notify(self.word(text), position="bottom", timeout=2500)
+
+
+async def called(handler: Callable[..., Any], *arguments: Any) -> None:
+    """Call a handler that may or may not be a coroutine."""
+    if inspect.isawaitable(outcome := handler(*arguments)):
+        await outcome
+
+
+def clickable(classes: str, action: Callable[[], Any]) -> ui.element:
+    """A button without a look of its own."""
+    return ui.element("button").classes(classes).on("click", lambda: action(), [])
+
+
+def entry(tab: Tab, icon: str, title: str, detail: str, action: Callable[[], Any]) -> None:
+    """One line of a list to choose from."""
+    with clickable("entry", action):
+        ui.icon(icon)
+        with ui.element().classes("grow"):
+            ui.label(tab.word(title))
+            ui.label(tab.word(detail)).classes("detail")
 
 
 class Dialog:
@@ -183,8 +207,7 @@ def _framed(workspace: Workspace, one: _Page) -> Callable[[Request], Awaitable[N
         _top_bar(tab, one)
         with ui.element("main").classes("page"):
             try:
-                if inspect.isawaitable(built := one.build(tab)):
-                    await built
+                await called(one.build, tab)
             except FitrulesError as error:
                 with ui.element().classes("column-page"):
                     tab.notices(error.problems, "error")

@@ -39,7 +39,7 @@ export default {
       onCellFocused: ({ rowIndex, column }) => {
         if (rowIndex !== null && column) this.$emit("cursor", { row: rowIndex, key: column.getColId?.() ?? column });
       },
-      onSelectionChanged: () => this.$emit("chosen", this.api.getSelectedRows().map((row) => row.at)),
+      onSelectionChanged: () => this.$emit("chosen", { rows: this.api.getSelectedRows().map((row) => row.at) }),
     });
     this.$emit("ready");
   },

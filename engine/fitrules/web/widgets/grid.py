@@ -44,28 +44,39 @@ class Grid(ui.element, component="grid.js"):
         self._tab, self._on_change, self._others, self._read_only = tab, on_change, others, read_only
         self._fixed_rows = self.props["fixedRows"] = fixed_rows
         self._outcome: tuple[Any, ...] = ({}, [], {})
+        self._marks: Marks = {}
         self._pasted: list[list[str]] = []
         self._is_ready, self._wanted = False, self.cursor
         self.on("ready", self._start)
         self.on("block", self._take_block)
         self.on("cursor", lambda event: setattr(self, "cursor", (event.args["row"], event.args["key"])))
-        self.on(
-            "chosen", lambda event: setattr(self, "chosen", event.args), js_handler="(rows) => emit([rows])"
-        )
+        self.on("chosen", lambda event: setattr(self, "chosen", event.args["rows"]))
 
     def add_columns(self, fields: Sequence[Field]) -> None:
         if new := {field.key: field for field in fields if field.key not in self.fields}:
             self.fields |= new
             self._send_columns()
 
-    def mark(self, marks: Marks, results: Sequence[tuple[Field, Sequence[str]]] = ()) -> None:
-        """Show these faults and no others. `results` are columns to read; clicking one emits `result`."""
+    def mark(self, marks: Marks, results: Sequence[tuple[Field, Sequence[str]]] | None = ()) -> None:
+        """Show these faults and no others. `results` are columns to read; clicking one emits `result`.
+
+        With None, those columns stay and are emptied, so that the grid does not jump.
+        """
+        self._marks = marks
         by_row: dict[str, dict[str, Any]] = {}
         for (row, key), (severity, text) in marks.items():
             by_row.setdefault(str(row), {})[key] = {"severity": severity, "text": self._tab.word(text)}
-        columns = [{"key": field.key, "title": self._tab.word(field.title)} for field, _ in results]
-        self._outcome = by_row, columns, {field.key: list(texts) for field, texts in results}
+        columns = [{"key": field.key, "title": self._tab.word(field.title)} for field, _ in results or ()]
+        values = {field.key: list(texts) for field, texts in results or ()}
+        self._outcome = by_row, self._outcome[1] if results is None else columns, values
         self._call("setOutcome", *self._outcome)
+
+    def about(self, row: int, key: str) -> str:
+        """A cell's fault, or else the help of its column."""
+        if mark := self._marks.get((row, key)):
+            return mark[1]
+        field = self.fields.get(key)
+        return Joined((field.title, field.help), "places") if field and field.help else ""
 
     def go_to(self, row: int, key: str) -> None:
         self._wanted = row, key

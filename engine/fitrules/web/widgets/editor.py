@@ -1,0 +1,206 @@
+"""A draft in sections on the left, and on the right a result that follows each edit."""
+
+import asyncio
+import json
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from nicegui import background_tasks, ui
+
+from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
+from fitrules.base.language import Message
+from fitrules.web.drafts import Draft, store_draft
+from fitrules.web.widgets.documents import command_line, download_report, show_command
+from fitrules.web.widgets.frame import Tab, clickable
+from fitrules.web.widgets.saving import save_dialog
+
+Content = dict[str, Any]
+Outcome = TypeVar("Outcome")
+_UNDO_STEPS = 50
+_MOST_NOTICES = 12
+
+
+class Editor(Generic[Outcome]):
+    """A page fills in the methods that raise, edits `draft.content`, and calls `changed`."""
+
+    command: str
+    """The one that gives the result from the saved file."""
+
+    def __init__(self, tab: Tab, draft: Draft) -> None:
+        self.tab, self.draft = tab, draft
+        self.outcome: Outcome | None = None
+        self.faults: Sequence[Notice] = ()
+        self._states = deque([json.dumps(draft.content)], _UNDO_STEPS)
+        self._is_computing = self._is_due = False
+        self._badges: dict[str, ui.label] = {}
+
+    def sections(self) -> Mapping[str, str]:
+        """The title of each, by its key."""
+        raise NotImplementedError
+
+    def build_section(self, key: str) -> None:
+        raise NotImplementedError
+
+    def evaluate(self, given: Content | str) -> Any:
+        """The result of some content, or of a file."""
+        raise NotImplementedError
+
+    def compute(self, content: Content) -> Outcome:
+        """All that `build_outcome` needs. Like `evaluate` and `write`, it runs in the background."""
+        raise NotImplementedError
+
+    def build_outcome(self) -> None:
+        """Fill the side from `outcome`, or from `faults` if there is none."""
+        raise NotImplementedError
+
+    def write(self, content: Content, path: Path) -> None:
+        raise NotImplementedError
+
+    def suffixes(self) -> Sequence[str]:
+        return (".xlsx", ".json")
+
+    def build(self, subject: str) -> None:
+        tab = self.tab
+        with ui.element().classes("bar toolbar"):
+            self._name = ui.label().classes("heading")
+            self._state = ui.label().classes("chip")
+            ui.label(tab.word(subject)).classes("muted grow ellipsis subject")
+            self._undo = tab.button("web.undo", self.undo, "undo")
+            tab.button("web.command", self._show_command, "terminal")
+            tab.button("web.save-as", self.save, "save")
+            tab.button("web.report", self._download_report, "download", main=True)
+        with ui.element().classes("split"):
+            with ui.element().classes("editor"):
+                self._tabs = ui.element("nav").classes("tabs")
+                self.body = ui.element().classes("editor-body")
+            self.side = ui.element("aside").classes("side stale")
+        self.show_section(self.draft.view.get("section", ""))
+        self._show_state()
+        self.recompute()
+
+    @property
+    def section(self) -> str:
+        return str(self.draft.view["section"])
+
+    def show_section(self, key: str) -> None:
+        sections = self.sections()
+        key = self.draft.view["section"] = key if key in sections else next(iter(sections))
+        with self._tabs.clear():
+            for one, title in sections.items():
+                with clickable("current" * (one == key), partial(self.show_section, one)):
+                    ui.label(self.tab.word(title))
+                    before = self._badges.get(one)
+                    self._badges[one] = ui.label(before.text if before else "").classes("chip error")
+        with self.body.clear():
+            self.build_section(key)
+
+    def count_faults(self, counts: Mapping[str, int]) -> None:
+        for key in self.sections():
+            self._badges[key].text = str(counts.get(key) or "")
+
+    def list_notices(self, notices: Sequence[Notice], severity: str, go_to: Callable[[Notice], Any]) -> None:
+        for notice in notices[:_MOST_NOTICES]:
+            with clickable(f"notice {severity}", partial(go_to, notice)):
+                ui.label(self.tab.word(self.notice_text(notice)))
+        if rest := notices[_MOST_NOTICES:]:
+            ui.label(self.tab.say("view.more", count=len(rest))).classes("muted")
+
+    def notice_text(self, notice: Notice) -> str:
+        return in_full(notice)
+
+    def snapshot(self) -> Content:
+        """A copy that later edits leave alone."""
+        content: Content = json.loads(self._states[-1])
+        return content
+
+    def changed(self) -> None:
+        if (state := json.dumps(self.draft.content)) != self._states[-1]:
+            self._states.append(state)
+            self._take_change()
+
+    def undo(self) -> None:
+        if len(self._states) > 1:
+            self._states.pop()
+            self.draft.content = self.snapshot()
+            self._take_change()
+            self.show_section(self.section)
+
+    def _take_change(self) -> None:
+        self.draft.is_saved = False
+        self.store()
+        self.recompute()
+
+    def store(self) -> None:
+        try:
+            store_draft(self.tab.workspace, self.draft)
+        except InputError as error:
+            self.tab.refuse(error.problems)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        self._name.text = self.draft.file or self.draft.name
+        self._state.text = self.tab.say("web.saved" if self.draft.is_saved else "web.draft-kept")
+        self._undo.enabled = len(self._states) > 1
+
+    def recompute(self) -> None:
+        """Edits that come during a run are taken together by the next."""
+        self._is_due = True
+        self.side.classes("stale")
+        if not self._is_computing:
+            self._is_computing = True
+            background_tasks.create(self._follow_edits(), name="recompute")
+
+    async def _follow_edits(self) -> None:
+        try:
+            while self._is_due and not self.side.is_deleted:
+                self._is_due = False
+                try:
+                    self.outcome, self.faults = await self.tab.run(partial(self.compute, self.snapshot())), ()
+                except FitrulesError as error:
+                    self.outcome, self.faults = None, error.problems
+                await asyncio.sleep(0)
+            if not self.side.is_deleted:
+                with self.side.clear().classes(remove="stale"):
+                    self.build_outcome()
+                    if any(fault.code in ("cancelled", "over-limit") for fault in self.faults):
+                        self.tab.button("web.run-again", self.recompute, "refresh")
+        finally:
+            self._is_computing = False
+
+    async def save(self) -> bool:
+        state = self._states[-1]
+        is_saved = await save_dialog(self.tab, self.draft, self.suffixes(), partial(self.write, self.snapshot()))
+        if is_saved:
+            self.draft.is_saved = state is self._states[-1]
+            self.store()
+            self.tab.tell(Message("web.saved-as", file=self.draft.file))
+        return is_saved
+
+    async def _is_on_disk(self) -> bool:
+        return self.draft.is_saved and bool(await self.tab.attempt(self.draft.matches_file))
+
+    async def _show_command(self) -> None:
+        question = Message("web.save-for-command")
+        if await self._is_on_disk() or (await self.tab.confirm(question, "web.save-as") and await self.save()):
+            words = [self.command, self.draft.file]
+            show_command(self.tab, words, [*words, "-o", f"{Path(self.draft.file).stem}.html"])
+
+    async def _download_report(self) -> None:
+        """From the saved file where there is one, so that the report carries its name and its hash."""
+        given: Content | str = self.draft.file if await self._is_on_disk() else self.snapshot()
+        command = command_line(self.tab, [self.command, given]) if isinstance(given, str) else ()
+        await download_report(self.tab, partial(self.evaluate, given), self.draft.name, command)
+
+
+async def start_editing(tab: Tab, make: Callable[[], Draft]) -> None:
+    """Make a draft in the background, and go to its page."""
+
+    def stored() -> Draft:
+        store_draft(tab.workspace, draft := make())
+        return draft
+
+    if draft := await tab.attempt(stored):
+        tab.go_to(draft.address)
