@@ -29,6 +29,7 @@ GOOD = [
     "batch --ruleset humidity-life --table periods=climate.csv --set voltage=1500 -o rows.csv",
 ]
 BAD = [
+    "serve --port 70000",
     "evl",
     "import-device hoist.csv --id ours",
     "list all",

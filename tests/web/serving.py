@@ -75,7 +75,7 @@ def serving(folder, *options, **variables):
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTEST", "FITRULES"))}
     environment |= {"PYTHONPATH": str(Path(fitrules.__file__).parents[1]), "PYTHONUTF8": "1", **variables}
     log = folder.with_name(f"{folder.name}.log")
-    command = [sys.executable, "/tmp/webshim.py", "serve", "--port", "0", "--no-browser", *map(str, options)]
+    command = [sys.executable, "-m", "fitrules", "serve", "--port", "0", "--no-browser", *map(str, options)]
     with (
         log.open("wb") as errors,
         subprocess.Popen(

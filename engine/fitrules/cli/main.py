@@ -21,7 +21,7 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 COMMANDS = {
-    "job.evaluate": ["eval", "explain", "template", "batch"],
+    "job.evaluate": ["serve", "eval", "explain", "template", "batch"],
     "job.studies": ["sweep", "solve", "uncertainty"],
     "job.wear-out": ["assess", "import-device", "cycles", "lifetime"],
     "job.test-results": ["end-of-life", "weibull", "calibrate", "plan-test"],

@@ -50,7 +50,9 @@ class Preview:
         return header if header and self.headers.count(header) == 1 else self.places[position]
 
 
-def preview(file: str, fields: Sequence[WantedColumn], options: Options, read: Callable[[Options], Reading]) -> Preview:
+def preview(
+    file: str, fields: Sequence[WantedColumn], options: Options, read: Callable[[Options], Reading]
+) -> Preview:
     shown = Preview()
     try:
         if file_format(Path(file)) == "xlsx":
@@ -61,7 +63,9 @@ def preview(file: str, fields: Sequence[WantedColumn], options: Options, read: C
     except InputError as error:
         shown.faults = error.problems
     if record := shown.reading and shown.reading.record:
-        columns = {shown.places.index(one.column): one for one in record.columns if one.column in shown.places}
+        columns = {
+            shown.places.index(one.column): one for one in record.columns if one.column in shown.places
+        }
         shown.inputs = {position: column.input for position, column in columns.items()}
         shown.units = {position: column.stated_unit for position, column in columns.items()}
     for key, name in options.get("columns", {}).items():
@@ -75,7 +79,11 @@ def preview(file: str, fields: Sequence[WantedColumn], options: Options, read: C
 def _lay_out(shown: Preview, file: str, fields: Sequence[WantedColumn], options: Options) -> None:
     request = TableRequest(fields, cast(ReadOptions, options))
     source = open_source(file, request, cast(ReadOptions, options))
-    shown.sheet, shown.rows, shown.is_numbered = source.origin.sheet, _first_rows(source), source.names is None
+    shown.sheet, shown.rows, shown.is_numbered = (
+        source.origin.sheet,
+        _first_rows(source),
+        source.names is None,
+    )
     header = request.header_of(source)
     shown.header_row = 1 if source.names is not None else 0 if header.row is None else header.row + 1
     titles = header.titles[:MOST_COLUMNS]

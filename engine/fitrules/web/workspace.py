@@ -20,7 +20,19 @@ from fitrules.core.rules.registry import Registry, RulesetEntry
 from fitrules.web.jobs import Job
 
 T = TypeVar("T")
-TABLE_SUFFIXES = (".xlsx", ".xlsm", ".csv", ".tsv", ".txt", ".dat", ".epw", ".parquet", ".mat")
+TABLE_SUFFIXES = (
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".epw",
+    ".parquet",
+    ".mat",
+)
 UPLOAD_SUFFIXES = (*TABLE_SUFFIXES, ".json", ".xml")
 OWN_FOLDER = ".fitrules"
 _MOST_LISTED = 500

@@ -30,7 +30,7 @@ async def home(tab: Tab) -> None:
     )
     with ui.element().classes("column-page home"):
         DropZone(tab, Message("web.drop-anything"), partial(open_file, tab))
-        with ui.element().classes("cards"):
+        with ui.element().classes("cards"):  # noqa: SIM117
             with _card(tab, "web.new-case", "web.new-case-help"), ui.element().classes("entries"):
                 for offer in offers:
                     if not offer.is_device:
@@ -54,7 +54,9 @@ def _card(tab: Tab, title: str, help: str) -> ui.element:
 
 def _draft_entry(tab: Tab, draft: Draft, changed: float) -> None:
     async def discard() -> None:
-        if draft.is_saved or await tab.confirm(Message("web.discard-question", name=draft.name), "web.discard"):
+        if draft.is_saved or await tab.confirm(
+            Message("web.discard-question", name=draft.name), "web.discard"
+        ):
             discard_draft(tab.workspace, draft)
             line.visible = False
 
@@ -101,7 +103,9 @@ def _kind_of(file: str) -> str:
 
 def _ranked_uses(tab: Tab, file: str) -> list[tuple[int, TableUse]]:
     uses = [use for source in TABLE_USES for use in source(tab.workspace)]
-    ranked = sorted(zip(recognised(file, [use.fields for use in uses]), uses, strict=True), key=lambda pair: -pair[0])
+    ranked = sorted(
+        zip(recognised(file, [use.fields for use in uses]), uses, strict=True), key=lambda pair: -pair[0]
+    )
     return [pair for pair in ranked[:_USES_OFFERED] if pair[0]] or ranked
 
 

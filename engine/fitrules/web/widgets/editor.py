@@ -172,7 +172,9 @@ class Editor(Generic[Outcome]):
 
     async def save(self) -> bool:
         state = self._states[-1]
-        is_saved = await save_dialog(self.tab, self.draft, self.suffixes(), partial(self.write, self.snapshot()))
+        is_saved = await save_dialog(
+            self.tab, self.draft, self.suffixes(), partial(self.write, self.snapshot())
+        )
         if is_saved:
             self.draft.is_saved = state is self._states[-1]
             self.store()
@@ -184,7 +186,9 @@ class Editor(Generic[Outcome]):
 
     async def _show_command(self) -> None:
         question = Message("web.save-for-command")
-        if await self._is_on_disk() or (await self.tab.confirm(question, "web.save-as") and await self.save()):
+        if await self._is_on_disk() or (
+            await self.tab.confirm(question, "web.save-as") and await self.save()
+        ):
             words = [self.command, self.draft.file]
             show_command(self.tab, words, [*words, "-o", f"{Path(self.draft.file).stem}.html"])
 

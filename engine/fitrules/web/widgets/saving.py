@@ -1,4 +1,4 @@
-"""Saving a draft as a file of the folder. No file is replaced unasked, unless we wrote it and it is unchanged."""
+"""Saving a draft as a file of the folder. Only its own file, unchanged, is replaced unasked."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -62,4 +62,6 @@ def _doubt(tab: Tab, draft: Draft, file: str) -> str:
         return Message("web.file-exists", file=file)
     if not draft.matches_file():
         return Message("web.file-changed", file=file)
-    return "" if draft.view.get("wrote_file") or file.endswith(".json") else Message("web.file-own", file=file)
+    return (
+        "" if draft.view.get("wrote_file") or file.endswith(".json") else Message("web.file-own", file=file)
+    )

@@ -1,4 +1,4 @@
-"""A table file as it was read. The user chooses the header, the columns, their units and the rows by clicking."""
+"""A table file as it was read. The user clicks to choose the header, columns, units and rows."""
 
 import html
 from collections.abc import Callable, Sequence
@@ -20,7 +20,11 @@ _CLICKED_CELL = """(event) => {
   if (cell) emit({ row: cell.parentNode.sectionRowIndex + 1, column: cell.cellIndex - 1 });
 }"""
 _ENCODINGS = ("utf-8", "gb18030", "big5", "utf-16", "cp1252", "shift_jis")
-_ROW_CHOICES = {"header_row": "web.as-header-row", "first_row": "web.as-first-row", "last_row": "web.as-last-row"}
+_ROW_CHOICES = {
+    "header_row": "web.as-header-row",
+    "first_row": "web.as-first-row",
+    "last_row": "web.as-last-row",
+}
 _ROW_LABELS = {"header_row": "web.header-row", "first_row": "web.first-row", "last_row": "web.last-row"}
 _LONGEST_CELL = 60
 
@@ -107,7 +111,9 @@ class _Reader:
                 for position in range(len(shown.places)):
                     with ui.element("th"):
                         self._draw_mapping(position)
-            ui.html(self._body(), sanitize=False, tag="tbody").on("click", self._offer, js_handler=_CLICKED_CELL)
+            ui.html(self._body(), sanitize=False, tag="tbody").on(
+                "click", self._offer, js_handler=_CLICKED_CELL
+            )
         with self.remarks.clear():
             if self.is_recalled:
                 ui.label(tab.say("web.mapping-recalled")).classes("notice note")
@@ -133,7 +139,11 @@ class _Reader:
         for name, label in _ROW_LABELS.items() if self.picks_rows and self.shown.is_numbered else ():
             found = self.shown.header_row if name == "header_row" else None
             control = ui.number(say(label), value=options.get(name, found), min=0, precision=0)
-            control.on_value_change(partial(self._take_number, name)).props("outlined dense stack-label debounce=600")
+            control.on_value_change(partial(self._take_number, name)).props(
+                "outlined dense stack-label debounce=600"
+            )
+        if self.picks_rows:
+            ui.label(say("web.only-rows-where")).classes("where")
         for rule in options.get("where", ()):
             others = [other for other in options["where"] if other != rule]
             with clickable("chip filter", partial(self._set, where=others)):
@@ -148,16 +158,21 @@ class _Reader:
     def _draw_mapping(self, position: int) -> None:
         tab, current = self.tab, self.shown.inputs.get(position, "")
         labels = {
-            name: tab.word(Translated(field.labels)) if field.labels else name for name, field in self.fields.items()
+            name: tab.word(Translated(field.labels)) if field.labels else name
+            for name, field in self.fields.items()
         }
         choices = {"": tab.say("web.ignore-column"), **labels}
         name, at, axis_row = current.partition("@")
         choices.setdefault(current, labels.get(name, name) + at + axis_row)
-        select = ui.select(choices, value=current, with_input=True).classes("mapped" if current else "")
+        is_decided = current or self.shown.headers[position] in self.options.get("ignore", ())
+        select = ui.select(choices, value=current if is_decided else None, with_input=True)
+        select.classes("mapped" if current else "").props["placeholder"] = tab.say("web.not-read")
         select.props("outlined dense options-dense").props["aria-label"] = self.shown.name_of(position)
         select.on_value_change(lambda event: self._map(position, event.value or "", ""))
         if (field := self.fields.get(name)) and field.numeric and field.unit not in ("", "1"):
-            unit = ui.input(value=self.shown.units.get(position, ""), placeholder=tab.word(unit_name(field.unit)))
+            unit = ui.input(
+                value=self.shown.units.get(position, ""), placeholder=tab.word(unit_name(field.unit))
+            )
             unit.props("outlined dense debounce=900").props["prefix"] = tab.say("web.unit")
             unit.on_value_change(lambda event: self._map(position, current, (event.value or "").strip()))
 
@@ -169,7 +184,9 @@ class _Reader:
             if place != name and key.partition("[")[0] != input
         }
         ignored = [header for header in self.options.get("ignore", ()) if header != shown.headers[position]]
-        ignored += [shown.headers[at] for at, other in shown.inputs.items() if other == input and at != position]
+        ignored += [
+            shown.headers[at] for at, other in shown.inputs.items() if other == input and at != position
+        ]
         if input:
             columns[f"{input}[{unit}]" if unit else input] = name
         else:
@@ -180,9 +197,17 @@ class _Reader:
         shown, lines = self.shown, []
         for number, row in enumerate(shown.rows, 1):
             cells = [*row, *[""] * len(shown.places)][: len(shown.places) or len(row)]
-            kind = "header" if number == shown.header_row else "used" if self._is_used(number, cells) else "passed"
+            kind = (
+                "header"
+                if number == shown.header_row
+                else "used"
+                if self._is_used(number, cells)
+                else "passed"
+            )
             texts = (html.escape(text[:_LONGEST_CELL]) for text in cells)
-            marked = (f'<td class="{"read" * (at in shown.inputs)}">{text}</td>' for at, text in enumerate(texts))
+            marked = (
+                f'<td class="{"read" * (at in shown.inputs)}">{text}</td>' for at, text in enumerate(texts)
+            )
             lines.append(f'<tr class="{kind}"><td>{number}</td>{"".join(marked)}</tr>')
         return "".join(lines)
 
@@ -198,7 +223,9 @@ class _Reader:
         rules = [rule.partition("=") for rule in self.options.get("where", ())]
         for header, cell in zip(self.shown.headers, map(fold, cells), strict=False):
             wanted = [fold(value) for name, _, value in rules if name == header]
-            if (wanted and cell not in wanted) or any((name, fold(v)) == (f"{header}!", cell) for name, _, v in rules):
+            if (wanted and cell not in wanted) or any(
+                (name, fold(v)) == (f"{header}!", cell) for name, _, v in rules
+            ):
                 return False
         return True
 
@@ -208,10 +235,17 @@ class _Reader:
             return
         offers: list[tuple[str, Options]] = []
         row = shown.rows[number - 1]
-        if 0 <= position < len(row) and number > shown.header_row and shown.headers[position] and row[position]:
+        if (
+            0 <= position < len(row)
+            and number > shown.header_row
+            and shown.headers[position]
+            and row[position]
+        ):
             header, value, rules = shown.headers[position], row[position], self.options.get("where", [])
             for key, sign in (("web.keep-rows", "="), ("web.leave-rows", "!=")):
-                offers.append((Message(key, header=header, value=value), {"where": [*rules, header + sign + value]}))
+                offers.append(
+                    (Message(key, header=header, value=value), {"where": [*rules, header + sign + value]})
+                )
         if shown.is_numbered:
             offers += [(Message(key, row=number), {name: number}) for name, key in _ROW_CHOICES.items()]
 

@@ -23,9 +23,9 @@ async def case(tab: Tab) -> None:
 
 
 async def _start(ref: str, entity: str, tab: Tab, file: str) -> None:
-    if made := await tab.attempt(lambda: (for_table(tab.workspace, ref, file), tab.workspace.load(ref))):
-        if await take_table(tab, *made, entity, file):
-            await start_editing(tab, lambda: made[0])
+    made = await tab.attempt(lambda: (for_table(tab.workspace, ref, file), tab.workspace.load(ref)))
+    if made and await take_table(tab, *made, entity, file):
+        await start_editing(tab, lambda: made[0])
 
 
 def _uses(workspace: Workspace) -> Iterator[TableUse]:

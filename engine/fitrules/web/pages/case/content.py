@@ -14,7 +14,7 @@ from fitrules.authoring.template.writing import template
 from fitrules.base.errors import InputError, Notice, in_full
 from fitrules.base.files import atomic_output, sha256_of
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.language import LANGUAGES, Message, worded
+from fitrules.base.language import LANGUAGES, Message, front_end, worded
 from fitrules.base.serial import plain
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Rows
@@ -39,7 +39,9 @@ def from_example(workspace: Workspace, ref: str, only: Iterable[str] = ()) -> Dr
 def for_table(workspace: Workspace, ref: str, file: str) -> Draft:
     """A case that waits for one table. Only the axis starts from the example; all else is asked for."""
     draft, axis = from_example(workspace, ref), plan_of(workspace.load(ref)).entities.axis
-    kept = {key: value for key, value in draft.content.items() if key not in draft.view["examples"] or key == axis}
+    kept = {
+        key: value for key, value in draft.content.items() if key not in draft.view["examples"] or key == axis
+    }
     name = workspace.unused(f"{Path(file).stem[:100]}-case.xlsx").stem
     return Draft("case", name, kept, {"examples": [axis] if axis in kept else []})
 
@@ -64,7 +66,8 @@ def table_reading(ruleset: Ruleset, entity: str, file: str, options: Options) ->
 
 def in_words(notices: Iterable[Notice]) -> list[dict[str, str]]:
     """For the draft, which outlives a change of language."""
-    return [{lang: str(worded(in_full(notice), lang)) for lang in LANGUAGES} for notice in notices]
+    with front_end("page"):
+        return [{lang: str(worded(in_full(notice), lang)) for lang in LANGUAGES} for notice in notices]
 
 
 def _content(ruleset: Ruleset, ref: str, case: CaseFile) -> dict[str, Any]:
@@ -72,7 +75,11 @@ def _content(ruleset: Ruleset, ref: str, case: CaseFile) -> dict[str, Any]:
     if sum(table.count if isinstance(table, Rows) else len(table) for table in tables) > limits.EDITED_ROWS:
         raise InputError(Notice("over-limit.rows", source=case.origin.file, limit=limits.EDITED_ROWS))
     flat = flat_tables(plan_of(ruleset), case)
-    content = {"format_version": FORMAT_VERSION, "ruleset": ref, "description": case.content.get("description")}
+    content = {
+        "format_version": FORMAT_VERSION,
+        "ruleset": ref,
+        "description": case.content.get("description"),
+    }
     content[INPUTS] = next(iter(flat.pop(None)), {})
     return dict(plain({key: value for key, value in (content | flat).items() if value}))  # type: ignore[operator]
 

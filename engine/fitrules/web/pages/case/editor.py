@@ -58,7 +58,9 @@ class CaseEditor(Editor[CaseOutcome]):
         """By level, the inputs that are shown although nothing is given for them."""
 
     def sections(self) -> Mapping[str, str]:
-        entities = sorted(self.layout.entities.values(), key=lambda one: (not one.required, not one.parent, one.axis))
+        entities = sorted(
+            self.layout.entities.values(), key=lambda one: (not one.required, not one.parent, one.axis)
+        )
         return {entity.name: entity.label for entity in entities} | {INPUTS: Message("web.common-inputs")}
 
     def evaluate(self, given: Content | str) -> Result:
@@ -134,7 +136,9 @@ class CaseEditor(Editor[CaseOutcome]):
         Form(self.tab, [about], content, partial(self._set, content))
         ui.label(self.tab.say("web.common-help")).classes("muted")
         form = Form(self.tab, self._fields(INPUTS), values, partial(self._set, values))
-        field_picker(self.tab, "web.add-input", self._possible(INPUTS), lambda key: self._show_fields(INPUTS, [key]))
+        field_picker(
+            self.tab, "web.add-input", self._possible(INPUTS), lambda key: self._show_fields(INPUTS, [key])
+        )
         return form
 
     def _build_grid(self, entity: str) -> Grid:
@@ -149,10 +153,15 @@ class CaseEditor(Editor[CaseOutcome]):
             field_picker(tab, "web.add-column", possible, lambda key: self._show_fields(entity, [key]))
         grid = Grid(tab, self._fields(entity), rows, self.changed, others=possible)
         grid.on("row", lambda event: self._edit_row(entity, event.args))
-        grid.on("result", lambda event: self._explain(f"{entity}[#{event.args['row'] + 1}].{event.args['key']}"))
+        grid.on(
+            "result", lambda event: self._explain(f"{entity}[#{event.args['row'] + 1}].{event.args['key']}")
+        )
         help = Joined((self.layout.entities[entity].help, Message("web.grid-help")), "sentences")
         hint = ui.label(tab.word(help)).classes("muted hint")
-        grid.on("cursor", lambda event: hint.set_text(tab.word(grid.about(event.args["row"], event.args["key"]) or help)))
+        grid.on(
+            "cursor",
+            lambda event: hint.set_text(tab.word(grid.about(event.args["row"], event.args["key"]) or help)),
+        )
         return grid
 
     async def _add_table(self, entity: str) -> None:
@@ -173,7 +182,9 @@ class CaseEditor(Editor[CaseOutcome]):
             self._mark()
             with box.actions:
                 add = partial(self.layout.field, entity)
-                field_picker(self.tab, "web.add-input", self._possible(entity), lambda key: form.add(add(key)))
+                field_picker(
+                    self.tab, "web.add-input", self._possible(entity), lambda key: form.add(add(key))
+                )
                 ui.space()
                 self.tab.button("web.close", lambda: box.close(), main=True)
         await box.answer()
@@ -202,7 +213,13 @@ class CaseEditor(Editor[CaseOutcome]):
         if isinstance(form, Form):
             for key in self.added.get(level, ()):
                 form.add(self.layout.field(level, key))
-            form.mark({key: text for (row, key), (severity, text) in marks.items() if row == at and severity == "error"})
+            form.mark(
+                {
+                    key: text
+                    for (row, key), (severity, text) in marks.items()
+                    if row == at and severity == "error"
+                }
+            )
 
     def build_outcome(self) -> None:
         places = Places(self.layout, self.draft.content)
@@ -227,9 +244,16 @@ class CaseEditor(Editor[CaseOutcome]):
         """A choice that no row makes is most likely the same for all."""
         content, keys = self.draft.content, {}
         for notice, place, _ in self.placed:
-            if notice.code == "missing" and place and place.level != INPUTS and self.layout.knows(INPUTS, place.key):
+            if (
+                notice.code == "missing"
+                and place
+                and place.level != INPUTS
+                and self.layout.knows(INPUTS, place.key)
+            ):
                 keys[place.key] = place.level
-        open_keys = [key for key, level in keys.items() if not any(key in row for row in content.get(level, ()))]
+        open_keys = [
+            key for key, level in keys.items() if not any(key in row for row in content.get(level, ()))
+        ]
         if fields := [field for key in open_keys if (field := self.layout.field(INPUTS, key)).options]:
             with ui.element().classes("card questions"):
                 ui.label(self.tab.say("web.for-all-rows")).classes("muted")

@@ -19,7 +19,7 @@ from fitrules.present.document import Metric
 from fitrules.present.html import typeset, with_power
 from fitrules.present.parts.case import leading_items
 from fitrules.present.parts.cells import value_cell
-from fitrules.present.parts.rows import row_weights
+from fitrules.present.parts.rows import full_name, row_weights
 from fitrules.present.phrases import shown, unit_name
 from fitrules.web.widgets.fields import Field
 from fitrules.web.widgets.frame import Tab, clickable
@@ -52,14 +52,21 @@ def outcome_of(result: Result) -> CaseOutcome:
         result,
         result.warnings,
         metrics_of(result),
-        [(Translated(one.spec["label"]), found) for one in breakdowns_of(result) if len(found := _shares(one)) > 1],
+        [
+            (Translated(one.spec["label"]), found)
+            for one in breakdowns_of(result)
+            if len(found := _shares(one)) > 1
+        ],
         {entity: found for entity, found in by_row.items() if found},
     )
 
 
 def metrics_of(result: Result) -> list[Metric]:
     evaluation = evaluation_of(result)
-    values = ((item, evaluation.decoded(item, *evaluation.arrays(item)).item(0)) for item in leading_items(evaluation))
+    values = (
+        (item, evaluation.decoded(item, *evaluation.arrays(item)).item(0))
+        for item in leading_items(evaluation)
+    )
     return [
         Metric(item.key, item.label(), value, text, unit_name(item.unit))
         for item, value in values
@@ -89,17 +96,23 @@ def _shares(found: Breakdown) -> list[Share]:
     listed = places if len(places) == _LISTED_SHARES + 1 else places[:_LISTED_SHARES]
     shares = [
         share(
-            found.share_label(at),
+            full_name(found.evaluation.case, over, at) if table else found.share_label(at),
             found.values[at],
             f"{over}[#{table.positions[at] + 1}].{found.whole.name}" if table and is_of_rows else "",
         )
         for at in listed
     ]
     rest = places[len(listed) :]
-    return [*shares, share(Message("view.the-other", count=len(rest)), np.sum(found.values[rest]))] if rest else shares
+    return (
+        [*shares, share(Message("view.the-other", count=len(rest)), np.sum(found.values[rest]))]
+        if rest
+        else shares
+    )
 
 
-def build_metrics(tab: Tab, metrics: Sequence[Metric], before: Sequence[Metric], explain: Callable[[str], Any]) -> None:
+def build_metrics(
+    tab: Tab, metrics: Sequence[Metric], before: Sequence[Metric], explain: Callable[[str], Any]
+) -> None:
     """`before` are those of the baseline."""
     earlier = {metric.name: metric for metric in before}
     with ui.element().classes("figures"):
@@ -132,10 +145,14 @@ def build_shares(tab: Tab, title: str, shares: Sequence[Share], explain: Callabl
     with ui.element().classes("shares"):
         ui.label(tab.word(title)).classes("subheading")
         for share in shares:
-            line = clickable("share", partial(explain, share.address)) if share.address else ui.element().classes("share")
+            line = (
+                clickable("share", partial(explain, share.address))
+                if share.address
+                else ui.element().classes("share")
+            )
             with line.style(f"--part: {100 * abs(share.share) / largest:.1f}%"):
                 line.props["title"] = tab.word(share.label)
                 ui.label(tab.word(share.label)).classes("ellipsis")
                 ui.element().classes("track")
-                ui.label(tab.word(shown(share.value, DIGITS)))
+                ui.label(tab.word(shown(share.value, DIGITS if abs(share.value) >= 0.01 else 2)))
                 ui.label(percent(share.share))
