@@ -171,7 +171,7 @@ def test_a_log_of_one_device_needs_no_names():
         ("循环次数,甲饱和压降,甲热阻,乙饱和压降,乙热阻", "甲乙"),
         ("cycle,V_CE(sat)_A,Rth_jc_A,V_CE(sat)_B,Rth_jc_B", "AB"),
         ("cycle,vce_sat@A,rth@A,vce_sat@B,rth@B", "AB"),
-        (",M1,,M2,\ncycle,vce,rth,vce,rth", ["M1", "M2"]),
+        (",DUT1,,DUT2,\ncycle,vce,rth,vce,rth", ["DUT1", "DUT2"]),
     ],
 )
 def test_a_wide_log_has_columns_for_each_device(tmp_path, header, names):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fitrules import calibrate, load, plan_test, validate, weibull
+from fitrules import InputError, calibrate, load, plan_test, validate, weibull
 from fitrules.analysis.lifedata.regression import regress
 from fitrules.analysis.lifedata.sample import Sample
 from tests.analysis.lifedata.rulesets import bearing_life
@@ -85,3 +85,8 @@ def test_no_overlay_is_written_if_another_output_cannot_be(cli, tmp_path, option
     fit = ("--ruleset", "sintered-copper", "--fit", "scale_factor", "--write-overlay", tmp_path / "o")
     assert cli("calibrate", tmp_path / "r.csv", *fit, option[0], tmp_path / option[1]).code == 2
     assert list((tmp_path / "o").iterdir()) == []
+
+
+def test_an_overlay_cannot_take_the_name_of_a_bundled_ruleset(tmp_path):
+    with pytest.raises(InputError, match="cannot name the overlay"):
+        fitted().write_overlay(tmp_path / "o", id="lesit")

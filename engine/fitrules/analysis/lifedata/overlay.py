@@ -20,10 +20,11 @@ from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.language import LANGUAGES, Message, Translated, worded
 from fitrules.base.version import __version__
 from fitrules.core.cases.address import parse_address
+from fitrules.core.rules.bundled import RULESETS
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder
 from fitrules.core.rules.overlay import define
 from fitrules.core.rules.planner import build_plan
-from fitrules.core.rules.registry import REFERENCE, Loaded
+from fitrules.core.rules.registry import REFERENCE, Loaded, Registry
 
 Document = dict[str, Any]
 
@@ -195,7 +196,11 @@ def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
 
 
 def write_overlays(result: Findings, folder: Path, id: str, version: str, lower_bound: bool) -> list[Path]:
-    if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" == str(result.ruleset):
+    taken = {
+        str(result.ruleset),
+        *(entry.ref for entry in Registry(()).entries() if entry.path.is_relative_to(RULESETS)),
+    }
+    if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" in taken:
         raise refusal("bad-option.overlay-name", name=f"{id}@{version}")
     slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
     drafts = [_Draft(result, group, lower_bound) for group in result.groups]
