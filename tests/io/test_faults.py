@@ -125,6 +125,22 @@ def test_a_mixed_parts_list_needs_a_filter():
     assert "no row has 'MOS'" in refused(parts, path, where=["类别=IGBT", "类别=MOS"])
 
 
+@pytest.mark.parametrize(
+    ("header", "rows", "code"),
+    [
+        ("name,Stück", ["T1,6", "T2,2"], "possible-input"),
+        ("name,qty,x", ["T1,,4 pcs", "T2,,2 pcs"], "possible-input"),
+        ("name,Description", ["T1,IGBT 1200V 40A", "T2,Resistor"], "mixed-kinds"),
+        ("name", ["Q1", "R4"], "mixed-kinds"),
+        ("name,qty", ["U,2", "V,2", "W,2", "rectifier,6"], "summary-row"),
+        ("No.,name,Vces,Price", ["1,U1,1200,2.5", "2,V1,650,3"], "ignored-columns"),
+    ],
+)
+def test_weak_evidence_draws_one_warning(tmp_path, header, rows, code):
+    lines = [f"{header},{COLUMNS}", *(f"{row},{CELLS}" for row in rows)]
+    assert codes(parts(text_file(tmp_path, "\n".join(lines))))[0] == code
+
+
 def test_a_result_says_what_was_read(tmp_path):
     text = "Parts\nname,Price,Loss (kW),package,FWD,rth_ja\n"
     text += "Q1,2.5,0.01,TO247,yes,4\nR1,0.1,0,0603,no,0\nTotal,2.6\n"

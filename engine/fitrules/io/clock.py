@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fitrules.base.errors import InputError
+from fitrules.base.text import plain_number
 from fitrules.io.cells import Faults, is_blank, text_of, values_of
 from fitrules.io.fields import UnreadColumn
 from fitrules.io.layout import FoundColumn
@@ -110,7 +111,9 @@ def likely_clocks(columns: Sequence[UnreadColumn]) -> list[Clock]:
                 parts.setdefault("compact", column.position)
         elif part := _calendar_part(column):
             parts.setdefault(part, column.position)
-        elif (unit := _elapsed_unit(column)) and (is_rising(column.numbers) or not column.unit):
+        elif (unit := _elapsed_unit(column, plain_number(text) or 0)) and (
+            is_rising(column.numbers) or not column.unit
+        ):
             alone.append(Clock({"elapsed": column.position}, unit))
     if parts.keys() & {"stamp", "compact"}:
         parts = {part: at for part, at in parts.items() if part not in ("year", "month", "day")}
@@ -138,15 +141,14 @@ def _calendar_part(column: UnreadColumn) -> str:
     return ""
 
 
-def _elapsed_unit(column: UnreadColumn) -> str:
+def _elapsed_unit(column: UnreadColumn, first: float) -> str:
     """The unit that the header states, or that the size of a count from 1970 or 1900 shows."""
     if column.unit:
         return column.unit if conversion(column.unit, CLOCK) else ""
-    first = column.numbers[0]
-    if 36526 <= first < 58440 and (column.numbers % 1).any():
-        return "d"
-    if not (np.diff(column.numbers) > 0).all():
+    if first < 36526 or not (np.diff(column.numbers) > 0).all():
         return ""
+    if first < 58440 and (column.numbers % 1).any():
+        return "d"
     return "s" if 6e8 < first < 3e9 else "ms" if 6e11 < first < 3e12 else ""
 
 

@@ -52,6 +52,8 @@ def evidence(
             and conversion(column.unit, field)
         ):
             found.append("weak" if _could_be(column, field, is_sample) else None)
+    if field.is_weight and column.unit == "%" and abs(column.numbers.sum() - 100) < 1:
+        found.append("weak")
     return max(found, key=GRADES.index)
 
 
@@ -129,7 +131,7 @@ def _could_be(column: UnreadColumn, field: WantedColumn, is_sample: bool) -> boo
     ):
         return False
     if field.type == "integer" and (
-        (values % 1).any() or np.median(values) >= 1000 or (is_sample and not values.all())
+        (values % 1).any() or np.median(values) >= 300 or (is_sample and not values.all())
     ):
         return False
     # Among test results, a number that stays the same over each run of rows is a condition.

@@ -1,9 +1,10 @@
 """What a caller tells the reader: the columns that it wants, and the user's options."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, TypedDict
 
 import numpy as np
@@ -13,9 +14,15 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number, suggestion
 from fitrules.io.cells import is_unfilled, text_of, values_of
 
+_PIECES = re.compile(r"(?<=\d)\s?(pcs?|ea|x|[个只件颗次])$", re.I)
+
 FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
 Evidence = Literal["clear", "strong", "weak"] | None
 """That a column gives an input: enough to read it, to stop and ask, or to warn."""
+
+
+def _filled_text(cell: object) -> str:
+    return "" if is_unfilled(cell) else text_of(cell)
 
 
 @dataclass(frozen=True)
@@ -31,12 +38,16 @@ class UnreadColumn:
 
     @cached_property
     def texts(self) -> list[str]:
-        return ["" if is_unfilled(cell) else text_of(cell) for cell in values_of(self.cells)]
+        text = lru_cache(maxsize=None, typed=True)(_filled_text)
+        return [
+            text(cell) if isinstance(cell, str | float | int) else _filled_text(cell)
+            for cell in values_of(self.cells)
+        ]
 
     @cached_property
     def numbers(self) -> NDArray[np.float64]:
         """With NaN for a cell that holds no plain number."""
-        known = {text: plain_number(text.replace(",", ".")) for text in set(self.texts)}
+        known = {text: plain_number(_PIECES.sub("", text).replace(",", ".")) for text in set(self.texts)}
         return np.array([known[text] for text in self.texts], np.float64)
 
 
