@@ -37,8 +37,20 @@ DESKTOP = {
 def partition_rates(devices, ruleset, case):
     if devices.empty:
         return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-    # Dask already runs one task on each core.
-    result = ruleset.evaluate(case, tables={"devices": devices}, on_error="skip", threads=1)
+    try:
+        # Dask already runs one task on each core.
+        result = ruleset.evaluate(case, tables={"devices": devices}, on_error="skip", threads=1)
+    except fitrules.InputError as error:
+        # With no good row there is no result. A fault in the rest of the case still stops the run.
+        if not all(problem.where.startswith("devices") for problem in error.problems):
+            raise
+        reason = f"no row of this partition could be rated; the first fault is {error.problems[0]}"
+        return (
+            devices.reindex(columns=["name"])
+            .reindex(columns=list(COLUMNS))
+            .assign(error=reason)
+            .astype(COLUMNS)
+        )
     return result.table("devices").reindex(columns=list(COLUMNS)).astype(COLUMNS).set_axis(devices.index)
 
 

@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from fitrules.base.errors import InputError
-from fitrules.base.files import atomic_output, sha256_of
+from fitrules.base.files import accepts_files, atomic_output, check_writable, scratch_file, sha256_of
 
 
 def test_output_replaces_the_target_and_keeps_its_permissions(tmp_path):
@@ -51,3 +53,36 @@ def test_hash_is_the_published_one_for_abc(tmp_path):
     assert sha256_of(tmp_path / "abc") == "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
     with pytest.raises(InputError, match="absent: cannot be read: no such file"):
         sha256_of(tmp_path / "absent")
+
+
+def deny_writing(monkeypatch, is_denied):
+    """As Windows does: `os.access` sees nothing wrong, and opening fails. Returns the attempts."""
+    attempts, plain_open = [], Path.open
+
+    def guarded_open(path, mode="r", *arguments, **options):
+        if is_denied(path) and mode not in ("r", "rb"):
+            attempts.append(path)
+            raise PermissionError(13, "Access is denied")
+        return plain_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", guarded_open)
+    return attempts
+
+
+def test_a_folder_that_denies_writing_is_tried_once(tmp_path, monkeypatch):
+    with scratch_file(tmp_path) as file:
+        file.write(b"1")
+    assert accepts_files(tmp_path)
+    assert list(tmp_path.iterdir()) == []
+    attempts = deny_writing(monkeypatch, lambda path: path.parent == tmp_path)
+    with pytest.raises(InputError, match="denied"):
+        check_writable(tmp_path / "out.csv")
+    assert len(attempts) == 1
+    assert not accepts_files(tmp_path)
+
+
+def test_an_output_that_is_open_elsewhere_is_refused_before_the_work(cli, tmp_path, monkeypatch):
+    (target := tmp_path / "life.xlsx").write_text("old")
+    deny_writing(monkeypatch, lambda path: path == target)
+    run = cli("lifetime", tmp_path / "not-yet-read.csv", "--ruleset", "skim63", "-o", target)
+    assert (run.code, "close it" in run.err, target.read_text()) == (2, True, "old")

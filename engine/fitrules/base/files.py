@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from typing import IO
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
@@ -106,24 +107,29 @@ def check_writable(path: FilePath, *, inputs: Iterable[FilePath] = ()) -> None:
     target = Path(os.path.realpath(path))
     try:
         _check_target(path, target, inputs)
-        _try_new_file(target.parent)
+        with scratch_file(target.parent):
+            pass
     except OSError as error:
         raise _unwritable(path, reason_for(error)) from error
 
 
 def accepts_files(folder: FilePath) -> bool:
-    try:
-        _try_new_file(Path(folder))
-    except OSError:
-        return False
-    return True
+    with suppress(OSError), scratch_file(folder):
+        return True
+    return False
 
 
-def _try_new_file(folder: Path) -> None:
+@contextmanager
+def scratch_file(folder: FilePath) -> Iterator[IO[bytes]]:
+    """A new file that is deleted after the block."""
     # Where Windows denies writing, `tempfile` tries two billion other names before it gives up.
-    probe = folder / f".{secrets.token_hex(8)}"
-    probe.touch(exist_ok=False)
-    probe.unlink()
+    path = Path(folder, f".{secrets.token_hex(8)}")
+    file = path.open("xb+")
+    try:
+        with file:
+            yield file
+    finally:
+        path.unlink(missing_ok=True)
 
 
 def _check_target(path: FilePath, target: Path, inputs: Iterable[FilePath]) -> None:

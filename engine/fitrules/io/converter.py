@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Message
 from fitrules.core.cases.rows import Origin, Rows
 from fitrules.core.cases.table_read import TableRead
 from fitrules.io import weights
@@ -42,7 +43,11 @@ class Converter:
         self._table, self._request, self._layout, self._decimal = table, request, layout, decimal
         self._record = layout.record
         self._numbers = NumberReader(decimal, table)
-        self._times = {c.key: TimeReader(c, self._numbers) for c in layout.columns if c.field.type == "time"}
+        self._times = {
+            c.key: TimeReader(c, self._numbers, in_workbook=bool(table.origin.sheet))
+            for c in layout.columns
+            if c.field.type == "time"
+        }
         self._untold = list(layout.notices)
         self._told: set[tuple[str, str]] = set()
         self._first = True
@@ -50,7 +55,12 @@ class Converter:
 
     @property
     def record(self) -> TableRead:
-        return replace(self._record, passed_over=tuple(self._table.passed.values()))
+        stamped = {key for key, reader in self._times.items() if reader.has_stamps}
+        columns = tuple(
+            replace(one, note=one.note or Message("series.timestamps")) if one.input in stamped else one
+            for one in self._record.columns
+        )
+        return replace(self._record, columns=columns, passed_over=tuple(self._table.passed.values()))
 
     def observe(self, block: RowBatch) -> None:
         for column in self._layout.columns:
@@ -64,12 +74,11 @@ class Converter:
             self._record = replace(
                 self._record, first_row=self._record.first_row or numbers[0], last_row=numbers[-1]
             )
-        origin = replace(
-            self._table.origin, row_numbers=numbers, headers=self._layout.labels, read=self.record
-        )
+        origin = replace(self._table.origin, row_numbers=numbers, headers=self._layout.labels)
         faults = Faults(origin)
         columns = {column.key: self._convert(column, block, faults) for column in self._layout.columns}
         faults.raise_any()
+        origin = replace(origin, read=self.record)
         notices, self._untold = self._untold, []
         if self._layout.weighs:
             notices += self._weigh(columns, block, origin)

@@ -108,6 +108,12 @@ def open_parquet(path: Path) -> ParquetTable:
 def _part(file: Path, root: Path) -> _Part:
     with understood(file, "damaged-file.parquet"):
         schema, count = read_schema(file), read_metadata(file).num_rows
+        if any(b"pandas.period" in (field.metadata or {}).values() for field in schema):
+            import pandas as pd
+
+            # Until pandas has handed it some periods, Arrow reads them as bare whole numbers.
+            pa.array(pd.period_range("2000", periods=1))
+            schema = read_schema(file)
         folders = (unquote(name).partition("=") for name in file.relative_to(root).parts[:-1])
         implied: dict[str, str | range] = {
             name: value.replace("__HIVE_DEFAULT_PARTITION__", "") for name, equals, value in folders if equals

@@ -1,6 +1,7 @@
 """A column of time: seconds, timestamps, or times of day with their dates in another column."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -11,40 +12,61 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fitrules.base.language import Message
+from fitrules.io.bare_times import date_digits, other_than_seconds, packed_dates
 from fitrules.io.cells import CellFault, Faults, check_readable, is_blank, quoted, text_of, values_of
 from fitrules.io.layout import FoundColumn
 from fitrules.io.numbers import Floats, NumberReader, is_text
+from fitrules.io.units import is_unit
 
 Integers = NDArray[np.int64]
 
 _SECOND = 10**9
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": _SECOND}
 _LOOKS_LIKE_STAMP = re.compile(
-    r"\d:\d|\d[-/.年]\d+[-/.月]\d|\d[ -][a-z]{3,9}\.?[ -]\d|[a-z]{3} \d+,? \d{4}", re.I
+    r"\d:\d|^\d{8}[T _-]\d{4}|\d分[\d.]+秒|"
+    r"\d[-/.年]\d+[-/.月]\d|\d[ -][a-z]{3,9}\.?[ -]\d|[a-z]{3} \d+,? \d{4}",
+    re.I,
 )
 _STAMP = (
-    r"(?i)^(?P<date>.*?)(?:(?:^|[T _]|, )(?P<h>\d{1,6}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?"
+    r"(?i)^(?P<date>.*?)(?:(?:^|[T _]|, )(?P<h>1?\d{1,6}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d))?"
     r"(?:[.,](?P<fraction>\d+))?\s*(?P<half>[ap]m)?\s*(?:(?P<utc>z|utc|gmt)?"
     r"(?:(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?))?$"
 )
+_RESPELLINGS = (
+    (r"^(\d{8})[T _:-](\d\d)(\d\d)(\d\d)\b", r"\1 \2:\3:\4"),
+    (r"^(\d{8})[T _:-](\d\d)(\d\d)\b", r"\1 \2:\3"),
+    (r"(\d:\d\d:\d\d)[: ](\d{3})\b", r"\1.\2"),
+    (r"(\d+)[时時点](\d+)分([\d.]+)秒", r"\1:\2:\3"),
+    (r"日(\d)", r"日 \1"),
+)
+_JUDGED = 1000
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 
 
 class TimeReader:
     """Reads one column of time, piece by piece. Timestamps count from the first of them."""
 
-    def __init__(self, column: FoundColumn, numbers: NumberReader) -> None:
+    def __init__(self, column: FoundColumn, numbers: NumberReader, *, in_workbook: bool = False) -> None:
+        self._in_workbook = in_workbook
         self._column = column
         self._numbers = numbers
         self._stamps: bool | None = None
-        self._checked = False
+        self._checked, self._digits = False, 0
         self._form: tuple[bool, bool] | None = None
         """Whether the first timestamp has a date, and whether it has a time zone."""
         self._starts: dict[str, int | None] = {"day first": None, "month first": None}
         """The first timestamp, under each order of day and month that the dates have not ruled out."""
 
+    @property
+    def has_stamps(self) -> bool:
+        """Whether the cells read so far were dates or times of day, and so need no unit."""
+        return any(start is not None for start in self._starts.values())
+
     def read(self, values: Any, dates: Any, faults: Faults) -> Floats:
         kind = getattr(values, "type", None)
+        if getattr(kind, "extension_name", "") == "pandas.period":
+            values = pa.array(values.to_pandas().dt.start_time, from_pandas=True)
+            kind = values.type
         if kind is not None and pa.types.is_date(kind):
             values, kind = values.cast(pa.timestamp("ms")), pa.timestamp("ms")
         if kind is not None and (pa.types.is_timestamp(kind) or pa.types.is_duration(kind)):
@@ -53,9 +75,7 @@ class TimeReader:
             first = next((cell for cell in values_of(values[:1000]) if not is_blank(cell)), None)
             self._stamps = None if first is None else _LOOKS_LIKE_STAMP.search(_stamp_text(first)) is not None
         if not self._stamps:
-            seconds = self._numbers.read(values, self._column, faults.add)
-            self._check_seconds(seconds, faults)
-            return seconds
+            return self._from_numbers(self._numbers.read(values, self._column, faults.add), faults)
         texts = self._texts(values, faults)
         if (
             dates is not None
@@ -65,23 +85,33 @@ class TimeReader:
             texts = pc.binary_join_element_wise(days, texts, " ")
         return self._from_text(texts, faults)
 
-    def _check_seconds(self, seconds: Floats, faults: Faults) -> None:
-        """Refuse bare numbers that are more likely to be days or milliseconds."""
-        if self._checked or self._column.unit or len(seconds) < 2:
-            return
-        self._checked = True
-        step = float(np.median(np.diff(seconds[:100])))
-        round_step = f"{step:.2e}"[:4] in ("1.00", "2.00", "2.50", "5.00")
-        if 36526 <= seconds[0] < 58440 and 0 < step < 1 and not round_step:
-            key, unit = "cell.day-number", "d"
-        elif seconds[0] > 1e11:
-            key, unit = "cell.epoch", "ms"
-        else:
-            return
+    def _from_numbers(self, numbers: Floats, faults: Faults) -> Floats:
+        """Seconds, unless the first numbers show that they are dates, or raise a doubt."""
+        first = numbers[np.isfinite(numbers)][:_JUDGED]
+        if not self._checked and len(first) and not is_unit(self._column.unit):
+            self._checked, self._digits = True, date_digits(first)
+            if not self._digits and (doubt := other_than_seconds(first)):
+                self._doubt(*doubt, float(first[0]), faults)
+        if not self._digits:
+            return numbers
+        seconds = packed_dates(numbers, self._digits)
+        for row in np.flatnonzero(np.isnan(seconds) & ~np.isnan(numbers)):
+            message = Message("cell.unlike-times", cell=quoted(f"{numbers[row]:.15g}"))
+            faults.add(int(row), self._column.key, CellFault(message, "bad-time"))
+        return self._since_start(np.nan_to_num(seconds).astype(np.int64), ~np.isnan(seconds), "day first", 1)
+
+    def _doubt(self, key: str, units: Sequence[str], is_strong: bool, value: float, faults: Faults) -> None:
         name, place = self._column.key, self._column.position + 1
-        options = [Message("option.column-quoted", input=f"{name}[{u}]", header=place) for u in (unit, "s")]
-        message = Message(key, value=float(seconds[0]), options=options)
-        faults.add(0, self._column.key, CellFault(message, "ambiguous-time"))
+        options = [Message("option.column-quoted", input=f"{name}[{u}]", header=place) for u in units]
+        message = Message(key, value=value, options=options)
+        # In a workbook, day numbers are dates that have lost their format.
+        if is_strong or self._in_workbook:
+            faults.add(0, name, CellFault(message, "ambiguous-time"))
+        else:
+            self._numbers.remarks[name, "ambiguous-time"] = (
+                0,
+                Message("series.taken-as-seconds", doubt=message),
+            )
 
     def _texts(self, values: Any, faults: Faults) -> pa.Array:
         if not is_text(values):
@@ -103,7 +133,11 @@ class TimeReader:
                     ticks = _integers(texts.cast(pa.timestamp("ns", zone)))
                     self._form = (True, zone is not None)
                     return next(iter([self._since_start(ticks, present, order) for order in self._starts]))
-        parts = pc.extract_regex(pc.utf8_normalize(texts, "NFKC"), _STAMP)
+        usual = pc.utf8_normalize(texts, "NFKC")
+        for pattern, replacement in _RESPELLINGS:
+            if re.search(pattern, str(usual[int(present.argmax())])):
+                usual = pc.replace_substring_regex(usual, pattern, replacement)
+        parts = pc.extract_regex(usual, _STAMP)
         part = {item.name: pc.struct_field(parts, item.name).fill_null("") for item in parts.type}
         clock, bad = self._clock(part, present, faults)
         days = pc.utf8_trim_whitespace(part["date"]).dictionary_encode()
@@ -192,7 +226,9 @@ def _day_number(text: str, order: str) -> int | None:
         return 0
     day = None
     with suppress(ValueError):
-        if found := re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", text):
+        if found := re.fullmatch(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?", text) or re.fullmatch(
+            r"(\d{4})(\d\d)(\d\d)", text
+        ):
             day = date(*map(int, found.groups()))
         elif found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", text):
             first, second, year = int(found[1]), int(found[3]), int(found[4])

@@ -57,13 +57,21 @@ def test_a_partitioned_devices_table(client, tmp_path):
     devices = baselines.discrete_devices(600).assign(name=[f"Q{n}" for n in range(600)])
     expected = baselines.discrete_numpy(devices)
     devices.loc[450, "package"], expected[450] = "TO999", np.nan
+    devices.loc[100:199, "package"], expected[100:200] = "TO999", np.nan
     (tmp_path / "in").mkdir()
     for number, start in enumerate(range(0, 700, 100)):
         devices[start : start + 100].to_parquet(tmp_path / "in" / f"part.{number}.parquet", index=False)
     names = example("devices")
     rules = fitrules.load("igbt-failure-rate")
     total, left_out = names["device_rates"](tmp_path / "in", tmp_path / "out", rules, names["DESKTOP"])
-    assert (total, left_out) == (pytest.approx(np.nansum(expected)), 1)
+    assert (total, left_out) == (pytest.approx(np.nansum(expected)), 101)
     rows = pd.read_parquet(tmp_path / "out").set_index("name").loc[devices["name"]]
     np.testing.assert_allclose(rows["failure_rate"], expected, rtol=1e-12)
     assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_a_fault_outside_the_devices_stops_a_partition():
+    names, devices = example("devices"), baselines.discrete_devices(3)
+    case = names["DESKTOP"] | {"inputs": {"lead_free": "perhaps"}}
+    with pytest.raises(fitrules.InputError, match="lead_free"):
+        names["partition_rates"](devices, fitrules.load("igbt-failure-rate"), case)

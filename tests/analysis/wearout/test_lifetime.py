@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fitrules
-from fitrules.analysis.wearout import compiled, rainflow, series
+from fitrules.analysis.wearout import compiled, rainflow, samples, series
 from fitrules.analysis.wearout.foster import FosterNetwork
 from fitrules.analysis.wearout.lifetime import lifetime
 from fitrules.base.errors import InputError, RulesetError
@@ -133,7 +133,7 @@ def test_a_constant_temperature_does_no_damage_and_says_why():
         (80 + 20 * np.sin(np.arange(400) * 1.9), ["coarse-sampling"]),
         (80 + 20 * np.sin(np.arange(400) / 9) + np.resize([0, 0.1], 400), []),
         ([25, *(80 + 20 * np.sin(np.arange(400) / 5))], ["first-sample"]),
-        ([*range(25, 80), *(80 + 20 * np.sin(np.arange(400) / 5))], []),
+        ([*range(25, 80), *(80 + 20 * np.sin(np.arange(400) / 5))], ["unsettled-start"]),
         (353 + 20 * np.sin(np.arange(400) / 5), ["looks-like-kelvin"]),
     ],
     ids=["fine", "coarse", "harmless ripple", "initial value", "warming up", "kelvin"],
@@ -200,6 +200,7 @@ def test_any_ruleset_with_the_roles_will_do(tmp_path):
 
 def test_memory_does_not_grow_with_the_series(tmp_path, monkeypatch):
     monkeypatch.setattr(series, "BLOCK", 2048)
+    monkeypatch.setattr(samples, "BLOCK", 2048)
     monkeypatch.setattr(rainflow, "BLOCK", 2048)
     monkeypatch.setattr(compiled, "PLAIN_SAMPLES", 0)
 

@@ -4,7 +4,7 @@ import pyarrow as pa
 import pytest
 from scipy.io import savemat
 
-from fitrules.analysis.wearout import series
+from fitrules.analysis.wearout import samples, series
 from fitrules.analysis.wearout.cycles import count_cycles
 from fitrules.analysis.wearout.foster import FosterNetwork
 from fitrules.analysis.wearout.lifetime import lifetime
@@ -28,6 +28,7 @@ NETWORK = FosterNetwork([0.1], [2])
 @pytest.fixture(autouse=True, params=[1, 1000], ids=["in pieces", "whole"])
 def piece_size(request, monkeypatch):
     monkeypatch.setattr(series, "BLOCK", request.param)
+    monkeypatch.setattr(samples, "BLOCK", request.param)
 
 
 def counted(*args, **options):

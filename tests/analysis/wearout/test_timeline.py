@@ -14,8 +14,7 @@ def verdicts(steps, max_step=None):
         try:
             for at in range(0, len(times), size):
                 timeline.feed(times[at : at + size], lambda row, at=at: f"sample {at + row}")
-            timeline.finish()
-            said.add("accepted")
+            said.add(next((warning.code for warning in timeline.finish()), "accepted"))
         except InputError as error:
             said.add(str(error))
     assert len(said) == 1, said
@@ -49,6 +48,24 @@ def test_the_longest_of_several_gaps_is_named_despite_jitter():
 )
 def test_uneven_steps_are_not_gaps(steps):
     assert verdicts(steps) == "accepted"
+
+
+UNEVEN = np.random.default_rng(1).uniform(0.05, 1, 60).tolist()
+
+
+@pytest.mark.parametrize(
+    ("steps", "said"),
+    [
+        ([*[1] * 30, 500, 900, *[1] * 30], "sample 32: a gap of 900 s (the longest of 2)"),
+        ([*UNEVEN, 900, *UNEVEN], "sample 61: a gap of 900 s ends"),
+        ([900, *UNEVEN], "sample 1: a gap of 900 s ends"),
+        ([*UNEVEN, 900], "sample 61: a gap of 900 s ends"),
+        ([*UNEVEN, 20, *UNEVEN, 70, *UNEVEN, 3000, 1], "sample 183: a gap of 3000 s (the longest of 3)"),
+        ([*UNEVEN[:5], 900, *UNEVEN[:5]], "possible-gap"),
+    ],
+)
+def test_gaps_hide_neither_behind_each_other_nor_in_uneven_sampling(steps, said):
+    assert verdicts(steps).startswith(said)
 
 
 def test_max_step_decides_what_a_gap_is():

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import scratch_file
 from fitrules.core.cases.bind import LISTED_ROWS
 from fitrules.core.cases.bound import Names
 from fitrules.core.cases.rows import Rows
@@ -93,5 +93,5 @@ class NameRegister:
 @contextmanager
 def name_register(folder: Path) -> Iterator[NameRegister]:
     """`folder` should be on a disk; the system's temporary folder may be in memory."""
-    with TemporaryFile(dir=folder) as file:
+    with scratch_file(folder) as file:
         yield NameRegister(file)

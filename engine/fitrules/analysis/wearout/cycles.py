@@ -7,11 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.wearout.rainflow import Cycles, RainflowCounter
+from fitrules.analysis.wearout.rainflow import Cycles, HeatingTime, RainflowCounter
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.series import Residue, Series, SeriesOptions
 from fitrules.base.errors import Notice
 from fitrules.base.serial import Stamped
+from fitrules.core.cases.table_read import TableRead
 from fitrules.io.fields import check_options
 
 ROUNDING_ERROR = 1e-7
@@ -29,6 +30,10 @@ class CycleCount(Stamped):
         samples: the length of the series.
         duration: the time that the cycles stand for, in s.
         files: the SHA-256 of each file that was read.
+        heating_time: the rule by which heating times were taken.
+        assumes_seconds: whether the times stated no unit.
+        skip_start: the time that was left out at the start, in s.
+        tables_read: which column became which input, and the rows that were used.
     """
 
     residue: Residue
@@ -37,13 +42,28 @@ class CycleCount(Stamped):
     files: Mapping[str, str]
     warnings: tuple[Notice, ...]
     _table: pd.DataFrame = field(repr=False)
+    heating_time: HeatingTime = "pulse"
+    assumes_seconds: bool = False
+    skip_start: float = 0.0
+    tables_read: tuple[TableRead, ...] = field(default=(), repr=False)
 
     def table(self) -> pd.DataFrame:
         """A row for each cycle, in order of `start`: `swing` (K), `mean_temp` (°C), `on_time` (the heating
         time, s), `count` (1 or 0.5) and `start` (the time of its first reversal, s)."""
         return self._table.copy()
 
-    _json = ("files", "residue", "samples", "duration", "cycles=_table", "warnings")
+    _json = (
+        "files",
+        "tables_read",
+        "residue",
+        "heating_time",
+        "samples",
+        "duration",
+        "assumes_seconds",
+        "skip_start",
+        "cycles=_table",
+        "warnings",
+    )
 
 
 def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[SeriesOptions]) -> CycleCount:
@@ -57,13 +77,14 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
         heating_time: "pulse" takes the width of each cycle's own pulse. "valley-to-peak" is the rule of
             release 0.1 and of many other programs, which the smallest drift can upset.
         time: the times of a bare array, in s or as timestamps.
-        time_step: the time between samples in s, for a series without times.
+        time_step: the time between samples in s or as a timedelta, for a series without times.
         max_step: the longest time step that is not a gap, in s.
+        skip_start: leave out so many seconds at the start, such as the warming up.
         foster: a `FosterNetwork`. The series then holds `power` (W) and `coolant_temp` (°C).
         coolant_temp: in °C, in place of that column.
         progress: called with the share of the series read so far, from 0 to 1.
-        columns, sheet, encoding, decimal, ignore: how to read the table, as in
-            `columns={"time": 1, "junction_temp": "Tj [K]"}`.
+        columns, sheet, encoding, decimal, ignore, header_row, first_row, last_row, where: how to read
+            the table, as in `columns={"time": 1, "junction_temp": "Tj [K]"}`.
     """
     check_options(options, SeriesOptions)
     source = Series(series, residue, any_level=True, **options)
@@ -75,7 +96,16 @@ def count_cycles(series: Any, *, residue: Residue = "half", **options: Unpack[Se
     order = np.argsort(column("start"), kind="stable")
     table = pd.DataFrame({header: column(name)[order] for header, name in COLUMNS.items()}, copy=False)
     return CycleCount(
-        residue, source.timeline.samples, source.duration, source.files(), tuple(source.notices), table
+        residue,
+        source.samples,
+        source.duration,
+        source.files(),
+        tuple(source.notices),
+        table,
+        source.heating_time,
+        source.assumes_seconds,
+        source.skip_start,
+        source.tables_read,
     )
 
 

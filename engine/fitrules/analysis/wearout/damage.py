@@ -63,6 +63,12 @@ class DamageSum:
         self._counted = 0
         self._worst, self._worst_damage = Cycles.join([]), np.empty(0)
         self._coarse_damage = self._damage = 0.0
+        self._largest = (0.0, 0.0)
+
+    @property
+    def largest_share(self) -> float:
+        """The share of the damage that the cycle with the largest swing does."""
+        return self._largest[1] / self._damage if self._damage else 0.0
 
     @property
     def coarse_share(self) -> float:
@@ -71,6 +77,8 @@ class DamageSum:
 
     def add(self, cycles: Cycles) -> Floats:
         """The damage of each cycle."""
+        if not len(cycles):
+            return np.empty(0)
         if not self._counted and len(cycles) > 1:
             # Alone, the first cycle reports a missing input once and not for thousands of rows.
             return np.append(self.add(cycles[:1]), self.add(cycles[1:]))
@@ -82,6 +90,8 @@ class DamageSum:
         self._counted += len(cycles)
         self._damage += float(damage.sum())
         self._coarse_damage += float(damage.sum(where=cycles.steps < FEWEST_STEPS))
+        largest = np.argmax(cycles.swing)
+        self._largest = max(self._largest, (float(cycles.swing[largest]), float(damage[largest])))
         self._matrix.feed(cycles, damage)
         least = np.partition(damage, -self._top)[-self._top] if len(damage) > self._top else -np.inf
         rivals = np.flatnonzero(damage >= least)

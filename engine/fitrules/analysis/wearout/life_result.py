@@ -11,6 +11,7 @@ from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Translated, worded
 from fitrules.base.serial import Record, Stamped
+from fitrules.core.cases.table_read import TableRead
 from fitrules.core.results.basis import Assumption, Identity, Validity
 from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.result import Result
@@ -27,6 +28,9 @@ class Profile(Record):
         min_temp, max_temp: of the junction, in °C.
         time_step: in s, if it was given in place of times.
         coolant_temp: in °C, if it was given as one value.
+        heating_time: the rule by which heating times were taken.
+        assumes_seconds: whether the times stated no unit.
+        skip_start: the time that was left out at the start, in s.
     """
 
     samples: int
@@ -40,6 +44,9 @@ class Profile(Record):
     foster: FosterNetwork | None
     coolant_temp: float | None
     _trace: pd.DataFrame = field(repr=False)
+    heating_time: str = "pulse"
+    assumes_seconds: bool = False
+    skip_start: float = 0.0
 
     def trace(self) -> pd.DataFrame:
         """`time` (s) and `junction_temp` (°C) of the lowest and highest sample in up to 1024 stretches."""
@@ -136,6 +143,7 @@ class Lifetime(Stamped):
     files: Mapping[str, str]
     """The SHA-256 of each file that was read."""
     warnings: tuple[Notice, ...]
+    tables_read: tuple[TableRead, ...] = field(default=(), repr=False)
 
     @property
     def damage(self) -> float:
@@ -157,4 +165,4 @@ class Lifetime(Stamped):
         rows = [{"ruleset": str(model.ruleset), **_headline(model)} for model in self.models]
         return pd.DataFrame(rows).astype({"failure_probability": float})
 
-    _json = ("files", "profile", "set", "models", "warnings")
+    _json = ("files", "tables_read", "profile", "set", "models", "warnings")

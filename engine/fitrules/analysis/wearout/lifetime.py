@@ -8,7 +8,7 @@ from fitrules.analysis.wearout.cycles import ROUNDING_ERROR, stream_cycles
 from fitrules.analysis.wearout.damage import DamageSum, roles_of
 from fitrules.analysis.wearout.digest import Trace
 from fitrules.analysis.wearout.life_result import Lifetime, Profile
-from fitrules.analysis.wearout.sampling import Extremes, coarse_warnings
+from fitrules.analysis.wearout.sampling import Extremes, coarse_warnings, other_time_unit, unsettled_start
 from fitrules.analysis.wearout.series import Residue, Series, SeriesOptions
 from fitrules.api.comparison import OneOrSeveral, as_rulesets, knowing
 from fitrules.api.ruleset import SearchPath
@@ -62,9 +62,9 @@ def lifetime(
             one_sum.add(cycles)
     if not source.duration:
         raise InputError(Notice("empty-series.no-duration", source=file))
-    lives = [one_sum.finish(source.duration, source.timeline.end - source.timeline.start) for one_sum in sums]
+    lives = [one_sum.finish(source.duration, source.span) for one_sum in sums]
     profile = Profile(
-        samples=source.timeline.samples,
+        samples=source.samples,
         duration=source.duration,
         residue=residue,
         cycles=count,
@@ -75,11 +75,22 @@ def lifetime(
         foster=source.foster,
         coolant_temp=source.coolant_temp,
         _trace=trace.table(),
+        heating_time=source.heating_time,
+        assumes_seconds=source.assumes_seconds,
+        skip_start=source.skip_start,
     )
+    coarse = max(one.coarse_share for one in sums)
     warnings = (
         *source.notices,
-        *extremes.warnings(file),
-        *coarse_warnings(max(one.coarse_share for one in sums), file, from_power=bool(source.foster)),
+        *(
+            extremes.first_sample(file)
+            or unsettled_start(profile, max(one.largest_share for one in sums), file)
+        ),
+        *extremes.in_kelvin(file),
+        *(other_time_unit([life for life, _ in lives], file) if source.assumes_seconds else ()),
+        *([*coarse_warnings(coarse, file, from_power=bool(source.foster))] or extremes.large_steps(file)),
         *(notice for _, notices in lives for notice in notices),
     )
-    return Lifetime(tuple(life for life, _ in lives), profile, settings, source.files(), warnings)
+    return Lifetime(
+        tuple(life for life, _ in lives), profile, settings, source.files(), warnings, source.tables_read
+    )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -98,7 +98,9 @@ class RainflowCounter:
         size = self._size + len(part)
         if size > len(self._level):
             held = (self._points.value, self._points.time, self._points.sample, self._level, self._stack)
-            larger = [np.concatenate([one, np.empty(2 * size - len(one), one.dtype)]) for one in held]
+            larger: list[Any] = [
+                np.concatenate([one, np.empty(2 * size - len(one), one.dtype)]) for one in held
+            ]
             self._points, (self._level, self._stack) = Points(*larger[:3]), larger[3:]
             self._partner, self._closer = np.zeros((2, 2 * size), np.intp)
         self._points[self._size : size] = part

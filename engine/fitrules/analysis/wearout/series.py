@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from numbers import Real
 from typing import Any, Literal, Unpack, get_args
 
@@ -14,21 +15,20 @@ from numpy.typing import ArrayLike
 from fitrules.analysis.wearout.foster import FosterFilter, FosterNetwork
 from fitrules.analysis.wearout.rainflow import BLOCK, HeatingTime
 from fitrules.analysis.wearout.reversals import Floats
-from fitrules.analysis.wearout.timeline import Timeline
+from fitrules.analysis.wearout.samples import Samples
+from fitrules.analysis.wearout.strays import Strays
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import sha256_of
 from fitrules.base.language import Joined, Message
 from fitrules.base.text import suggestion
-from fitrules.core.cases.rows import Origin, Rows
+from fitrules.core.cases.rows import Origin
+from fitrules.core.cases.table_read import TableRead
 from fitrules.io.fields import ReadOptions, WantedColumn
-from fitrules.io.reader import read_pieces
 
 Residue = Literal["half", "repeat"]
+Seconds = float | timedelta | np.timedelta64
 
 _ABSOLUTE_ZERO = -273.15
-_TIME = WantedColumn(
-    "time", "time", "s", ("timestamp", "datetime"), {"en": "Time", "zh": "时间"}, "t", required=True
-)
 _JUNCTION = WantedColumn(
     "junction_temp",
     "number",
@@ -38,16 +38,27 @@ _JUNCTION = WantedColumn(
     required=True,
 )
 _POWER = WantedColumn(
-    "power", "number", "W", ("loss",), {"en": "Power loss", "zh": "功率损耗"}, required=True
+    "power",
+    "number",
+    "W",
+    ("loss", "losses", "power dissipation", "Ploss", "损耗", "耗散功率", "损耗功率", "功耗"),
+    {"en": "Power loss", "zh": "功率损耗"},
+    required=True,
 )
 _COOLANT = WantedColumn(
-    "coolant_temp", "number", "°C", (), {"en": "Coolant temperature", "zh": "冷却液温度"}, required=True
+    "coolant_temp",
+    "number",
+    "°C",
+    ("coolant", "water temperature", "水温", "冷却水温度", "冷却水温"),
+    {"en": "Coolant temperature", "zh": "冷却液温度"},
+    required=True,
 )
 _WITHOUT_COLUMN = {
     "time": "series.without-time",
     "junction_temp": "series.without-junction",
     "coolant_temp": "series.without-coolant",
 }
+_TIME_INDEXES = (pd.DatetimeIndex, pd.TimedeltaIndex, pd.PeriodIndex)
 _LOWEST = {"power": 0.0, "coolant_temp": _ABSOLUTE_ZERO, "junction_temp": _ABSOLUTE_ZERO}
 
 
@@ -56,8 +67,9 @@ class SeriesOptions(ReadOptions, total=False):
 
     heating_time: HeatingTime
     time: ArrayLike | None
-    time_step: float | None
-    max_step: float | None
+    time_step: Seconds | None
+    max_step: Seconds | None
+    skip_start: Seconds | None
     foster: FosterNetwork | None
     coolant_temp: ArrayLike | None
     progress: Callable[[float], None] | None
@@ -80,10 +92,10 @@ class Series:
             raise InputError(Notice("bad-option.foster", where="foster"))
         self.notices: list[Notice] = []
         self._progress = options.pop("progress", None) or (lambda done: None)
-        self.time_step = _number_above(0, "time_step", options.pop("time_step", None))
-        self._max_step = _number_above(0, "max_step", options.pop("max_step", None), finite=False)
-        self.timeline = Timeline(self._max_step)
-        self._next_row = 0
+        self.time_step = _seconds("time_step", options.pop("time_step", None))
+        max_step = _seconds("max_step", options.pop("max_step", None), finite=False)
+        self.skip_start = _seconds("skip_start", options.pop("skip_start", None) or None) or 0.0
+        self.samples, self._start = 0, 0.0
         time, coolant = options.pop("time", None), options.pop("coolant_temp", None)
         if coolant is not None and self.foster is None:
             raise InputError(Notice("bad-option.coolant-unused", where="coolant_temp"))
@@ -94,21 +106,47 @@ class Series:
             self.coolant_temp, coolant = _number_above(_ABSOLUTE_ZERO, "coolant_temp", coolant), None
         self._fields = [_POWER if self.foster else _JUNCTION]
         self._source = _as_table(source, self._fields[0].name, time, coolant, self.time_step)
-        self._fields += [replace(_TIME, required=not self.time_step)]
+        self._is_array = self._source is not source
         if self.foster:
             self._fields += [replace(_COOLANT, required=self.coolant_temp is None)]
-        self._read_options: Any = options
+        self._reading: Any = {**options, "time_step": self.time_step, "max_step": max_step}
 
     @property
     def duration(self) -> float:
         """From the first sample to the last, and one more step if the profile repeats; in s."""
-        return self.timeline.end - self.timeline.start + (self.timeline.last_step if self.repeat else 0.0)
+        return self.span + (self._samples.timeline.last_step if self.repeat else 0.0)
+
+    @property
+    def span(self) -> float:
+        return self._samples.timeline.end - self._start
+
+    @property
+    def tables_read(self) -> tuple[TableRead, ...]:
+        return () if self._is_array else self._samples.tables_read
+
+    @property
+    def assumes_seconds(self) -> bool:
+        return not self._is_array and self._samples.assumes_seconds
 
     def files(self) -> dict[str, str]:
         """The SHA-256 of the series' file, if it has one."""
         return {self.path: sha256_of(self.path)} if self.path else {}
 
     def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
+        for time, values in self._temperatures():
+            first = np.searchsorted(time, self._samples.timeline.start + self.skip_start * (1 - 1e-9))
+            if first < len(time):
+                self._start = self._start if self.samples else float(time[first])
+                self.samples += len(time) - int(first)
+                yield time[first:], values[first:]
+        if self.skip_start and self.samples < 2:
+            timeline = self._samples.timeline
+            span = timeline.end - timeline.start
+            raise InputError(
+                Notice("empty-series.all-skipped", None, "skip_start", self.path or "", span=span)
+            )
+
+    def _temperatures(self) -> Iterator[tuple[Floats, Floats]]:
         if self.foster is None:
             yield from ((piece["time"], piece["junction_temp"]) for piece in self._pieces(0, 1))
             return
@@ -121,67 +159,36 @@ class Series:
 
     def _pieces(self, begin: float, end: float) -> Iterator[dict[str, Floats]]:
         """One pass over the source, which takes the progress from `begin` to `end`."""
-        self.timeline, self.notices, self._next_row = Timeline(self._max_step), [], 0
-        origin = Origin(self.path or "")
-        for rows, done in self._read():
-            self.notices += rows.notices
-            origin = rows.origin
-            if rows.count:
-                columns = self._checked(rows)
-                for at in range(0, rows.count, BLOCK):
-                    yield {name: column[at : at + BLOCK] for name, column in columns.items()}
-            self._progress(begin + (end - begin) * done)
-        if not self.timeline.samples:
-            raise InputError(Notice("empty-series.no-samples", source=origin.locate()))
-        if self.repeat and self.timeline.samples == 1:
-            raise InputError(Notice("empty-series.no-step", source=origin.locate()))
-        self.timeline.finish()
-
-    def _read(self) -> Iterator[tuple[Rows, float]]:
+        self._samples = samples = Samples(self._source, self._fields, **self._reading)
+        self.notices = samples.notices
+        measured = _COOLANT.name if self.foster else _JUNCTION.name
+        strays, origin = Strays(measured), Origin()
         try:
-            yield from read_pieces(self._source, self._fields, piece_rows=8 * BLOCK, **self._read_options)
+            for columns, origin in samples:
+                self._check_levels(columns, origin)
+                if measured in columns:
+                    strays.feed(columns[measured], origin)
+                for at in range(0, len(columns["time"]), BLOCK):
+                    yield {name: column[at : at + BLOCK] for name, column in columns.items()}
+                self._progress(begin + (end - begin) * samples.done)
         except InputError as error:
             raise InputError(map(_with_alternative, error.problems)) from None
+        if self.repeat and samples.timeline.samples == 1:
+            raise InputError(Notice("empty-series.no-step", source=origin.locate()))
+        self.notices += strays.warnings()
 
-    def _checked(self, rows: Rows) -> dict[str, Floats]:
-        locate = rows.origin.locate
-        for field in self._fields:
-            if not field.required and field.name in rows.columns:
-                raise InputError(
-                    Notice("bad-option.column-and-constant", source=locate(None, field.name), name=field.name)
-                )
-        columns = dict(rows.columns)
-        for name, values in columns.items():
-            low, limit = values.min(), _LOWEST.get(name, -np.inf)
-            if not (np.isfinite(low) and np.isfinite(values.max())):
-                row = int(np.argmin(np.isfinite(values)))
-                key = "bad-sample.blank" if np.isnan(values[row]) else "bad-sample.infinite"
-                raise InputError(Notice(key, where=name, source=locate(row, name)))
-            if low < limit:
+    def _check_levels(self, columns: Mapping[str, Floats], origin: Origin) -> None:
+        if self.coolant_temp is not None and _COOLANT.name in columns:
+            place = origin.locate(None, _COOLANT.name)
+            raise InputError(Notice("bad-option.column-and-constant", source=place, name=_COOLANT.name))
+        for name, limit in _LOWEST.items():
+            if name in columns and (values := columns[name]).min() < limit:
                 row = int(np.argmax(values < limit))
-                notice = Notice(
-                    "bad-sample.low", where=name, source=locate(row, name), value=values[row], limit=limit
-                )
+                place = origin.locate(row, name)
+                notice = Notice("bad-sample.low", where=name, source=place, value=values[row], limit=limit)
                 if not (self._any_level and name == _JUNCTION.name):
                     raise InputError(notice)
                 self.notices += [] if any(told.code == notice.code for told in self.notices) else [notice]
-        self._refuse_empty_rows(rows)
-        if self.time_step:
-            columns["time"] = (self.timeline.samples + np.arange(rows.count)) * self.time_step
-        self.timeline.feed(columns["time"], lambda row: locate(row, "time"))
-        return columns
-
-    def _refuse_empty_rows(self, rows: Rows) -> None:
-        """The reader passes over empty rows. Between two samples, one is a sample that is missing."""
-        numbers = rows.origin.row_numbers
-        if numbers is None:
-            return
-        first = self._next_row or numbers[0]
-        self._next_row = numbers[-1] + 1
-        if self._next_row - first != len(numbers):
-            empty = next(row for row, number in enumerate(numbers, first) if row != number)
-            place = replace(rows.origin, row_numbers=[empty]).locate(0)
-            raise InputError(Notice("time-gap.empty-row", source=place))
 
 
 def _with_alternative(fault: Notice) -> Notice:
@@ -199,6 +206,15 @@ def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(Notice("bad-option.series-choice", where=name, value=value, hint=hint))
 
 
+def _seconds(name: str, value: Any, *, finite: bool = True) -> float | None:
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
+    elif isinstance(value, np.timedelta64):
+        has_length = np.datetime_data(value.dtype)[0] not in ("Y", "M", "generic")
+        value = float(value / np.timedelta64(1, "s")) if has_length else str(value)
+    return _number_above(0, name, value, finite=finite)
+
+
 def _number_above(limit: float, name: str, value: Any, *, finite: bool = True) -> float | None:
     if value is None:
         return None
@@ -212,7 +228,7 @@ def _as_table(source: Any, name: str, time: Any, coolant: Any, time_step: float 
     if isinstance(source, pd.Series) and time is None and not time_step:
         time = (
             source.index.to_series()
-            if source.index.dtype.kind in "mM" or source.index.name == "time"
+            if isinstance(source.index, _TIME_INDEXES) or source.index.name == "time"
             else None
         )
     is_table = isinstance(source, str | os.PathLike | Mapping) or hasattr(source, "columns")

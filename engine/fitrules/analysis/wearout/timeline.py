@@ -1,23 +1,38 @@
 """Checks on the time column of a series that arrives in pieces."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from fitrules.analysis.wearout.reversals import Floats
+from fitrules.analysis.wearout.reversals import Floats, Indices
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
 
 _GAP_STEPS = 5
 _JITTER = 0.1
 _EVEN_SHARE = 0.9
+_STEPS_TO_A_GAP = 20
+"""In uneven sampling, long steps that come more often than this may be part of the pattern."""
+_FEWEST_STEPS = 6
+_BINS_TO_A_DOUBLING = 8
+
+
+@dataclass
+class _Steps:
+    """Some of the steps: how many, their sum in s, and how many of them have a far shorter neighbour."""
+
+    count: int = 0
+    time: float = 0.0
+    sudden: int = 0
 
 
 class Timeline:
     """Refuses time that does not rise, and gaps.
 
-    With `max_step`, a gap is any longer step. Without, it is a single step of more than five times its
-    neighbours in a series that is otherwise evenly sampled: uneven steps and changes of rate are not gaps.
+    With `max_step`, a gap is any longer step. Without, it is a step of over five times its neighbours in even
+    sampling, or one of a few that are five times as long as any other. A change of rate is no gap.
     """
 
     def __init__(self, max_step: float | None) -> None:
@@ -26,9 +41,10 @@ class Timeline:
         self._max_step = max_step
         self._recent = np.empty(0)
         self._latest_place = ""
-        self._even_pairs = self._gaps = 0
-        self._gap_time = 0.0
-        self._longest_gap = (0.0, "")
+        self._even_pairs = 0
+        self._holes = _Steps()
+        self._by_length: dict[int, _Steps] = {}
+        self._longest_hole = self._longest_step = (0.0, "")
 
     @property
     def last_step(self) -> float:
@@ -60,20 +76,46 @@ class Timeline:
         self._recent = np.concatenate([self._recent, steps[-2:]])[-2:]
         self._latest_place = locate(len(time) - 1)
 
-    def finish(self) -> None:
-        """Refuse the longest gap, now that it is known how the whole series is sampled."""
+    def finish(self) -> list[Notice]:
+        """Refuse the longest gap, now that the whole series is known. If it is too short to tell, warn."""
         if self._max_step is not None or len(self._recent) < 2:
-            return
-        if self._recent[1] > _GAP_STEPS * self._recent[0]:
-            self._note_gaps(self._recent[1:], lambda _: self._latest_place)
-        comparable = self.samples - 2 - 2 * self._gaps
-        if not self._gaps or self._even_pairs < max(_EVEN_SHARE * comparable, 2 * self._gaps):
-            return
-        usual = (self.end - self.start - self._gap_time) / (self.samples - 1 - self._gaps)
-        gap, place = self._longest_gap
-        if gap > _GAP_STEPS * usual:
-            key = "time-gap.several" if self._gaps > 1 else "time-gap.one"
-            raise InputError(Notice(key, source=place, gap=gap, count=self._gaps, usual=figure(usual, 3)))
+            return []
+        steps, holes = self.samples - 1, self._holes
+        self._watch(self._recent[:1], lambda _: self._latest_place)
+        is_even = self._even_pairs >= max(_EVEN_SHARE * (steps - 1 - 2 * holes.count), 2 * holes.count)
+        if holes.count and is_even and self._longest_hole[0] > _GAP_STEPS * self._usual(holes):
+            raise InputError(self._gap(holes, *self._longest_hole))
+        if steps < _FEWEST_STEPS or (apart := self._far_longer_steps()) is None:
+            return []
+        if steps >= _STEPS_TO_A_GAP * apart.count:
+            raise InputError(self._gap(apart, *self._longest_step))
+        share, (gap, place) = apart.time / (self.end - self.start), self._longest_step
+        if apart.count > 2 or share < 0.5:
+            return []
+        return [Notice("possible-gap", source=place, gap=gap, share=100 * share)]
+
+    def _usual(self, gaps: _Steps) -> float:
+        return (self.end - self.start - gaps.time) / (self.samples - 1 - gaps.count)
+
+    def _gap(self, gaps: _Steps, gap: float, place: str) -> Notice:
+        key = "time-gap.several" if gaps.count > 1 else "time-gap.one"
+        return Notice(key, source=place, gap=gap, count=gaps.count, usual=figure(self._usual(gaps), 3))
+
+    def _far_longer_steps(self) -> _Steps | None:
+        """The longest steps, if no step has a length between theirs and a fifth of it."""
+        bins, longer, found = sorted(self._by_length, reverse=True), _Steps(), None
+        for this, shorter in pairwise(bins):
+            steps = self._by_length[this]
+            longer = _Steps(
+                longer.count + steps.count, longer.time + steps.time, longer.sudden + steps.sudden
+            )
+            if found and longer.count * _STEPS_TO_A_GAP >= self.samples:
+                break
+            # Of a stretch at a slower rate, only the ends are sudden.
+            is_apart = this - shorter > _BINS_TO_A_DOUBLING * np.log2(_GAP_STEPS)
+            if is_apart and 2 * longer.sudden > longer.count:
+                found = longer
+        return found
 
     def _watch(self, new: Floats, locate: Callable[[int], str]) -> None:
         """Judge each step that now has a step after it. The first step has its one neighbour twice."""
@@ -82,20 +124,37 @@ class Timeline:
             return
         if len(self._recent) < 2:
             steps = np.concatenate([steps[1:2], steps])
-        step, after = steps[1:-1], steps[2:]
+        before, step, after = steps[:-2], steps[1:-1], steps[2:]
         if steps.max() <= (1 + _JITTER) * steps.min():
             self._even_pairs += len(step)
+            self._tally(int(_bins(step.max())), len(step), float(step.sum()), 0)
             return
         self._even_pairs += int(np.count_nonzero(_alike(step, after)))
-        gaps = np.flatnonzero((step > _GAP_STEPS * after) & _alike(steps[:-2], after))
-        offset = len(new) - 1 - len(step)
-        self._note_gaps(step[gaps], lambda which: locate(int(gaps[which]) + offset))
+        sudden = step > _GAP_STEPS * np.minimum(before, after)
+        holes = (step > _GAP_STEPS * after) & _alike(before, after)
+        self._holes.count += int(holes.sum())
+        self._holes.time += float(step.sum(where=holes))
+        bins = _bins(step)
+        lowest = int(bins.min())
+        counts, times, suddens = (np.bincount(bins - lowest, weight) for weight in (None, step, sudden))
+        for at in np.flatnonzero(counts):
+            self._tally(lowest + int(at), int(counts[at]), float(times[at]), int(suddens[at]))
 
-    def _note_gaps(self, gaps: Floats, locate: Callable[[int], str]) -> None:
-        self._gaps += len(gaps)
-        self._gap_time += float(gaps.sum())
-        if len(gaps) and gaps.max() > self._longest_gap[0]:
-            self._longest_gap = (float(gaps.max()), locate(int(np.argmax(gaps))))
+        def longest(which: np.typing.NDArray[np.bool_], so_far: tuple[float, str]) -> tuple[float, str]:
+            at = int(np.argmax(step * which))
+            is_longer = which[at] and step[at] > so_far[0]
+            return (float(step[at]), locate(at + len(new) - 1 - len(step))) if is_longer else so_far
+
+        self._longest_hole = longest(holes, self._longest_hole)
+        self._longest_step = longest(np.ones(len(step), bool), self._longest_step)
+
+    def _tally(self, length: int, count: int, time: float, sudden: int) -> None:
+        steps = self._by_length.setdefault(length, _Steps())
+        steps.count, steps.time, steps.sudden = steps.count + count, steps.time + time, steps.sudden + sudden
+
+
+def _bins(steps: Floats) -> Indices:
+    return np.asarray(np.rint(_BINS_TO_A_DOUBLING * np.log2(steps)), np.intp)
 
 
 def _alike(one: Floats, other: Floats) -> np.typing.NDArray[np.bool_]:

@@ -9,6 +9,7 @@ from fitrules.cli.progress import progress_bar
 
 COUNTING = (
     Option("heating_time", "--heating-time", "", "help.heating-time", ("pulse", "valley-to-peak"), "pulse"),
+    Option("skip_start", "--skip-start", "SECONDS", "help.skip-start", float),
 )
 
 

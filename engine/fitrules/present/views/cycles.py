@@ -2,10 +2,12 @@
 
 from fitrules.analysis.wearout.cycles import CycleCount
 from fitrules.base.language import Message
-from fitrules.present.document import Document, Headline, Metric, Table
+from fitrules.present.document import Document, Headline, Metric, Paragraph, Table
 from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.cells import metric
 from fitrules.present.parts.frames import Sheets
+from fitrules.present.parts.series import series_basis
+from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import number
 
 _LISTED = 20
@@ -31,7 +33,9 @@ def summary(result: CycleCount) -> Document:
         Message("view.start-s"),
     ]
     table = Table(headers, rows, "nnnnn", Message("view.largest-cycles"), more_rows(len(cycles), _LISTED))
-    return Document([Headline(metrics), table])
+    return Document(
+        [Headline(metrics), Paragraph(series_basis(result)), table, *read_in_brief(result.tables_read)]
+    )
 
 
 def sheets(result: CycleCount, lang: str) -> Sheets:

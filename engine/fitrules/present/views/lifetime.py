@@ -20,6 +20,7 @@ from fitrules.present.document import (
     Headline,
     Metric,
     Named,
+    Paragraph,
     Row,
     Section,
     Table,
@@ -38,6 +39,8 @@ from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.inputs import set_values
 from fitrules.present.parts.life_tree import life_tree
 from fitrules.present.parts.report import IN_MEMORY, pinned, report_of
+from fitrules.present.parts.series import series_basis
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.parts.tree import TreeBuilder
 from fitrules.present.phrases import caveats, number, of, sentences, shown, span, with_unit
 
@@ -65,7 +68,12 @@ def summary(result: Lifetime) -> Document:
         Message("view.failed-by-then"),
         Message("view.damage-per-pass"),
     ]
-    blocks: list[Block] = [Table(headers, rows, "tnnn"), _profile(result.profile)]
+    blocks: list[Block] = [
+        Table(headers, rows, "tnnn"),
+        Paragraph(sentences(*_basis(result))),
+        _profile(result.profile),
+        *read_in_brief(result.tables_read),
+    ]
     for model in result.models:
         owner = model.ruleset.id if result.models[1:] else ""
         validity = [
@@ -147,7 +155,7 @@ def report(result: Lifetime, command: Sequence[str]) -> Document:
         notes=[
             Translated(document.get("description")) if is_one else "",
             *(caveats(result.models[0]) if is_one else ()),
-            *dict.fromkeys(text for model in result.models for text in _conditions_of_use(model)),
+            *_basis(result),
             Message("view.wear-out-life-constant"),
         ],
         alerts=[text for pair in named for text in _outside_validity(*pair)],
@@ -164,6 +172,7 @@ def report(result: Lifetime, command: Sequence[str]) -> Document:
                 Message("view.inputs"),
                 [
                     replace(_profile(profile), title=Message("view.mission-profile")),
+                    *read_in_full(result.tables_read),
                     _network(profile),
                     *(set_values(evaluation_of(worst_result_of(model)), owner) for model, owner in named),
                 ],
@@ -206,6 +215,11 @@ def _metrics(result: Lifetime) -> list[Metric]:
     ]
 
 
+def _basis(result: Lifetime) -> list[str]:
+    conditions = (text for model in result.models for text in _conditions_of_use(model))
+    return [series_basis(result.profile), *dict.fromkeys(conditions)]
+
+
 def _conditions_of_use(model: ModelLife) -> Iterator[str]:
     """The inputs that turn damage into years, such as the hours of use in a year."""
     plan = plan_of(model.ruleset)
@@ -213,7 +227,13 @@ def _conditions_of_use(model: ModelLife) -> Iterator[str]:
     for item in map(plan.items.__getitem__, plan.items[roles["life_years"]].uses):
         is_asked = item.section == "inputs" and item.entity is None and item.key != roles["profile_duration"]
         if is_asked and (value := shown(worst_result_of(model).value(item.key))):
-            yield run(of(item.label(), with_unit(value, item.unit)), Message("view.full-stop"))
+            stated = of(item.label(), with_unit(value, item.unit))
+            is_default = any(entry.name == item.key for entry in model.defaults)
+            yield (
+                Message("series.by-default", stated=stated)
+                if is_default
+                else run(stated, Message("view.full-stop"))
+            )
 
 
 def _comparison(result: Lifetime) -> Iterator[Block]:
