@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 from fitrules.base.unit_names import NAMES
 from fitrules.base.unit_reading import looks_like_unit, stated_conversion
 from fitrules.base.units import conversion_between, parse_unit
+from tests.docs.runner import ROOT
 
 
 @pytest.mark.parametrize(
@@ -100,3 +103,42 @@ def test_a_header_in_doubt_is_not_converted(stated, wanted):
 def test_a_name_is_not_taken_for_a_unit():
     assert [t for t in ("N/A", "m/d/y", "PF", "NA", "J", "Tm", "pm", "D1", "A/D") if looks_like_unit(t)] == []
     assert all(map(looks_like_unit, ["mJ", "mΩ", "nF", "kHz", "mK/W", "mm2", "NS", "kw"]))
+
+
+@pytest.mark.parametrize(
+    ("wanted", "value", "spellings"),
+    [
+        ("", 1, "fraction ratio pu count pcs ea times cycles people 个 只 件 次 颗 根 层 条 人"),
+        ("%", 1, "percent pct %RH RH% %rF 百分比"),
+        ("cycles", 1e4, "万次 万件 万只 万人"),
+        ("°C", 1, "C degC celsius centigrade oC 摄氏度 度"),
+        ("°C", -272.15, "K °K degK kelvin 开尔文"),
+        ("s", 1e-6, "μs us 微秒"),
+        ("s", 1e-3, "ms MS msec 毫秒"),
+        ("s", 3600, "h H hr hours Std 小时 时"),
+        ("h", 730, "month 月 个月"),
+        ("h", 8760, "year yr y a 年"),
+        ("V", 1e-3, "mV MV 毫伏"),
+        ("A", 1e3, "kA 千安"),
+        ("K/W", 1e-3, "mK/W K/kW °C/kW"),
+        ("g", 1e3, "kg 千克 公斤"),
+        ("µm", 1e4, "cm 厘米"),
+        ("µm", 1, "um micron 微米"),
+        ("mm²", 100, "cm2 平方厘米"),
+        ("1e8 CNY", 1, "1e8RMB 亿 亿元 亿元人民币"),
+        ("FIT", 1e9, "1/h /h"),
+    ],
+)
+def test_the_spellings_of_the_first_release_keep_their_meaning(wanted, value, spellings):
+    for spelling in spellings.split():
+        assert looks_like_unit(spelling), spelling
+        assert stated_conversion(spelling, wanted)(1) == pytest.approx(value, rel=1e-14, abs=0), spelling
+
+
+def test_the_page_lists_units_that_exist_and_every_kind_of_them():
+    page = (ROOT / "docs/units.md").read_text("utf-8")
+    table = page[page.index("| Of |") :].partition("\n\n")[0]
+    listed = [parse_unit(text) for text in re.findall("`(.+?)`", table)]
+    assert None not in listed
+    named = {parse_unit(name.spellings.split()[0]).dimension for name in NAMES}
+    assert named - {unit.dimension for unit in listed} == set()

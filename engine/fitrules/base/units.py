@@ -109,6 +109,8 @@ def conversion_between(unit: Unit, target: Unit) -> Conversion | None:
     """None if they measure different things, as a temperature and a difference do."""
     if unit.dimension != target.dimension or unit.is_temperature != target.is_temperature:
         return None
+    if not all(0 < one.size < math.inf for one in (unit, target)):
+        return None
     zeros = (unit.freezing_point or 0.0, target.freezing_point or 0.0)
     zeros = (0.0, 0.0) if unit.same_as(target) else zeros
     # Dividing by 60 is exact where multiplying by its inverse is not.

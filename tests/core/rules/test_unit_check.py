@@ -116,6 +116,8 @@ def test_what_agrees_loads_and_gives_its_number(tmp_path, formula, unit, expecte
         ("2 ** swing", "", ["an exponent must be a plain number"]),
         ("ln(hours)", "", ["the argument of ln must be a plain number"]),
         ("sin(angle)", "", ["in deg", "convert(angle, 'deg', 'rad')"]),
+        ("(gap / wire) ** -400", "", ["must be a plain number"]),
+        ("(gap ** 1e300) ** 1e300 / gap ** 1e300", "mm", ["must be in mm"]),
         ("sqrt(gap)", "mm", ["in mm^0.5"]),
         ("plain", "FIT", ["with_unit(plain, 'FIT')"]),
         ("number(gap, 'µm')", "", ["write convert(gap, 'mm', 'µm')"]),

@@ -178,7 +178,7 @@ def _mend(text: str, unit: Unit, wanted: Unit) -> Message:
         unit, wanted = written, _RADIAN
     if conversion_between(unit, wanted) is not None:
         return Message("units.mend-write", formula=_rewritten(text, unit, wanted))
-    if unit.dimension == wanted.dimension:
+    if unit.is_temperature != wanted.is_temperature and unit.dimension == wanted.dimension:
         return Message("units.mend-temperature")
     if wanted.same_as(PLAIN):
         return Message("units.mend-number", term=text, unit=str(unit))
