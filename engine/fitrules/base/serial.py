@@ -60,8 +60,6 @@ def plain(value: Any, lang: str = "en") -> Any:
         return value.to_dict(lang)
     if hasattr(value, "iloc"):
         return plain(value.astype(object).where(value.notna(), None).to_dict("records"), lang)
-    if hasattr(value, "to_dict"):
-        return value.to_dict()
     return str(value) if isinstance(value, PurePath) else value
 
 
