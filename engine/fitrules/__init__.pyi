@@ -3,6 +3,8 @@ from .analysis.batch.run import Batch as Batch
 from .analysis.batch.run import evaluate_batch as evaluate_batch
 from .analysis.converter.assess import assess as assess
 from .analysis.converter.assessment import Assessment as Assessment
+from .analysis.converter.causes.curve import Cause as Cause
+from .analysis.converter.causes.reliability import Reliability as Reliability
 from .analysis.converter.network import Network as Network
 from .analysis.converter.path import ThermalPath as ThermalPath
 from .analysis.converter.results import Chip as Chip

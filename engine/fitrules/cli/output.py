@@ -19,7 +19,7 @@ from fitrules.present.markdown import as_markdown
 from fitrules.present.terminal import as_text
 
 _TEXT_FORMATS = {".json": "json", ".txt": "table", ".md": "markdown"}
-_WRITTEN = ("output", "plot", "draws")
+_WRITTEN = ("output", "plot", "draws", "save_case")
 """The options that name a file to write. Any other path is an input."""
 
 

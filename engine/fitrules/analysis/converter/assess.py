@@ -1,9 +1,11 @@
-"""From a design to the losses, temperatures and life of each of its chips."""
+"""From a design to the losses and temperatures of its chips, and the share that fails over time."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from fitrules.analysis.converter.assessment import Assessment
+from fitrules.analysis.converter.causes.gather import all_causes
+from fitrules.analysis.converter.causes.reliability import outputs_of
 from fitrules.analysis.converter.climate import HOURS_PER_YEAR
 from fitrules.analysis.converter.design import DesignLike, open_design
 from fitrules.analysis.converter.settings import with_settings
@@ -20,7 +22,7 @@ def assess(
     set: Mapping[str, Any] | None = None,
     search_path: SearchPath = (),
 ) -> Assessment:
-    """The losses, junction temperatures and power-cycling life of every chip of a converter.
+    """The losses and temperatures of a converter's chips, each cause of failure, and all causes together.
 
     Args:
         design: a dict in the design format, or the path of one. In a dict, a profile's `table` may be a
@@ -49,17 +51,21 @@ def assess(
         stages.append(stage)
         origins += [profile.origin for profile in profiles]
         notices += [*remarks, *found]
+    idle_hours = max(HOURS_PER_YEAR - sum(use.hours_per_year for use in uses), 0.0)
+    reliability, cases, found = all_causes(opened, stages, climate, idle_hours)
     return Assessment(
         about=content.get("about", {}),
-        outputs={},
+        outputs=outputs_of(reliability),
+        reliability=reliability,
         stages=tuple(stages),
         profiles=tuple(uses),
-        idle_hours=max(HOURS_PER_YEAR - sum(use.hours_per_year for use in uses), 0.0),
+        idle_hours=idle_hours,
         defaults=() if "runs_per_year" in specs[0] else (all_year(uses[0]),),
         set=opened.settings,
         files=dict(opened.files),
         tables_read=tables_read(*{id(origin): origin for origin in origins}.values()),
-        warnings=tuple(dict.fromkeys(notices)),
+        warnings=tuple(dict.fromkeys([*notices, *found])),
         _design=opened,
         _climate=climate,
+        _cases=cases,
     )

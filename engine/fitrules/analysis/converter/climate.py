@@ -15,6 +15,7 @@ from fitrules.io.reader import read_table
 
 HOURS_PER_YEAR = 8760.0
 _TEMP_BIN = 2.0
+_FEWEST_A_DAY = 4
 _COLUMNS = (
     WantedColumn(
         "ambient_temp",
@@ -44,6 +45,14 @@ class Climate:
         band = ((self.ambient_temp - self.ambient_temp.min()) / _TEMP_BIN).astype(np.intp)
         hours, sums = np.bincount(band, self.hours), np.bincount(band, self.hours * self.ambient_temp)
         return sums[hours > 0] / hours[hours > 0], hours[hours > 0] / hours.sum()
+
+    def days(self) -> Floats | None:
+        """The temperatures with a row for each day, if the periods are a year in even steps within a day."""
+        for days in (365, 366):
+            each, rest = divmod(len(self.hours), days)
+            if each >= _FEWEST_A_DAY and not rest and np.allclose(self.hours, self.hours[0]):
+                return self.ambient_temp.reshape(days, each)
+        return None
 
 
 def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:

@@ -16,6 +16,7 @@ from fitrules.analysis.converter.source import read_design
 from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, sha256_of
+from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.rules.schema import schema_faults
 
 T = TypeVar("T")
@@ -104,7 +105,7 @@ def open_design(design: DesignLike, search_path: SearchPath = ()) -> Design:
 def copied(value: Any, key: str = "") -> Any:
     """New dicts and lists of plain values. Tables in memory and loaded rulesets are shared."""
     if key in ("table", "case"):
-        return value
+        return dict(value) if key == "case" and isinstance(value, Mapping) else value
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -144,7 +145,7 @@ def _faults(content: Mapping[str, Any]) -> Iterator[Notice]:
 
 def _as_json(value: Any, key: str = "") -> Any:
     """For the schema: a table in memory as an empty one, and a ruleset or a path as text."""
-    if key == "table" or (key == "case" and isinstance(value, Mapping)):
+    if key == "table" or (key == "case" and isinstance(value, Mapping | CaseFile)):
         return {}
     if isinstance(value, Mapping):
         return {name: _as_json(part, name) for name, part in value.items()}

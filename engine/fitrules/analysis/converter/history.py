@@ -8,7 +8,7 @@ import numpy as np
 from fitrules.analysis.converter.bins import Bins
 from fitrules.analysis.converter.device import Columns
 from fitrules.analysis.converter.heating import Heat
-from fitrules.analysis.wearout.reversals import Floats
+from fitrules.analysis.wearout.reversals import Floats, Indices
 
 _TRACE_STRETCHES = 1000
 _BIN_WIDTHS = {"junction_temp": 2.0, "ambient_temp": 2.0, "humidity": 2.0, "voltage": 10.0}
@@ -17,9 +17,19 @@ _MOST_BINNED = 8192
 _VERY_LONG = 1_000_000
 
 
+def drawn(length: Floats, samples: int, random: np.random.Generator) -> tuple[slice | Indices, Floats]:
+    """The steps of a block that stand for it in a profile of so many `samples`, and the time of each."""
+    if samples <= _VERY_LONG or len(length) <= _MOST_BINNED:
+        return slice(None), length
+    elapsed = np.cumsum(length)
+    each = elapsed[-1] / _MOST_BINNED
+    marks = (np.arange(_MOST_BINNED) + random.random(_MOST_BINNED)) * each
+    return np.searchsorted(elapsed, marks).clip(max=len(length) - 1), np.full(_MOST_BINNED, each)
+
+
 class History:
     def __init__(self, duration: float, samples: int) -> None:
-        self._duration, self._thinned = duration, samples > _VERY_LONG
+        self._duration, self._samples = duration, samples
         self._start = np.inf
         self._random = np.random.default_rng(0)
         self._time = np.zeros(_TRACE_STRETCHES)
@@ -34,15 +44,7 @@ class History:
     def add(self, heat: Heat) -> None:
         self._add_to_trace(heat)
         steps = heat.steps
-        some: slice | np.typing.NDArray[np.intp] = slice(None)
-        weight = steps.length
-        if self._thinned and len(weight) > _MOST_BINNED:
-            elapsed = np.cumsum(weight)
-            marks = (np.arange(_MOST_BINNED) + self._random.random(_MOST_BINNED)) * (
-                elapsed[-1] / _MOST_BINNED
-            )
-            some = np.searchsorted(elapsed, marks).clip(max=len(weight) - 1)
-            weight = np.full(_MOST_BINNED, elapsed[-1] / _MOST_BINNED)
+        some, weight = drawn(steps.length, self._samples, self._random)
         around = {
             name: values if len(values) == 1 else steps.spread(values)[some]
             for name, values in heat.block.surroundings.items()

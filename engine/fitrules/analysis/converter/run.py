@@ -8,6 +8,7 @@ from fitrules.analysis.converter.blocks import Blocks
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.envelope import CycleFinder
+from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.heating import Heat, Heater
 from fitrules.analysis.converter.history import History
 from fitrules.analysis.converter.life import LifeTally
@@ -30,6 +31,7 @@ def run_profile(
     use: ProfileUse,
     climate: Climate | None,
     tallies: Mapping[str, Sequence[LifeTally]],
+    exposure: Exposure | None = None,
 ) -> Run:
     """Step through the profile, and add its cycles to the `tallies` of each chip."""
     blocks, heater = Blocks(device, path, profile, back_to_back=not use.cold_start), Heater(device, path)
@@ -53,17 +55,21 @@ def run_profile(
     else:
         ambient = _ambient(blocks, climate, use)
         history.start_from(float(ambient[0].min()))
+        if exposure:
+            exposure.start = ambient
         for finder in finders.values():
             finder.start_cold(0.0, *ambient)
     for block in blocks.since():
         for heat in heater.run(block):
             history.add(heat)
             probes.add(heat)
+            if exposure:
+                exposure.add(heat)
             for chip, finder in finders.items():
                 count(chip, [finder.feed(heat)])
     for chip, finder in finders.items():
         count(chip, finder.finish(blocks.duration + step * use.cold_start))
-    return Run(use, device, history, probes.inspect(), step)
+    return Run(use, device, history, probes.inspect(), exposure, step)
 
 
 def _ambient(blocks: Blocks, climate: Climate | None, use: ProfileUse) -> tuple[Floats, Floats]:

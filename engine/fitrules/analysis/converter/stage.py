@@ -10,6 +10,7 @@ import numpy as np
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.design import Design
 from fitrules.analysis.converter.device import Device
+from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.life import LifeTally, models_of, tallies_for
 from fitrules.analysis.converter.path import thermal_path
 from fitrules.analysis.converter.profile import Profile
@@ -24,6 +25,7 @@ from fitrules.core.results.basis import Assumption
 _COARSE_SHARE = 0.1
 _TABLE_TOLERANCE = 0.01
 _LEAST_SHARE = 0.005
+_EXPOSED_TO = {"failure_rate", "humidity", "cosmic_rays"}
 
 Duty = tuple[ProfileUse, Profile, Mapping[str, Any]]
 """A profile's part in the year, its samples, and its own constants."""
@@ -40,10 +42,10 @@ def assess_stage(
     tallies = {
         chip: tallies_for(chip, device, models, spec.get("power_cycling", {})) for chip in device.chips
     }
-    runs = [
-        run_profile(device.under(inputs), path, profile, use, climate, tallies)
-        for use, profile, inputs in duties
-    ]
+    runs = []
+    for use, profile, inputs in duties:
+        exposure = Exposure(device, use.duration, use.samples) if spec.keys() & _EXPOSED_TO else None
+        runs.append(run_profile(device.under(inputs), path, profile, use, climate, tallies, exposure))
     chips, notices = [], list(_device_warnings(runs))
     for name in device.chips:
         finished = [tally.finish() for tally in tallies[name]]

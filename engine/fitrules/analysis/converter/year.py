@@ -6,6 +6,7 @@ from typing import Any
 
 from fitrules.analysis.converter.climate import HOURS_PER_YEAR
 from fitrules.analysis.converter.device import Device
+from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.history import History
 from fitrules.analysis.converter.probes import Inspection
 from fitrules.analysis.converter.profile import Profile
@@ -37,6 +38,8 @@ class Run:
     device: Device
     history: History
     inspection: Inspection
+    exposure: Exposure | None
+    """Kept only for a stage that names a cause which needs it."""
     step: float
     """The typical time between samples, in s."""
 

@@ -15,6 +15,13 @@ from fitrules.core.results.basis import Assumption
 from fitrules.present.document import Block, Document, Row, Table
 from fitrules.present.parts.assumptions import closing, ruleset_line, valid_range
 from fitrules.present.parts.frames import Sheets, frame
+from fitrules.present.parts.reliability import (
+    cause_assumptions,
+    cause_table,
+    life_profile_tables,
+    reliability_sheets,
+    verdict,
+)
 from fitrules.present.phrases import caveats, number, of, rounded, span
 
 _HEAT_HEADERS = (
@@ -28,9 +35,11 @@ _KIND_HEADERS = {"ripple": "assessment.ripple", "load": "assessment.load", "star
 
 
 def summary(result: Assessment) -> Document:
-    """Each stage's chips and lives first, then the year, then what was assumed."""
-    blocks: list[Block] = [block for stage in result.stages for block in stage_tables(result, stage)]
+    """The verdict first, then each stage's chips and lives, the year, and what was assumed."""
+    blocks: list[Block] = [*verdict(result), cause_table(result)]
+    blocks += [block for stage in result.stages for block in stage_tables(result, stage)]
     blocks += [year_table(result), *closing(result.defaults, (), ())] if _has_profiles(result) else []
+    blocks += life_profile_tables(result)
     for stage in result.stages:
         owner, lives = stage.name if result.stages[1:] else "", [life for _, life in _lives(stage)]
         defaults = [*(() if _has_profiles(result) or not lives else result.defaults), *stage.defaults]
@@ -44,7 +53,8 @@ def summary(result: Assessment) -> Document:
         )
     rulesets = [stage.ruleset for stage in result.stages]
     rulesets += [life.ruleset for stage in result.stages for _, life in _lives(stage)]
-    return Document([*blocks, *map(ruleset_line, dict.fromkeys(rulesets))])
+    rulesets += [cause.ruleset for cause in result.reliability.causes if cause.ruleset]
+    return Document([*blocks, *cause_assumptions(result), *map(ruleset_line, dict.fromkeys(rulesets))])
 
 
 def _has_profiles(result: Assessment) -> bool:
@@ -169,10 +179,16 @@ def sheets(result: Assessment, lang: str) -> Sheets:
                 lives.append({**model, **figures, **life.by_kind, "hash": life.ruleset.hash})
                 validity += [model | one.to_dict(lang) for one in life.validity]
                 assumed += [place | one.to_dict(lang) for one in (*life.defaults, *life.caps)]
+    causes = result.reliability.causes
+    for cause in (cause for cause in causes if cause.kind != "power_cycling"):
+        place = {"stage": cause.name, "chip": ""}
+        assumed += [place | one.to_dict(lang) for one in (*cause.defaults, *cause.caps)]
+        validity += [place | {"ruleset": str(cause.ruleset)} | one.to_dict(lang) for one in cause.validity]
     traces = {
         (stage.name, use.name): stage.trace(use.name) for stage in result.stages for use in result.profiles
     }
     basis = [(str(stage.ruleset), stage.ruleset.hash) for stage in result.stages]
+    basis += {str(cause.ruleset): cause.ruleset.hash for cause in causes if cause.ruleset}.items()
     basis += [
         *result.files.items(),
         *((f"set {address}", str(value)) for address, value in result.set.items()),
@@ -185,6 +201,7 @@ def sheets(result: Assessment, lang: str) -> Sheets:
     ]
     tables = {
         "chips": result.table(),
+        **reliability_sheets(result, lang),
         "lives": frame(lives),
         "by_profile": frame(parts),
         "year": frame(use.to_dict() for use in result.profiles),

@@ -1,0 +1,1 @@
+"""Each cause of failure that a design names, and all of them together."""

@@ -1,0 +1,46 @@
+"""From a design and its stages to every cause that it names."""
+
+from collections.abc import Sequence
+
+from fitrules.analysis.converter.causes.cosmic import cosmic_rays
+from fitrules.analysis.converter.causes.curve import Cause
+from fitrules.analysis.converter.causes.owner import KINDS, Owner
+from fitrules.analysis.converter.causes.parts import other_part
+from fitrules.analysis.converter.causes.rate import DerivedCase, failure_rate
+from fitrules.analysis.converter.causes.reliability import Reliability, together
+from fitrules.analysis.converter.causes.service import Service
+from fitrules.analysis.converter.causes.wear import humidity, power_cycling
+from fitrules.analysis.converter.climate import Climate
+from fitrules.analysis.converter.design import Design
+from fitrules.analysis.converter.results import Stage
+from fitrules.base.errors import Notice
+from fitrules.base.language import Joined, Message
+
+
+def all_causes(
+    design: Design, stages: Sequence[Stage], climate: Climate | None, idle_hours: float
+) -> tuple[Reliability, dict[str, DerivedCase], list[Notice]]:
+    """The causes together, the case of each stage that has a failure rate, and the warnings."""
+    content = design.content
+    causes: list[Cause] = []
+    left_out: list[str] = []
+    notices: list[Notice] = []
+    cases = {}
+    for spec, stage in zip(content["stages"], stages, strict=True):
+        owner = Owner(design, spec, f"stages[{stage.name}]", notices)
+        service = Service(owner, stage, climate, idle_hours)
+        if "failure_rate" in spec:
+            cause, cases[stage.name] = failure_rate(service)
+            causes.append(cause)
+        if "cosmic_rays" in spec:
+            causes += cosmic_rays(service)
+        if "power_cycling" in spec:
+            causes += power_cycling(owner, stage)
+        if "humidity" in spec:
+            causes.append(humidity(service))
+        if unnamed := [Message(key) for kind, key in KINDS.items() if kind not in spec]:
+            left_out.append(Joined([stage.name, Joined(unnamed)], "places"))
+    parts = content.get("other_parts", ())
+    causes += [other_part(Owner(design, spec, f"other_parts[{spec['name']}]", notices)) for spec in parts]
+    left_out.append(Message("causes.unlisted-parts") if parts else Message("causes.other-parts"))
+    return together(causes, content.get("target_years"), left_out), cases, notices
