@@ -41,9 +41,17 @@ def other_than_seconds(numbers: Floats) -> tuple[str, tuple[str, ...], bool] | N
         is_odd = 0 < step < 1 and f"{step:.2e}"[:4] not in ("1.00", "2.00", "2.50", "5.00")
         if is_odd or step in _USUAL_DAYS:
             return "cell.day-number", ("d", "s"), is_odd
-    if numbers[0] > 1e11:
-        return "cell.epoch", ("ms", "s"), True
-    return ("series.clock-digits", ("s",), True) if _count_in_sixties(numbers) else None
+    if _count_in_sixties(numbers) or _carry_early(numbers):
+        return "series.clock-digits", ("s",), True
+    return ("cell.epoch", ("ms", "s"), True) if numbers[0] > 1e11 else None
+
+
+def _carry_early(numbers: Floats) -> bool:
+    """Whether the numbers jump just where their last two digits start again, as 202412 does to 202501."""
+    steps = np.diff(numbers)
+    jumps, carries = steps > 2 * np.median(steps), np.diff(numbers // 100) > 0
+    restart = numbers[1:][jumps] % 100 <= max(np.median(steps), 1)
+    return bool(numbers[0] >= 10**5 and jumps.any() and (jumps == carries).all() and restart.all())
 
 
 def _count_in_sixties(numbers: Floats) -> bool:

@@ -37,7 +37,9 @@ _RESPELLINGS = (
     (r"^(\d{8})[T _:-](\d\d)(\d\d)\b", r"\1 \2:\3"),
     (r"(\d:\d\d:\d\d)[: ](\d{3})\b", r"\1.\2"),
     (r"(\d+)[时時点](\d+)分([\d.]+)秒", r"\1:\2:\3"),
-    (r"日(\d)", r"日 \1"),
+    (r"日(\d|上午|下午)", r"日 \1"),
+    (r"上午 ?([\d:.]+)", r"\1 AM"),
+    (r"下午 ?([\d:.]+)", r"\1 PM"),
 )
 _JUDGED = 1000
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
@@ -135,8 +137,7 @@ class TimeReader:
                     return next(iter([self._since_start(ticks, present, order) for order in self._starts]))
         usual = pc.utf8_normalize(texts, "NFKC")
         for pattern, replacement in _RESPELLINGS:
-            if re.search(pattern, str(usual[int(present.argmax())])):
-                usual = pc.replace_substring_regex(usual, pattern, replacement)
+            usual = pc.replace_substring_regex(usual, pattern, replacement)
         parts = pc.extract_regex(usual, _STAMP)
         part = {item.name: pc.struct_field(parts, item.name).fill_null("") for item in parts.type}
         clock, bad = self._clock(part, present, faults)

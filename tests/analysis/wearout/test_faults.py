@@ -112,10 +112,16 @@ def test_seconds_that_resemble_dates_stay_seconds(tmp_path, start):
     assert (result.duration, result.assumes_seconds, doubts(result)) == (399, True, {})
 
 
-def test_times_of_day_without_colons_are_not_seconds(tmp_path):
-    times = pd.date_range("2025-01-01 09:58", periods=100, freq="10s").strftime("%H%M%S")
-    with pytest.raises(InputError, match="without colons"):
+@pytest.mark.parametrize(("form", "step"), [("%H%M%S", "10s"), ("%y%m%d%H", "h"), ("%Y%m", "MS")])
+def test_other_dates_and_times_in_digits_are_not_seconds(tmp_path, form, step):
+    times = pd.date_range("2025-01-01 09:58", periods=100, freq=step).strftime(form)
+    with pytest.raises(InputError, match="without their marks"):
         count_cycles(written(tmp_path, times))
+
+
+def test_the_halves_of_the_day_in_chinese(tmp_path):
+    times = ["2025/3/4 上午 11:59:50", "2025/3/4 下午 12:00:00", "2025/3/4 下午 1:00:00"]
+    assert count_cycles(written(tmp_path, times)).duration == 3610
 
 
 @pytest.mark.parametrize("hours", [1, 6, 12, 24])
@@ -169,6 +175,8 @@ def test_a_cold_start_is_named_and_can_be_left_out():
 
 def test_a_dropout_is_named_by_its_row():
     assert ", row 217, " in doubts(life("series-dropout.csv"))["stray-readings"].source
+    with pytest.raises(InputError, match=r"row 401.*3276\.7 °C stands apart"):
+        life(np.append(WAVE, 3276.7), time_step=1)
 
 
 @pytest.mark.parametrize(
@@ -176,12 +184,13 @@ def test_a_dropout_is_named_by_its_row():
     [
         ([100], 150, True),
         ([100, 101, 250], 0, True),
+        (range(100, 400, 50), 0, True),
         (range(100, 130), -40, True),
         (range(100, 110), 850, True),
         (range(100, 110), 150, False),
         (range(10, 400, 40), 150, False),
     ],
-    ids=["spike", "dropouts", "long dropout", "open sensor", "overload", "short pulses"],
+    ids=["spike", "dropouts", "regular dropouts", "long dropout", "open sensor", "overload", "short pulses"],
 )
 def test_readings_that_stand_apart(rows, value, is_stray):
     values = WAVE.copy()

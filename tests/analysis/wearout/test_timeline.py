@@ -62,6 +62,7 @@ UNEVEN = np.random.default_rng(1).uniform(0.05, 1, 60).tolist()
         ([*UNEVEN, 900], "sample 61: a gap of 900 s ends"),
         ([*UNEVEN, 20, *UNEVEN, 70, *UNEVEN, 3000, 1], "sample 183: a gap of 3000 s (the longest of 3)"),
         ([*UNEVEN[:5], 900, *UNEVEN[:5]], "possible-gap"),
+        ([*[1] * 99, *[900] * 5, *[1] * 99], "possible-gap"),
     ],
 )
 def test_gaps_hide_neither_behind_each_other_nor_in_uneven_sampling(steps, said):

@@ -58,8 +58,13 @@ def lifetime(
     count = largest = 0.0
     for cycles in stream_cycles(source, ROUNDING_ERROR, trace.feed, extremes.feed):
         count, largest = count + float(cycles.count.sum()), max(largest, float(cycles.swing.max()))
-        for one_sum in sums:
-            one_sum.add(cycles)
+        try:
+            for one_sum in sums:
+                one_sum.add(cycles)
+        except InputError as error:
+            # A cycle that no model takes most often comes from a faulty reading, whose row is known.
+            strays = (notice for notice in source.notices if notice.code == "stray-readings")
+            raise InputError([*error.problems, *strays]) from None
     if not source.duration:
         raise InputError(Notice("empty-series.no-duration", source=file))
     lives = [one_sum.finish(source.duration, source.span) for one_sum in sums]

@@ -67,5 +67,6 @@ class Strays:
         firsts = np.flatnonzero(np.diff(samples, prepend=-2) > 1)
         lengths, starts = np.diff(firsts, append=len(samples)), samples[firsts]
         is_regular = len(starts) > 2 and np.ptp(np.diff(starts)) <= lengths.max()
+        is_regular = is_regular and (may_be_overload or lengths.min() > _LONGEST_SPIKE)
         is_start = len(starts) == 1 and starts[0] == 0
         return not (is_regular or is_start or (may_be_overload and lengths.max() > _LONGEST_SPIKE))

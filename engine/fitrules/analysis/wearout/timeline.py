@@ -16,6 +16,7 @@ _EVEN_SHARE = 0.9
 _STEPS_TO_A_GAP = 20
 """In uneven sampling, long steps that come more often than this may be part of the pattern."""
 _FEWEST_STEPS = 6
+_SHORT_STRETCH = 10
 _BINS_TO_A_DOUBLING = 8
 
 
@@ -26,6 +27,11 @@ class _Steps:
     count: int = 0
     time: float = 0.0
     sudden: int = 0
+
+    @property
+    def are_sudden(self) -> bool:
+        """Of a stretch at a slower rate, only the ends are."""
+        return 2 * self.sudden > self.count
 
 
 class Timeline:
@@ -87,10 +93,10 @@ class Timeline:
             raise InputError(self._gap(holes, *self._longest_hole))
         if steps < _FEWEST_STEPS or (apart := self._far_longer_steps()) is None:
             return []
-        if steps >= _STEPS_TO_A_GAP * apart.count:
+        if steps >= _STEPS_TO_A_GAP * apart.count and apart.are_sudden:
             raise InputError(self._gap(apart, *self._longest_step))
         share, (gap, place) = apart.time / (self.end - self.start), self._longest_step
-        if apart.count > 2 or share < 0.5:
+        if steps < _FEWEST_STEPS * apart.count or share < 0.5:
             return []
         return [Notice("possible-gap", source=place, gap=gap, share=100 * share)]
 
@@ -111,9 +117,8 @@ class Timeline:
             )
             if found and longer.count * _STEPS_TO_A_GAP >= self.samples:
                 break
-            # Of a stretch at a slower rate, only the ends are sudden.
             is_apart = this - shorter > _BINS_TO_A_DOUBLING * np.log2(_GAP_STEPS)
-            if is_apart and 2 * longer.sudden > longer.count:
+            if is_apart and (longer.are_sudden or (longer.sudden > 1 and longer.count <= _SHORT_STRETCH)):
                 found = longer
         return found
 

@@ -21,6 +21,9 @@ from fitrules.core.rules.plan import Output, Plan
 
 CHUNK_ELEMENTS = 2**20
 """The weight of a chunk, as `_elements` counts it. Smaller ones fit the cache, but measure slower."""
+MOST_EVALUATED = 10**10
+MOST_KEPT = 2**27
+"""The values of one output: a GiB of numbers."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class RowsAreCoupledError(Exception):
 
 def run(job: Job, case: BoundCase) -> Outcome:
     """Raises InputError with every fault of the case."""
+    _refuse_too_large(job, case)
     entity = _longest_table(job.plan, case)
     width = min(CHUNK_ELEMENTS, max(1, _elements(case, case.tables)))
     step = CHUNK_ELEMENTS // width
@@ -59,6 +63,31 @@ def run(job: Job, case: BoundCase) -> Outcome:
         outcome.absorb(other)
     raise_faults(case, outcome)
     return outcome
+
+
+def _refuse_too_large(job: Job, case: BoundCase) -> None:
+    """Each of variants, rows and axis rows may be within its own limit, and their product not."""
+    variants = len(case.variants)
+    if variants > 1 and (count := variants * _elements(case, case.tables)) > MOST_EVALUATED:
+        most = MOST_EVALUATED * variants // count
+        raise InputError(
+            Notice("study-too-large.product", variants=variants, each=count // variants, most=most)
+        )
+    for output in job.outputs:
+        space = job.plan.items[output.key].space
+        rows = case.tables[space.rows].count if space.rows else 1
+        if space.by_axis and (count := variants * rows * case.axis_count) > MOST_KEPT:
+            raise InputError(
+                Notice(
+                    "too-large.product",
+                    where=output.key,
+                    rows=rows,
+                    axis_rows=case.axis_count,
+                    axis=case.entities.axis,
+                    count=count,
+                    limit=MOST_KEPT,
+                )
+            )
 
 
 def raise_faults(case: BoundCase, outcome: Outcome) -> None:
