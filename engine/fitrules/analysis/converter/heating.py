@@ -19,7 +19,7 @@ _TOLERANCE = 0.01
 _MOST_ROUNDS = 300
 _TYPICAL_RISE = 2
 """The knot, counted from the coldest, at which a sample's losses are judged before they are known."""
-_WIDER_RIPPLE = 0.5
+_WIDER_RIPPLE = 0.8
 _SINK = ""
 
 
@@ -112,10 +112,10 @@ class Heater:
         changes = np.diff(settled, prepend=self._settled_before)
         jump = np.abs(changes).max(axis=0)
         # A ripple that widens on a falling mean has its highest crest at the start of the sample.
-        jump[((changes[1::2] > _WIDER_RIPPLE) & (changes[::2] < 0)).any(axis=0)] = np.inf
+        early = np.logical_or.reduce((changes[1::2] > _WIDER_RIPPLE) & (changes[::2] < 0))
         self._settled_before = settled[:, -1:]
         ripple = settled[1::2].max(axis=0)
-        for steps in self._stepper.cut(block.piece.time, block.piece.length, frequency, jump, ripple):
+        for steps in self._stepper.cut(block.piece.time, block.piece.length, frequency, jump, ripple, early):
             yield self._solve(block, steps, frequency[steps.sample], settled[::2, steps.sample])
 
     def _roughly(self, block: Block, frequency: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fitrules.analysis.wearout.reversals import Floats, Indices
 
 _MOST_STEPS = 1 << 16
-_FEW_PERIODS, _MANY_PERIODS = 4, 24
+_FIRST_PERIODS, _FEW_PERIODS, _MANY_PERIODS = 2, 4, 24
 _SLOW_OUTPUT = 25.0
 """In Hz. Above it, a junction under a steady load changes too little in a period for the angle to matter."""
 _FAST_CHANGE = 1.5
@@ -46,22 +46,30 @@ class Stepper:
         self._since_change = np.inf
 
     def cut(
-        self, time: Floats, length: Floats, frequency: Floats, jump: Floats, ripple: Floats
+        self,
+        time: Floats,
+        length: Floats,
+        frequency: Floats,
+        jump: Floats,
+        ripple: Floats,
+        early: NDArray[np.bool_],
     ) -> Iterator[Steps]:
         """`jump` is how far each sample's settled temperature is from that of the one before, in K.
 
-        It is infinite where the angle must be followed, if only through the sample's first periods.
+        A sample that is `early` may peak in its first periods, through which the angle is then followed.
         """
-        if not (early := np.isinf(jump) & (frequency * length >= _MANY_PERIODS)).any():
+        whole = early & (frequency * length < _FIRST_PERIODS + _FEW_PERIODS)
+        jump = np.where(whole, np.inf, jump)
+        if not (early := early & ~whole).any():
             yield from self._cut(time, length, frequency, jump, ripple)
             return
         owner = np.repeat(np.arange(len(time)), 1 + early)
         time, length, frequency, jump, ripple = (of[owner] for of in (time, length, frequency, jump, ripple))
         rest = np.flatnonzero(np.diff(owner) == 0) + 1
-        length[rest - 1] = _FEW_PERIODS / frequency[rest]
+        length[rest - 1] = _FIRST_PERIODS / frequency[rest]
         time[rest] += length[rest - 1]
         length[rest] -= length[rest - 1]
-        jump[rest] = 2 * _LARGE_JUMP
+        jump[rest - 1] = np.inf
         for steps in self._cut(time, length, frequency, jump, ripple):
             yield replace(steps, sample=owner[steps.sample])
 
