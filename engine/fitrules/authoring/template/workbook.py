@@ -82,6 +82,10 @@ class _Writer:
             if item.key in self.form.required:
                 first.font = _REQUIRED
             self._validate(sheet, cell.coordinate, None, key, item)
+        # Beside tables, the few common choices of an example may well be the user's too.
+        if self.form.is_example and not any(other.level and other.rows for other in self.form.tables):
+            values = (self.words.cell(item, table.rows[0].get(key)) for key, item in table.columns.items())
+            self._examples.append(fingerprint("", values))
 
     def entity(self, table: FormTable, entity: str) -> None:
         sheet = self.book.create_sheet(sheet_title(self.words.sheet(entity), self.book.sheetnames))
