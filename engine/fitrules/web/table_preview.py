@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, cast
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading
 from fitrules.core.cases.table_read import TableRead
-from fitrules.io.cells import text_of
+from fitrules.io.cells import text_of, values_of
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.reader import file_format, open_source
 from fitrules.io.request import TableRequest
-from fitrules.io.source import TableFile
+from fitrules.io.selection import sliced
+from fitrules.io.source import HEAD_ROWS, TableFile
 from fitrules.io.workbook import open_workbook
 
 Options = dict[str, Any]
@@ -98,7 +100,9 @@ def _lay_out(shown: Preview, file: str, fields: Sequence[WantedColumn], options:
 def _first_rows(source: TableFile) -> list[list[str]]:
     if source.names is None:
         return [[text_of(cell) for cell in row[:MOST_COLUMNS]] for row in source.head]
-    columns = [source.sample(0, position) for position in range(min(len(source.names), MOST_COLUMNS))]
+    positions = range(min(len(source.names), MOST_COLUMNS))
+    blocks = [sliced(block, 0, HEAD_ROWS) for block in islice(source.blocks(0, positions, HEAD_ROWS), 1)]
+    columns = [values_of(block.columns[position]) for block in blocks for position in positions]
     return [list(source.names[:MOST_COLUMNS]), *([*map(text_of, row)] for row in zip(*columns, strict=False))]
 
 

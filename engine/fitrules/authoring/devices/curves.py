@@ -42,7 +42,7 @@ _BY_SPELLING = {
     for name, (function, *words) in reversed(_CURVES.items())
     for word in (name, *words, worded(CHARACTERISTICS[function].label, "zh"))
 }
-_COLUMNS = (
+CURVE_COLUMNS = (
     WantedColumn("curve", "text", aliases=("曲线",), required=True),
     WantedColumn(
         "junction_temp", unit="°C", aliases=("Tj", "Tvj", "temperature", "结温", "温度"), required=True
@@ -68,7 +68,7 @@ _Lines = dict[tuple[float | None, float], list[_Point]]
 
 
 def read_curves(source: Any, device: Device, **reading: Any) -> Rows:
-    rows = read_table(source, _COLUMNS, **reading)
+    rows = read_table(source, CURVE_COLUMNS, **reading)
     curves = _curves(rows)
     if "mosfet_voltage" in curves:
         device.switch_type = "mosfet"

@@ -30,7 +30,9 @@ class DocumentView(ui.html):
 
     async def show(self, make: Callable[[], Document | Sequence[Block]]) -> None:
         """Building a document and drawing its charts take time, so both are done in the background."""
-        self.content = await self._tab.attempt(lambda: rendered(make(), self._tab.lang)) or ""
+        content = await self._tab.attempt(lambda: rendered(make(), self._tab.lang))
+        if not self.is_deleted:
+            self.content = content or ""
 
 
 def rendered(shown: Document | Sequence[Block], lang: str) -> str:

@@ -1,26 +1,35 @@
 """A draft in sections on the left, and on the right a result that follows each edit."""
 
-import asyncio
 import json
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from nicegui import background_tasks, ui
 
 from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
+from fitrules.present import views
+from fitrules.present.document import Document
 from fitrules.web.drafts import Draft, store_draft
-from fitrules.web.widgets.documents import command_line, download_report, show_command
+from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
 from fitrules.web.widgets.frame import Tab, clickable
 from fitrules.web.widgets.saving import save_dialog
 
 Content = dict[str, Any]
-Outcome = TypeVar("Outcome")
+_REPORT = ":report"
 _UNDO_STEPS = 50
 _MOST_NOTICES = 12
+
+
+class _HasResult(Protocol):
+    @property
+    def result(self) -> Any: ...
+
+
+Outcome = TypeVar("Outcome", bound=_HasResult)
 
 
 class Editor(Generic[Outcome]):
@@ -33,6 +42,8 @@ class Editor(Generic[Outcome]):
         self.tab, self.draft = tab, draft
         self.outcome: Outcome | None = None
         self.faults: Sequence[Notice] = ()
+        self.control: ui.element | None = None
+        """The form or grid of the section that is shown."""
         self._states = deque([json.dumps(draft.content)], _UNDO_STEPS)
         self._is_computing = self._is_due = False
         self._badges: dict[str, ui.label] = {}
@@ -86,7 +97,7 @@ class Editor(Generic[Outcome]):
         return str(self.draft.view["section"])
 
     def show_section(self, key: str) -> None:
-        sections = self.sections()
+        sections = {**self.sections(), _REPORT: Message("web.report-preview")}
         key = self.draft.view["section"] = key if key in sections else next(iter(sections))
         with self._tabs.clear():
             for one, title in sections.items():
@@ -95,7 +106,14 @@ class Editor(Generic[Outcome]):
                     before = self._badges.get(one)
                     self._badges[one] = ui.label(before.text if before else "").classes("chip error")
         with self.body.clear():
-            self.build_section(key)
+            self.control = None
+            if key != _REPORT:
+                self.build_section(key)
+            elif outcome := self.outcome:
+                view = DocumentView(self.tab)
+                background_tasks.create(view.show(lambda: _preview(outcome.result)), name="preview")
+            else:
+                ui.label(self.tab.say("web.no-result-yet")).classes("muted")
 
     def count_faults(self, counts: Mapping[str, int]) -> None:
         for key in self.sections():
@@ -158,15 +176,17 @@ class Editor(Generic[Outcome]):
             while self._is_due and not self.side.is_deleted:
                 self._is_due = False
                 try:
-                    self.outcome, self.faults = await self.tab.run(partial(self.compute, self.snapshot())), ()
+                    work = partial(self.compute, self.snapshot())
+                    self.outcome, self.faults = await self.tab.run(work, lambda: self._is_due), ()
                 except FitrulesError as error:
                     self.outcome, self.faults = None, error.problems
-                await asyncio.sleep(0)
             if not self.side.is_deleted:
                 with self.side.clear().classes(remove="stale"):
                     self.build_outcome()
                     if any(fault.code in ("cancelled", "over-limit") for fault in self.faults):
                         self.tab.button("web.run-again", self.recompute, "refresh")
+                if self.section == _REPORT:
+                    self.show_section(_REPORT)
         finally:
             self._is_computing = False
 
@@ -197,6 +217,10 @@ class Editor(Generic[Outcome]):
         given: Content | str = self.draft.file if await self._is_on_disk() else self.snapshot()
         command = command_line(self.tab, [self.command, given]) if isinstance(given, str) else ()
         await download_report(self.tab, partial(self.evaluate, given), self.draft.name, command)
+
+
+def _preview(result: Any) -> Document:
+    return views.report(result) if views.has_report(result) else views.summary(result)
 
 
 async def start_editing(tab: Tab, make: Callable[[], Draft]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fitrules.api.description import ItemDescription
@@ -105,7 +105,7 @@ def field_of(item: ItemDescription, key: str = "") -> Field:
         blank: str = Message("web.default-is", value=made.shown(item.default))
     else:
         blank = Message("web.computed") if item.computed else ""
-    return Field(**vars(made) | {"blank": blank})
+    return replace(made, blank=blank)
 
 
 def _help(item: ItemDescription) -> str:

@@ -43,11 +43,11 @@ class Form(ui.element):
             ui.label(word(field.help)).classes("field-help")
             self._faults[field.key] = line, ui.label().classes("field-fault")
 
-    def mark(self, faults: Mapping[str, str]) -> None:
+    def show_faults(self, faults: Mapping[str, str]) -> None:
         """Show these faults, by key, and no others."""
         for key, (line, label) in self._faults.items():
             label.text = self._tab.word(faults.get(key, ""))
-            line.classes(**{"add" if key in faults else "remove": "faulty"})  # type: ignore[arg-type]
+            line.classes(replace="field faulty" if key in faults else "field")
 
     def _input(self, field: Field, value: Any) -> ui.element:
         control = ui.input(

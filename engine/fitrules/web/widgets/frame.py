@@ -52,16 +52,18 @@ class Tab:
         made.props["aria-label"] = made.props["title"] = self.say(key)
         return made
 
-    async def run(self, work: Callable[[], T]) -> T:
+    async def run(self, work: Callable[[], T], is_outdated: Callable[[], bool] = bool) -> T:
         """Work in the background, confined to the folder. If it lasts, the user sees it and may stop it."""
         job = self.workspace.job(work)
         outcome = asyncio.ensure_future(job.result())
         await asyncio.wait([outcome], timeout=_SECONDS_BEFORE_PROGRESS)
         if not outcome.done() and not self.overlay.is_deleted:
-            await self._show_progress(job, outcome)
+            await self._show_progress(job, outcome, is_outdated)
         return await outcome
 
-    async def _show_progress(self, job: Job[T], outcome: asyncio.Future[T]) -> None:
+    async def _show_progress(
+        self, job: Job[T], outcome: asyncio.Future[T], is_outdated: Callable[[], bool]
+    ) -> None:
         start = time.monotonic() - _SECONDS_BEFORE_PROGRESS
         with self.overlay, ui.element().classes("progress").props("role=status") as card:
             ui.spinner(size="20px")
@@ -70,6 +72,8 @@ class Tab:
         while not outcome.done() and not card.is_deleted:
             label.text = self.say("web.working", seconds=round(time.monotonic() - start))
             await asyncio.wait([outcome], timeout=1)
+            if is_outdated():
+                break
         job.cancel()
         if not card.is_deleted:
             card.delete()

@@ -46,7 +46,8 @@ class Grid(ui.element, component="grid.js"):
         self._outcome: tuple[Any, ...] = ({}, [], {})
         self._marks: Marks = {}
         self._pasted: list[list[str]] = []
-        self._is_ready, self._wanted = False, self.cursor
+        self._is_ready = False
+        self._wanted: tuple[int, str] | None = None
         self.on("ready", self._start)
         self.on("block", self._take_block)
         self.on("cursor", lambda event: setattr(self, "cursor", (event.args["row"], event.args["key"])))
@@ -57,7 +58,7 @@ class Grid(ui.element, component="grid.js"):
             self.fields |= new
             self._send_columns()
 
-    def mark(self, marks: Marks, results: Sequence[tuple[Field, Sequence[str]]] | None = ()) -> None:
+    def show_faults(self, marks: Marks, results: Sequence[tuple[Field, Sequence[str]]] | None = ()) -> None:
         """Show these faults and no others. `results` are columns to read; clicking one emits `result`.
 
         With None, those columns stay and are emptied, so that the grid does not jump.

@@ -81,7 +81,7 @@ def _content(ruleset: Ruleset, ref: str, case: CaseFile) -> dict[str, Any]:
         "description": case.content.get("description"),
     }
     content[INPUTS] = next(iter(flat.pop(None)), {})
-    return dict(plain({key: value for key, value in (content | flat).items() if value}))  # type: ignore[operator]
+    return dict(plain({key: value for key, value in (content | flat).items() if value}))
 
 
 def as_case(content: Mapping[str, Any]) -> dict[str, Any]:

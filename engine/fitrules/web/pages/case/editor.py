@@ -15,13 +15,12 @@ from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
-from fitrules.present import views
 from fitrules.present.document import Metric
 from fitrules.web.drafts import Draft
 from fitrules.web.pages.case.content import INPUTS, as_case, in_words, table_reading, write_case
 from fitrules.web.pages.case.layout import Layout, Place, Places
 from fitrules.web.pages.case.outcome import CaseOutcome, build_metrics, build_shares, metrics_of, outcome_of
-from fitrules.web.widgets.documents import show_calculation, show_document
+from fitrules.web.widgets.documents import show_calculation
 from fitrules.web.widgets.editor import Content, Editor
 from fitrules.web.widgets.fields import Field
 from fitrules.web.widgets.files import choose_file
@@ -50,7 +49,6 @@ class CaseEditor(Editor[CaseOutcome]):
     def __init__(self, tab: Tab, draft: Draft, ruleset: Ruleset) -> None:
         super().__init__(tab, draft)
         self.ruleset, self.layout = ruleset, Layout(ruleset.describe())
-        self.control: Form | Grid | None = None
         self.row_form: tuple[int, Form] | None = None
         self.placed: list[tuple[Notice, Place | None, str]] = []
         self.before: Sequence[Metric] | None = None
@@ -98,7 +96,7 @@ class CaseEditor(Editor[CaseOutcome]):
         self.added[level] = list(dict.fromkeys([*self.added.get(level, ()), *keys]))
         if level == self.section and isinstance(self.control, Grid):
             self.control.add_columns([self.layout.field(level, key) for key in keys])
-        elif level == self.section and self.control:
+        elif level == self.section and isinstance(self.control, Form):
             for key in keys:
                 self.control.add(self.layout.field(level, key), self.draft.content[INPUTS].get(key))
 
@@ -208,12 +206,12 @@ class CaseEditor(Editor[CaseOutcome]):
         }
         if isinstance(self.control, Grid):
             results = self.outcome.by_row.get(level) if self.outcome else None
-            self.control.mark(marks, [results] if results else None if self.faults else [])
+            self.control.show_faults(marks, [results] if results else None if self.faults else [])
         at, form = self.row_form or (0, self.control)
         if isinstance(form, Form):
             for key in self.added.get(level, ()):
                 form.add(self.layout.field(level, key))
-            form.mark(
+            form.show_faults(
                 {
                     key: text
                     for (row, key), (severity, text) in marks.items()
@@ -270,7 +268,6 @@ class CaseEditor(Editor[CaseOutcome]):
         build_metrics(tab, outcome.metrics, self.before or (), self._explain)
         with ui.element().classes("bar wrap"):
             tab.button("web.unpin" if self.before else "web.pin", self._pin, "push_pin")
-            tab.button("web.details", self._show_details, "subject")
         if examples := [sections[level] for level in self.draft.view.get("examples", ())]:
             ui.label(tab.say("web.rests-on-example", tables=examples)).classes("notice warning")
         self.list_notices(outcome.warnings, "warning", self._go_to)
@@ -299,10 +296,6 @@ class CaseEditor(Editor[CaseOutcome]):
     async def _explain(self, address: str) -> None:
         if self.outcome:
             await show_calculation(self.tab, partial(self.outcome.result.explain, address))
-
-    async def _show_details(self) -> None:
-        if self.outcome:
-            await show_document(self.tab, Message("web.details"), partial(views.summary, self.outcome.result))
 
     def _pin(self) -> None:
         put(self.draft.view, "baseline", None if self.before else self.snapshot())
