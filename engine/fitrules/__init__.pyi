@@ -11,6 +11,8 @@ from .analysis.converter.results import Chip as Chip
 from .analysis.converter.results import ChipLife as ChipLife
 from .analysis.converter.results import ChipProfile as ChipProfile
 from .analysis.converter.results import Stage as Stage
+from .analysis.converter.starters import list_starters as list_starters
+from .analysis.converter.template import design_template as design_template
 from .analysis.converter.year import ProfileUse as ProfileUse
 from .analysis.estimate import Estimate as Estimate
 from .analysis.lifedata.calibration import calibrate as calibrate

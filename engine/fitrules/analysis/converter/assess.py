@@ -7,7 +7,8 @@ from fitrules.analysis.converter.assessment import Assessment
 from fitrules.analysis.converter.causes.gather import all_causes
 from fitrules.analysis.converter.causes.reliability import outputs_of
 from fitrules.analysis.converter.climate import HOURS_PER_YEAR
-from fitrules.analysis.converter.design import DesignLike, open_design
+from fitrules.analysis.converter.design import Design, DesignLike, open_design
+from fitrules.analysis.converter.invented import invented_warnings
 from fitrules.analysis.converter.settings import with_settings
 from fitrules.analysis.converter.stage import assess_stage
 from fitrules.analysis.converter.year import OPERATING_POINT, all_year, uses_of
@@ -32,9 +33,16 @@ def assess(
         search_path: more folders to look in for rulesets.
     """
     opened = with_settings(open_design(design, search_path), set or {})
+    try:
+        return _assessed(opened)
+    except InputError as error:
+        raise InputError(map(opened.located, error.problems)) from None
+
+
+def _assessed(opened: Design) -> Assessment:
     content, specs = opened.content, opened.content.get("profiles") or [OPERATING_POINT]
     climate, climate_notices = opened.climate()
-    stages, origins, notices = [], [], list(climate_notices)
+    stages, origins, notices = [], [], [*invented_warnings(opened), *opened.notices, *climate_notices]
     for stage_spec in content["stages"]:
         device = opened.ruleset(stage_spec["device"])
         profiles = [opened.profile(spec, device, stage_spec.get("columns", {})) for spec in specs]

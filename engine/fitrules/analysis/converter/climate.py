@@ -16,7 +16,7 @@ from fitrules.io.reader import read_table
 HOURS_PER_YEAR = 8760.0
 _TEMP_BIN = 2.0
 _FEWEST_A_DAY = 4
-_COLUMNS = (
+WEATHER_COLUMNS = (
     WantedColumn(
         "ambient_temp",
         "number",
@@ -57,7 +57,7 @@ class Climate:
 
 def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:
     try:
-        rows = read_table(source, _COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
+        rows = read_table(source, WEATHER_COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
     except InputError as error:
         raise InputError(map(in_design_terms, error.problems)) from None
     columns = {name: np.asarray(values, float) for name, values in rows.columns.items()}

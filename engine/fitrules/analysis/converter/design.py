@@ -12,7 +12,7 @@ import numpy as np
 from fitrules.analysis.converter.climate import Climate, climate_of, read_weather
 from fitrules.analysis.converter.device import profile_columns
 from fitrules.analysis.converter.profile import READ_OPTIONS, Profile
-from fitrules.analysis.converter.source import read_design
+from fitrules.analysis.converter.source import is_workbook, place_of, read_design
 from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, sha256_of
@@ -38,13 +38,28 @@ class Design:
     """By address, all that has been set."""
     device_settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By stage, what has been set in its device's ruleset, in place of constants and columns alike."""
+    places: Mapping[str, str] = field(default_factory=dict)
+    """By address, the cell of its workbook."""
+    notices: tuple[Notice, ...] = ()
+    """What reading its workbook gave to remark."""
     _kept: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @property
-    def folder(self) -> Path:
-        return Path(self.file).parent
+    def path(self) -> Path:
+        return Path(self.file)
 
-    def _once(self, key: object, make: Callable[[], T]) -> T:
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def located(self, notice: Notice) -> Notice:
+        """With the cell of the workbook that it is about, unless that value was set from outside."""
+        name = notice.where.rpartition(".")[2]
+        if notice.source not in ("", self.file) or any(str(at).endswith(name) for at in self.settings):
+            return notice
+        return replace(notice, source=place_of(notice.where, self.places) or notice.source)
+
+    def once(self, key: object, make: Callable[[], T]) -> T:
         if key not in self._kept:
             self._kept[key] = make()
         kept: T = self._kept[key]
@@ -57,7 +72,7 @@ class Design:
         text = os.fspath(ref)
         is_folder = not isinstance(ref, str) or "/" in text or "\\" in text or text.startswith(".")
         target = (self.folder / text).absolute() if is_folder else text
-        return self._once(("ruleset", text), lambda: load(target, search_path=self.search_path))
+        return self.once(("ruleset", text), lambda: load(target, search_path=self.search_path))
 
     def profile(self, spec: Mapping[str, Any], device: Ruleset, columns: Mapping[str, Any]) -> Profile:
         """A profile as this device reads it, with a stage's own choice of `columns`."""
@@ -80,7 +95,7 @@ class Design:
         path = str(self.folder / spec["file"]) if "file" in spec else None
         key = (reader, path or id(spec.get("table")), repr([spec.get(name) for name in _READING]))
         # The table is kept too, so that no other can come to have its id.
-        found = self._once(key, lambda: (read(path or spec.get("table")), spec.get("table")))[0]
+        found = self.once(key, lambda: (read(path or spec.get("table")), spec.get("table")))[0]
         if path and path not in self.files:
             self.files[path] = sha256_of(path)
         return found
@@ -98,8 +113,18 @@ def open_design(design: DesignLike, search_path: SearchPath = ()) -> Design:
         return checked(Design(copied(design), search_path=search_path))
     if not isinstance(design, str | os.PathLike):
         raise InputError(Notice("bad-design.type", type=type(design).__name__))
+    if is_workbook(Path(design)):
+        return _from_workbook(Design({}, os.fspath(design), search_path))
     content, digest = read_design(Path(design))
     return checked(Design(content, os.fspath(design), search_path, {os.fspath(design): digest}))
+
+
+def _from_workbook(empty: Design) -> Design:
+    from fitrules.analysis.converter.workbook.reading import read_workbook
+
+    found = read_workbook(empty.path, empty.ruleset)
+    empty.files[str(empty.path)] = sha256_of(empty.path)
+    return checked(replace(empty, content=found.content, places=found.places, notices=tuple(found.notices)))
 
 
 def copied(value: Any, key: str = "") -> Any:
@@ -119,12 +144,12 @@ def checked(design: Design) -> Design:
     """The design with a name for every stage and profile; an error if its content breaks the format."""
     content = design.content
     if faults := schema_faults(_as_json(content), "design", design.file):
-        raise InputError(replace(fault, where=_address(content, fault.where)) for fault in faults)
+        raise InputError(design.located(replace(one, where=_address(content, one.where))) for one in faults)
     for key, word in (("stages", "stage"), ("profiles", "profile")):
         for number, row in enumerate(content.get(key, ()), 1):
             row.setdefault("name", f"{word} {number}")
     if faults := [replace(fault, source=design.file) for fault in _faults(content)]:
-        raise InputError(faults)
+        raise InputError(map(design.located, faults))
     return design
 
 

@@ -1,5 +1,7 @@
 """Reading the file of a design. This imports no large library, so that any command may ask what a file is."""
 
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,29 @@ def read_design(path: Path) -> tuple[dict[str, Any], str]:
     return read_json(path, InputError, _MAX_BYTES)
 
 
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def place_of(address: str, places: Mapping[str, str]) -> str:
+    """The cell of this address, else the first cell within it, else the place of what holds it."""
+    plain = {at.replace(".inputs.", "."): place for at, place in places.items()}
+    address = re.sub(r"(?<=rth|tau)\[#\d+\]$", "", address).replace(".inputs.", ".")
+    while address:
+        within = (place for at, place in plain.items() if at.startswith(f"{address}."))
+        if place := plain.get(address) or next(within, ""):
+            return place
+        address = address.rpartition(".")[0]
+    return ""
+
+
 def is_design(path: Path) -> bool:
     """Whether a file is a design and not a case, which names its ruleset."""
     try:
+        if is_workbook(path):
+            from fitrules.analysis.converter.workbook.reading import holds_design
+
+            return holds_design(path)
         content, _ = read_design(path)
     except InputError:
         return False

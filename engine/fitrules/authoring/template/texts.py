@@ -19,8 +19,8 @@ _FEW_CHOICES = 6
 class FormTexts:
     """Names and choices are in `lang`, since they must read back; the help is phrases."""
 
-    def __init__(self, form: Form, lang: str) -> None:
-        self.form, self.plan, self.lang = form, form.plan, lang
+    def __init__(self, form: Form, lang: str, prefix: str = "") -> None:
+        self.form, self.plan, self.lang, self.prefix = form, form.plan, lang, prefix
         self._choices: dict[str, list[str]] = {}
         self._readers = {
             table.level: request_for(form.plan, table.level, {}).header_names for table in form.tables
@@ -29,7 +29,7 @@ class FormTexts:
     def sheet(self, entity: str) -> str:
         label = worded(self.plan.entities.specs[entity]["label"], self.lang)
         fits = len(label) <= 31 and not set(label) & set("\\/*?:[]'")
-        return label if self.lang != "en" and fits else entity
+        return self.prefix + (label if self.lang != "en" and fits else entity)
 
     def name(self, item: Item) -> str:
         return (

@@ -35,7 +35,9 @@ _REQUIRED = Font(name="Calibri", size=11, bold=True, color="C00000", underline="
 
 
 def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
-    writer = _Writer(form, lang)
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    writer = CaseSheets(form, lang, book)
     for table in form.tables:
         if table.level is None:
             writer.inputs(table, ref)
@@ -45,36 +47,39 @@ def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
     writer.book.save(path)
 
 
-class _Writer:
-    def __init__(self, form: Form, lang: str) -> None:
-        self.form, self.plan, self.lang = form, form.plan, lang
-        self.words = FormTexts(form, lang)
-        self.book: Any = Workbook()
-        self.book.remove(self.book.worksheets[0])
-        self._choices: Any = self.book.create_sheet(self._word("workbook.choices"))
+class CaseSheets:
+    """Adds a case to `book`. With a `prefix` before the names of their sheets, it can hold several."""
+
+    def __init__(self, form: Form, lang: str, book: Any, prefix: str = "") -> None:
+        self.form, self.plan, self.lang, self.book = form, form.plan, lang, book
+        self.words = FormTexts(form, lang, prefix)
+        title = self._word("workbook.choices")
+        self._choices = book[title] if title in book.sheetnames else book.create_sheet(title)
         self._ranges: dict[str, str] = {}
-        self._last_choice = 1
+        self._last_choice = self._choices.max_row
         self._examples: list[str] = []
         headers = ["template.input", "template.choice", "template.meaning", "template.also"]
-        self._header(self._choices, list(map(self._word, headers)), (28, 40, 60, 60))
+        add_header(self._choices, list(map(self._word, headers)), (28, 40, 60, 60))
 
     def _word(self, key: str, **arguments: Any) -> str:
         return worded(Message(key, **arguments), self.lang)
 
-    def inputs(self, table: FormTable, ref: str) -> None:
+    def inputs(self, table: FormTable, ref: str, description: str = "") -> None:
         word, lang = self._word, self.lang
-        sheet = self.book.create_sheet(word("workbook.inputs"))
+        sheet = self.book.create_sheet(self.words.prefix + word("workbook.inputs"))
         widths = (34, 34, 9, 90)
         headers = ["template.input", "workbook.value", "workbook.unit", "template.help"]
-        self._header(sheet, list(map(word, headers)), widths)
-        _add_row(sheet, [word("workbook.ruleset"), ref, None, word("template.about-ruleset")], widths)
+        add_header(sheet, list(map(word, headers)), widths)
+        add_row(sheet, [word("workbook.ruleset"), ref, None, word("template.about-ruleset")], widths)
         version = [word("workbook.format-version"), FORMAT_VERSION, None, word("template.about-format")]
-        _add_row(sheet, version, widths)
+        add_row(sheet, version, widths)
+        if description:
+            add_row(sheet, [word("workbook.description"), description, None, None], widths)
         for (key, item), colour in zip(table.columns.items(), self._colours(table), strict=True):
             assert item is not None
             name = self.words.header(None, key, item, with_unit=False)
             value = self.words.cell(item, table.rows[0].get(key))
-            first, cell, *_ = _add_row(
+            first, cell, *_ = add_row(
                 sheet, [name, value, unit_text(item, lang), self.words.help(None, key, item)], widths
             )
             first.fill = PatternFill("solid", fgColor=colour)
@@ -97,7 +102,7 @@ class _Writer:
             min(max(10, cell_len(header), *(cell_len(str(row[at] or "")) for row in rows[:100])) + 3, 50)
             for at, header in enumerate(headers)
         ]
-        self._header(sheet, headers, widths)
+        add_header(sheet, headers, widths)
         for at, ((key, item), colour) in enumerate(
             zip(table.columns.items(), self._colours(table), strict=True), 1
         ):
@@ -138,10 +143,10 @@ class _Writer:
         widths = (16, 32, 36, 32, 32, 60, 20)
         headers = ["template.sheet", "template.column", "template.meaning", "template.allowed"]
         headers += ["template.blank", "template.help", "template.source"]
-        self._header(sheet, list(map(self._word, headers)), widths, len(introduction) + 2)
+        add_header(sheet, list(map(self._word, headers)), widths, len(introduction) + 2)
         for table in self.form.tables:
             for row in self._help_rows(table):
-                _add_row(sheet, row, widths)
+                add_row(sheet, row, widths)
         for number, mark in enumerate(self._examples, 1):
             text_cell(self._choices.cell(number, EXAMPLE_COLUMN + 1), mark)
         self._choices.column_dimensions[get_column_letter(EXAMPLE_COLUMN + 1)].hidden = True
@@ -176,13 +181,6 @@ class _Writer:
         shared = [group for group, count in Counter(groups).items() if group and count > 1]
         colours = dict(zip(shared, cycle(_GROUP_COLOURS)))
         return [colours.get(group or "", _PLAIN) for group in groups]
-
-    def _header(self, sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
-        for column, (header, width) in enumerate(zip(headers, widths, strict=True), 1):
-            cell = text_cell(sheet.cell(row, column), header)
-            cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor=_PLAIN)
-            sheet.column_dimensions[get_column_letter(column)].width = width
-        sheet.freeze_panes = f"A{row + 1}"
 
     def _validate(self, sheet: Any, cells: str, level: str | None, key: str, item: Item | None) -> None:
         """Offer choices and help. Another value draws only a question: the reader knows more spellings."""
@@ -254,7 +252,7 @@ class _Writer:
                         others if choice == word else None,
                     ]
                     self._last_choice += 1
-                    _add_row(self._choices, cells, (28, 40, 60, 60), self._last_choice)
+                    add_row(self._choices, cells, (28, 40, 60, 60), self._last_choice)
             self._ranges[key] = f"{quote_sheetname(self._choices.title)}!$B${first}:$B${self._last_choice}"
         return self._ranges[key]
 
@@ -268,7 +266,15 @@ def _lines(text: str, width: int) -> int:
     return sum(max(1, math.ceil(cell_len(line) / width)) for line in text.splitlines()) or 1
 
 
-def _add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int], number: int = 0) -> list[Any]:
+def add_header(sheet: Any, headers: Sequence[str], widths: Sequence[int], row: int = 1) -> None:
+    for column, (header, width) in enumerate(zip(headers, widths, strict=True), 1):
+        cell = text_cell(sheet.cell(row, column), header)
+        cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor=_PLAIN)
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.freeze_panes = f"A{row + 1}"
+
+
+def add_row(sheet: Any, values: Sequence[Any], widths: Sequence[int], number: int = 0) -> list[Any]:
     """Give the `number` on a long sheet, since openpyxl finds the last row by looking at every cell."""
     number = number or sheet.max_row + 1
     cells = [
