@@ -14,9 +14,11 @@ from fitrules.analysis.converter.workbook.records import TIME, records, ruleset_
 from fitrules.analysis.wearout.samples import Samples
 from fitrules.api.opening import open_case, read_unless_workbook, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.authoring.template.example import as_case, flat_tables
+from fitrules.authoring.template.example import as_case, flat_tables, given_items
+from fitrules.authoring.template.narrowing import held
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.rules.plan import Item, Plan
 from fitrules.io.cells import text_of, values_of
 from fitrules.io.columnar import in_memory
 from fitrules.io.fields import WantedColumn
@@ -77,11 +79,26 @@ def _plain_case(design: Design, case: Any, named: Sequence[Ruleset], folder: Pat
         ref = (case.content if isinstance(case, CaseFile) else case).get("ruleset", "")
     plan = plan_of(ruleset_of_case(design.ruleset, {"ruleset": ref}, named))
     opened = open_case(plan, case, {}, {})
+    tables = flat_tables(plan, opened)
+    for level, rows in tables.items():
+        items = given_items(plan, level, rows)
+        for row in rows:
+            row |= {key: _by_key(plan, items[key], row[key]) for key in row if key in items}
     head = {
         "ruleset": ref and _reference(design, ref, folder),
         "description": opened.content.get("description"),
     }
-    return {key: text for key, text in head.items() if text} | as_case(flat_tables(plan, opened))
+    return {key: text for key, text in head.items() if text} | as_case(tables)
+
+
+def _by_key(plan: Plan, item: Item, value: Any) -> Any:
+    """A choice as JSON has it, whichever of its words a sheet used."""
+    if item.type.kind not in ("boolean", "choice", "list") or (code := held(plan, item, value)) is None:
+        return value
+    if item.type.kind == "boolean":
+        return bool(code)
+    table = plan.tables[item.type.domain]
+    return table.keys[code] if item.type.kind == "choice" else table.members(int(code))
 
 
 def _take_table(

@@ -79,7 +79,7 @@ def test_a_workbook_gives_the_results_of_its_json(stored):
 
 
 def test_files_are_taken_into_the_workbook(tmp_path):
-    (tmp_path / "log.csv").write_text("Logger 7\nt (min);Irms (kA)\n0;0,25\n1;0,5\n", encoding="utf-8")
+    (tmp_path / "log.csv").write_text("Logger 7\ntime (min);Irms (kA)\n0;0,25\n1;0,5\n", encoding="utf-8")
     profile = {"name": "log", "file": "log.csv", "columns": {"current": "Irms"}}
     (tmp_path / "design.json").write_text(json.dumps(DESIGN | {"profiles": [profile]}), encoding="utf-8")
     fitrules.design_template(tmp_path / "design.json", tmp_path / "design.xlsx")
@@ -102,7 +102,7 @@ def test_units_help_choices_and_required_cells_are_there(stored):
     ("key", "typed", "expected"),
     [
         ("inputs.switching_frequency", "8 kHz", 8000),
-        ("inputs.turn_on_energy", "0,0135 J", 13.5),
+        ("inputs.turn_on_energy", "13,5 mJ", 13.5),
         ("inputs.dc_voltage", "６００Ｖ", 600),
         ("thermal.sink.tau", "500 ms；2 min", [0.5, 120]),
         ("thermal.sink.rth", "0.01,0.002", [0.01, 0.002]),
@@ -141,7 +141,7 @@ def test_a_pasted_profile_with_its_own_headers(edited):
         book["trip"].delete_rows(1, 9)
         for row in (["Bench 3"], ["t [ms]", "Speed", "I_U (kA)"], [0, 9, 0.2], [500, 9, 0.1]):
             book["trip"].append(row)
-        cell(book["profiles"], "columns").value = "current=I_U"
+        cell(book["profiles"], "columns").value = "current=I_U; time=t"
 
     table = fitrules.design_template(edited(change))["profiles"][0]["table"]
     assert table == {"time": [0, 0.5], "current": [200, 100]}

@@ -62,8 +62,8 @@ def _trip(legs: Sequence[tuple[float, int, int]]) -> Table:
 
 
 def hoisting() -> Table:
-    """Two minutes of a crane that a battery feeds: a heavy lift, a traverse, and a light lift."""
-    time = np.arange(120.0)
+    """Three hours of a crane that a battery feeds. Every two minutes it lifts, traverses and lifts again."""
+    time = np.arange(0.0, 3 * 3600, 2)
     corners = (
         (0, 4),
         (5, 4),
@@ -77,7 +77,8 @@ def hoisting() -> Table:
         (100, 33),
         (106, 4),
     )
-    kilowatts = np.interp(time, [second for second, _ in corners], [power for _, power in corners])
+    kilowatts = np.interp(time % 120, [second for second, _ in corners], [power for _, power in corners])
+    kilowatts *= 0.85 + 0.15 * np.cos(2.4 * (time // 120))
     return {
         "time": time,
         "power": (1e3 * kilowatts).round(),

@@ -216,8 +216,8 @@ def _matched(form: _Form, layout: Layout, fields: list[Field]) -> dict[int, Fiel
     """A row goes by its key. One that a user has added may go by a name or label that only it can mean."""
     by_key, by_word = {one.key: one for one in fields}, dict[str, list[Field]]()
     for one in fields:
-        for word in {one.steps[-1], *(worded(one.label, lang) for lang in LANGUAGES)}:
-            by_word.setdefault(name_key(word), []).append(one)
+        for word in set(map(name_key, (one.steps[-1], *(worded(one.label, lang) for lang in LANGUAGES)))):
+            by_word.setdefault(word, []).append(one)
     matched, section = {}, ""
     for row in form.rows:
         key = form.text(row, "key") or form.text(row, "item").rstrip(" *")
