@@ -24,6 +24,9 @@ CALLS = {
     "end_of_life": lambda **more: fitrules.end_of_life(LOG, **more),
     "evaluate": lambda **more: fitrules.evaluate(DESKTOP, **more),
     "evaluate_batch": lambda **more: fitrules.evaluate_batch("skim63", tables={}, output="out.csv", **more),
+    "compare": lambda **more: fitrules.compare(DESKTOP, DESKTOP, **more),
+    "what_to_change": lambda **more: fitrules.what_to_change(DESKTOP, **more),
+    "import_device": lambda **more: fitrules.import_device(LOG, id="ours", **more),
     "import_table": lambda **more: fitrules.import_table("skim63", "nothing", LOG, **more),
     "lifetime": lambda **more: fitrules.lifetime(HOIST, "skim63", **more),
     "solve": lambda **more: fitrules.solve(

@@ -30,6 +30,9 @@ from .analysis.lifedata.weibull_result import Weibull as Weibull
 from .analysis.lifedata.weibull_result import WeibullGroup as WeibullGroup
 from .analysis.studies.basis import Basis as Basis
 from .analysis.studies.basis import Quantity as Quantity
+from .analysis.studies.compare import Comparison as Comparison
+from .analysis.studies.compare import Contrast as Contrast
+from .analysis.studies.compare import compare as compare
 from .analysis.studies.solve import Solution as Solution
 from .analysis.studies.solve import solve as solve
 from .analysis.studies.sweep import Sweep as Sweep
@@ -37,6 +40,9 @@ from .analysis.studies.sweep import sweep as sweep
 from .analysis.studies.uncertainty import Spread as Spread
 from .analysis.studies.uncertainty import Uncertainty as Uncertainty
 from .analysis.studies.uncertainty import uncertainty as uncertainty
+from .analysis.studies.what_to_change import Lever as Lever
+from .analysis.studies.what_to_change import Ranking as Ranking
+from .analysis.studies.what_to_change import what_to_change as what_to_change
 from .analysis.wearout.cycles import CycleCount as CycleCount
 from .analysis.wearout.cycles import count_cycles as count_cycles
 from .analysis.wearout.foster import FosterNetwork as FosterNetwork
@@ -83,6 +89,9 @@ from .base.errors import InputError as InputError
 from .base.errors import Notice as Notice
 from .base.errors import RulesetError as RulesetError
 from .base.version import __version__ as __version__
+from .core.cases.table_read import ColumnRead as ColumnRead
+from .core.cases.table_read import RowsPassed as RowsPassed
+from .core.cases.table_read import TableRead as TableRead
 from .core.results.basis import Assumption as Assumption
 from .core.results.basis import Identity as Identity
 from .core.results.basis import Validity as Validity

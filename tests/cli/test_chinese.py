@@ -18,6 +18,8 @@ GOOD = [
     ),
     "show igbt-failure-rate junction_temp",
     "validate lesit",
+    "what-to-change pv-inverter-half-bridge.json",
+    "compare desktop.json washing-machine-ipm.json",
     "diff skim63 skim63",
     "template -o new.xlsx",
     "new skim63 --id ours",

@@ -113,7 +113,7 @@ def test_the_example_in_the_help_is_a_valid_use(cli, name):
 
 
 def test_help_groups_the_commands_by_job(cli):
-    assert re.search(r"\nWear-out\n  cycles .*\n  lifetime ", cli("--help").out)
+    assert re.search(r"\nTest results\n  end-of-life .*\n  weibull ", cli("--help").out)
 
 
 def test_explain_is_short_on_a_terminal_unless_asked(cli, monkeypatch):

@@ -22,7 +22,7 @@ INTERRUPTED = 130
 
 COMMANDS = {
     "job.evaluate": ["serve", "eval", "explain", "template", "batch"],
-    "job.studies": ["sweep", "solve", "uncertainty"],
+    "job.studies": ["what-to-change", "compare", "sweep", "solve", "uncertainty"],
     "job.wear-out": ["assess", "import-device", "cycles", "lifetime"],
     "job.test-results": ["end-of-life", "weibull", "calibrate", "plan-test"],
     "job.read-rulesets": ["list", "show", "validate", "diff"],

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from fitrules.analysis.converter.source import is_design
 from fitrules.api.opening import ruleset_named_by
 from fitrules.api.ruleset import Ruleset, load
 from fitrules.base.errors import InputError, Notice
@@ -21,6 +22,7 @@ REF = Option("ref", "", "REF", "help.ref", required=True)
 SEARCH_PATH = Option("search_path", "--search-path", "FOLDER", "help.search-path", Path, repeats=True)
 
 CASE = Option("case", "", "[CASE]", "help.case", Path)
+CASE_OR_DESIGN = Option("case", "", "[CASE]", "help.case-or-design", Path)
 RULESET = Option("ruleset", "--ruleset", "REF", "help.ref")
 TABLES = Option("tables", "--table", "ENTITY=FILE", "help.table", repeats=True, parse=pairs)
 SET = Option("set", "--set", "NAME=VALUE", "help.set", repeats=True, parse=pairs)
@@ -82,6 +84,17 @@ def ruleset_and_case(options: dict[str, Any]) -> tuple[Ruleset, Any]:
         raise InputError(Notice("usage.no-case"))
     opened, ref = (case, ruleset) if ruleset is not None else ruleset_named_by(case)
     return load(ref, search_path=options.pop("search_path", ())), opened
+
+
+def studied(options: dict[str, Any]) -> tuple[Any, Any]:
+    """The first two arguments of a study: a design and nothing, or else `ruleset_and_case`."""
+    if options.get("ruleset") is None and "case" in options and is_design(options["case"]):
+        options.pop("ruleset", None)
+        return options.pop("case"), None
+    search_path = options.get("search_path", ())
+    found = ruleset_and_case(options)
+    options["search_path"] = search_path
+    return found
 
 
 def with_foster_network(options: dict[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, sha256_of
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.results.basis import Identity
 from fitrules.core.rules.schema import schema_faults
 
 T = TypeVar("T")
@@ -68,11 +69,16 @@ class Design:
     def ruleset(self, ref: Ruleset | FilePath) -> Ruleset:
         """A path starts at the design's folder."""
         if isinstance(ref, Ruleset):
-            return ref
+            return self.once(("ruleset", ref.hash), lambda: ref)
         text = os.fspath(ref)
         is_folder = not isinstance(ref, str) or "/" in text or "\\" in text or text.startswith(".")
         target = (self.folder / text).absolute() if is_folder else text
         return self.once(("ruleset", text), lambda: load(target, search_path=self.search_path))
+
+    def loaded(self, identities: Iterable[Identity]) -> tuple[Ruleset, ...]:
+        """The rulesets behind a result of this design."""
+        kept = {one.hash: one for one in self._kept.values() if isinstance(one, Ruleset)}
+        return tuple(kept[hash] for hash in dict.fromkeys(one.hash for one in identities) if hash in kept)
 
     def profile(self, spec: Mapping[str, Any], device: Ruleset, columns: Mapping[str, Any]) -> Profile:
         """A profile as this device reads it, with a stage's own choice of `columns`."""

@@ -11,6 +11,7 @@ from fitrules.analysis.converter.life import knows, models_of
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number, suggestion
+from fitrules.core.cases.changes import OPERATIONS, on_top, split_change
 from fitrules.core.rules.schema import schemas
 
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
@@ -36,9 +37,17 @@ def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
         device_settings=devices,
     )
     # A ruleset that is set decides which names the others may have.
-    for address in sorted(settings, key=lambda text: not str(text).endswith(("device", "ruleset"))):
-        for place in _places(changed, devices, address):
-            _write(place, copied(settings[address], str(place.key)), address)
+    for address in sorted(
+        settings,
+        key=lambda text: (not str(text).endswith(("device", "ruleset")), bool(split_change(text)[1])),
+    ):
+        plain, sign = split_change(address)
+        for place in _places(changed, devices, plain):
+            if sign:
+                is_of_device = any(place.holder is values for values in devices.values())
+                _change(place, sign, settings[address], address, is_of_device=is_of_device)
+            else:
+                _write(place, copied(settings[address], str(place.key)), address)
     return checked(changed)
 
 
@@ -52,6 +61,11 @@ def value_at(design: Design, address: str) -> Any:
     place = _places(copy, devices, address)[0]
     value = place.holder[place.key] if isinstance(place.holder, list) else place.holder.get(place.key)
     return sum(value) if place.key == "rth" and isinstance(value, list) else value
+
+
+def schema_at(design: Design, address: str) -> Mapping[str, Any]:
+    """What the design's format says of a value; nothing for one of a ruleset."""
+    return _places(replace(design, content=copied(design.content)), {}, address)[0].schema
 
 
 def _places(design: Design, devices: dict[str, dict[str, Any]], address: str) -> list[_Place]:
@@ -162,6 +176,21 @@ def _write(place: _Place, value: Any, address: str) -> None:
         place.holder.pop(place.key, None)
     else:
         place.holder[place.key] = value
+
+
+def _change(place: _Place, sign: str, amount: Any, address: str, *, is_of_device: bool) -> None:
+    """What a ruleset works out, or takes from a column, it changes itself."""
+    old = place.holder[place.key] if isinstance(place.holder, list) else place.holder.get(place.key)
+    number = plain_number(amount) if isinstance(amount, str) else amount
+    if not place.schema and isinstance(place.holder, dict) and (is_of_device or old is None):
+        place.holder.update(on_top(place.holder, place.key + sign, amount if number is None else number))
+        return
+    if isinstance(old, dict) and "rth" in old:
+        place, old = _Place(old, "rth", {}), old["rth"]
+    old = sum(old) if place.key == "rth" and isinstance(old, list) else old
+    if not all(isinstance(one, int | float) and not isinstance(one, bool) for one in (old, number)):
+        raise InputError(Notice("address.design-change", where=address))
+    _write(place, OPERATIONS[sign](old, number), address)
 
 
 def _parsed(text: str) -> Any:

@@ -1,19 +1,22 @@
 """What every study says beside its numbers."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.base.serial import Record
 from fitrules.core.cases.address import CellAddress, parse_address
+from fitrules.core.cases.changes import amount_unit, split_change
 from fitrules.core.results.basis import Assumption, Identity
 from fitrules.core.rules.plan import Plan
 
 OUTSIDE = "outside_validity"
 """The column that names the values which lie outside the model's validity ranges."""
+
+_CHANGES = {"+": "study.raised", "-": "study.lowered", "*": "study.scaled"}
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,16 @@ def quantity_at(plan: Plan, address: str) -> Quantity:
     target = parse_address(plan, address)
     if isinstance(target, CellAddress):
         unit = plan.tables[target.table].spec["columns"][target.column].get("unit", "")
-        return Quantity(address, unit, address)
+        return quantity_of(address, split_change(address)[0], unit)
     rows = [*(name for _, name in target.rows), *filter(None, [target.axis_row])]
-    return Quantity(address, target.item.unit, Joined([Translated(target.item.spec["label"]), *rows]))
+    return quantity_of(address, Joined([Translated(target.item.spec["label"]), *rows]), target.item.unit)
+
+
+def quantity_of(address: str, label: str, unit: str) -> Quantity:
+    """`label` and `unit` are those of the value, which the address may only change."""
+    if sign := split_change(address)[1]:
+        return Quantity(address, amount_unit(unit, sign), Message(_CHANGES[sign], label=label))
+    return Quantity(address, unit, label)
 
 
 @dataclass(frozen=True)
@@ -67,10 +77,20 @@ class Basis(Record):
     defaults: tuple[Assumption, ...]
     caps: tuple[Assumption, ...]
     failure_probability: float | None
-    _caveats: Mapping[str, str] = field(repr=False)
+    _rulesets: tuple[Ruleset, ...] = field(repr=False)
+    """A design has several, of which `ruleset` is its first device."""
+
+    @property
+    def rulesets(self) -> tuple[Identity, ...]:
+        return tuple(map(identity_of, self._rulesets))
+
+    @property
+    def _caveats(self) -> dict[str, str]:
+        specs = (plan_of(ruleset).document["caveats"] for ruleset in self._rulesets)
+        return {name: Translated(spec["text"]) for some in specs for name, spec in some.items()}
 
     def caveats(self, lang: str = "en") -> dict[str, str]:
         """What the ruleset wants said beside every result, by name."""
         return {name: worded(text, lang) for name, text in self._caveats.items()}
 
-    _json = ("ruleset", "defaults", "caps", "caveats=_caveats", "failure_probability")
+    _json = ("ruleset", "rulesets", "defaults", "caps", "caveats=_caveats", "failure_probability")

@@ -15,10 +15,8 @@ from fitrules.base.errors import Notice
 from fitrules.base.figures import figure
 from fitrules.base.language import Message
 from fitrules.base.text import plain_number, suggestion
-from fitrules.core.cases.settings import field_at
 from fitrules.core.formula.types import NUMBER
 from fitrules.core.rules.fields import Field
-from fitrules.core.rules.plan import Plan
 
 POLICIES = ("refuse", "truncate", "clip")
 _LEAST_SHARE_INSIDE = 0.01
@@ -81,13 +79,12 @@ class Draws:
     notices: tuple[Notice, ...] = ()
 
 
-def draw(plan: Plan, address: str, given: Any, count: int, seed: int, policy: str) -> Draws:
+def draw(address: str, field: Field, given: Any, count: int, seed: int, policy: str) -> Draws:
     """Each address has a stream of its own, so that its draws stay the same when another is added."""
     random = np.random.default_rng([seed, *address.encode()])
-    field = field_at(plan, address)
     call = _CALL.fullmatch(given) if isinstance(given, str) else None
     if call and call[1].lower() == "choice":
-        return Draws(random.choice(values_for(plan, address, call[2]), count), given.strip())
+        return Draws(random.choice(values_for(address, field, call[2]), count), given.strip())
     if field.type != NUMBER:
         raise refusal("bad-value.draw-choice", address)
     if call:

@@ -10,27 +10,24 @@ from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.model import MOST_VARIANTS
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number
-from fitrules.core.cases.settings import field_at
 from fitrules.core.formula.types import NUMBER
 from fitrules.core.rules.fields import Field
-from fitrules.core.rules.plan import Plan
 
 DEFAULT_COUNT = 21
 
 
-def number_for(plan: Plan, address: str, field: Field, cell: Any) -> float:
+def number_for(address: str, field: Field, cell: Any) -> float:
     try:
-        return float(field.convert(cell, plan.tables))
+        return float(field.convert(cell, {}))
     except ValueError as error:
         raise InputError(Notice("bad-value", str(error), address)) from None
 
 
-def values_for(plan: Plan, address: str, given: Any) -> Any:
+def values_for(address: str, field: Field, given: Any) -> Any:
     """From a sequence, `A,B,C` or `LOW:HIGH[:COUNT][:log]`: float64 for a number, else objects."""
-    field = field_at(plan, address)
     if isinstance(given, str):
         spaced = field.type == NUMBER and ":" in given
-        given = _spaced(plan, address, field, given) if spaced else [v.strip() for v in given.split(",")]
+        given = _spaced(address, field, given) if spaced else [v.strip() for v in given.split(",")]
     if not hasattr(given, "__len__") or isinstance(given, Mapping) or getattr(given, "ndim", 1) != 1:
         raise refusal("bad-value.list-or-range", address)
     if not len(given):
@@ -40,16 +37,16 @@ def values_for(plan: Plan, address: str, given: Any) -> Any:
         return np.fromiter((cell.item() if isinstance(cell, np.generic) else cell for cell in cells), object)
     if isinstance(given, np.ndarray) and given.dtype == np.float64:
         return given
-    return np.array([number_for(plan, address, field, cell) for cell in given])
+    return np.array([number_for(address, field, cell) for cell in given])
 
 
-def _spaced(plan: Plan, address: str, field: Field, text: str) -> Any:
+def _spaced(address: str, field: Field, text: str) -> Any:
     parts = [part.strip() for part in text.split(":")]
     if geometric := parts[-1].lower() == "log":
         parts.pop()
     if len(parts) not in (2, 3):
         raise refusal("bad-value.not-a-range", address, text=text)
-    low, high = (number_for(plan, address, field, part) for part in parts[:2])
+    low, high = (number_for(address, field, part) for part in parts[:2])
     count = plain_number(parts[2]) if len(parts) == 3 else DEFAULT_COUNT
     if low >= high or count is None or count % 1 or not 2 <= count <= MOST_VARIANTS:
         raise refusal("bad-value.range-count", address, text=text)

@@ -3,20 +3,21 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from fitrules.analysis.refusal import refusal
-from fitrules.analysis.studies.basis import Basis
+from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at
 from fitrules.api.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
-from fitrules.base.language import Translated
 from fitrules.core.arrays import Point
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.changes import split_change
+from fitrules.core.cases.settings import field_at
 from fitrules.core.evaluation.checks import beyond
 from fitrules.core.evaluation.runner import run
 from fitrules.core.formula import nodes
@@ -24,6 +25,7 @@ from fitrules.core.formula.types import NUMBER
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.results.pipeline import bind, run_notices
 from fitrules.core.results.result import Result, evaluation_of
+from fitrules.core.rules.fields import Field
 from fitrules.core.rules.lookup import item_with_role
 from fitrules.core.rules.plan import Item, Output, Plan
 
@@ -34,6 +36,20 @@ LIFE_ROLES = ("life_years", "life")
 
 Columns = Mapping[str, Any]
 """By address, an array with one value for each variant."""
+
+
+class Runs(Protocol):
+    """The variants of a study, worked out. `result` has the `files` and `tables_read` of them all."""
+
+    @property
+    def varied(self) -> Columns: ...
+    @property
+    def values(self) -> Columns: ...
+    @property
+    def result(self) -> Any: ...
+    @property
+    def unused(self) -> list[str]: ...
+    def warnings(self, *, pooled: bool = False) -> list[Notice]: ...
 
 
 @dataclass(frozen=True)
@@ -71,10 +87,17 @@ class Model:
     case: CaseFile
     settings: Mapping[str, Any]
     threads: int | None
+    is_costly = False
 
     @property
     def plan(self) -> Plan:
         return plan_of(self.ruleset)
+
+    def field(self, address: str) -> Field:
+        return field_at(self.plan, address)
+
+    def quantity(self, address: str) -> Quantity:
+        return quantity_at(self.plan, address)
 
     def item(self, address: str) -> Item:
         target = parse_address(self.plan, address)
@@ -122,7 +145,7 @@ class Model:
 
     def _target(self, address: str) -> object:
         target = parse_address(self.plan, address)
-        return replace(target, text="") if isinstance(target, Address) else target
+        return replace(target, text="") if isinstance(target, Address) else target, split_change(address)[1]
 
     def evaluate(self, varied: Columns, outputs: Sequence[str]) -> Variants:
         """An output has NaN, or None, where it does not apply."""
@@ -188,7 +211,7 @@ class Model:
         notices = []
         for address in varied:
             target = parse_address(self.plan, address)
-            if not isinstance(target, Address) or target.item.section != "inputs":
+            if not isinstance(target, Address) or target.item.section != "inputs" or split_change(address)[1]:
                 continue
             try:
                 own = self._run({}, []).value(address) if target.item.type == NUMBER else math.nan
@@ -206,8 +229,7 @@ class Model:
             found = np.unique(result.value(item.key))
             stated = float(found[0]) if len(found) == 1 and not np.isnan(found[0]) else None
         defaults, caps = tuple(result.defaults), tuple(result.caps)
-        caveats = {name: Translated(spec["text"]) for name, spec in self.plan.document["caveats"].items()}
-        return Basis(result.ruleset, defaults, caps, stated, caveats)
+        return Basis(result.ruleset, defaults, caps, stated, (self.ruleset,))
 
 
 def refuse_unused(addresses: Sequence[str], outputs: Sequence[str]) -> None:

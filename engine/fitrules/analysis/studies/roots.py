@@ -3,13 +3,18 @@
 Nothing is assumed of the functions: a ruleset's bands and caps make them jump, stay flat and turn.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from scipy.optimize import brentq
 
 SCAN_POINTS = 257
+FEW_POINTS = 7
+_FEW_DIGITS = 1e-4
+_FEW_JUMP = 0.02
 _PARTS = 8
 _MOST_ROUNDS = 40
 _ROUNDS_AT_TURNS = 6
@@ -40,11 +45,11 @@ class Line:
     constant: bool
 
 
-def scan_points(low: float, high: float, whole: bool) -> Any:
+def scan_points(low: float, high: float, whole: bool, count: int) -> Any:
     """Evenly spaced, and also by ratio where the range spans decades."""
-    points = np.linspace(low, high, SCAN_POINTS)
+    points = np.linspace(low, high, count)
     if low >= 0 and high > 100 * low:
-        points = np.concatenate([points, np.geomspace(low or high * 1e-6, high, SCAN_POINTS // 2)[1:-1]])
+        points = np.concatenate([points, np.geomspace(low or high * 1e-6, high, count // 2)[1:-1]])
     return np.unique(np.round(points) if whole else points)
 
 
@@ -70,6 +75,42 @@ def find_crossings(
     gaps = _gaps(y, targets[lines], scales[lines])
     ends = np.flatnonzero(np.diff(lines)) + 1
     return [_line(x[at], y[at], gaps[at], whole) for at in np.split(np.arange(len(x)), ends)]
+
+
+def find_few_crossings(
+    function: Callable[[Any, Any], Any], targets: Any, scan: Any, scanned: Any, *, whole: bool = False
+) -> list[Line]:
+    """For costly values: to four digits, and only where the scan changes side."""
+    lines = []
+    for number, (target, row) in enumerate(zip(targets, scanned, strict=True)):
+        known = dict(zip(scan.tolist(), row.tolist(), strict=True))
+
+        def gap(x: float, number: int = number, target: float = target, known: Any = known) -> float:
+            """Bounded, since a life may be infinite."""
+            if (x := float(round(x)) if whole else x) not in known:
+                known[x] = float(function(np.array([number]), np.array([x]))[0])
+            return float(np.arcsinh(np.clip((known[x] - target) / (abs(target) or 1), -1e9, 1e9)))
+
+        crossings = [Crossing("root", x, x, y, y) for x, y in known.items() if y == target]
+        for low, high in itertools.pairwise(scan.tolist()):
+            if gap(low) * gap(high) < 0:
+                root = brentq(gap, low, high, xtol=0.4 if whole else _FEW_DIGITS * (high - low) / 10)
+                inside = sorted(x for x in known if low <= x <= high)
+                a, b = min(
+                    (pair for pair in itertools.pairwise(inside) if gap(pair[0]) * gap(pair[1]) <= 0),
+                    key=lambda pair: abs(pair[0] - root),
+                )
+                x = min(a, b, key=lambda x: abs(gap(x)))
+                is_met = abs(gap(x)) <= (0 if whole else _FEW_JUMP)
+                crossings.append(
+                    Crossing("root", x, x, known[x], known[x])
+                    if is_met
+                    else Crossing("jump", a, b, known[a], known[b])
+                )
+        x = min(known, key=lambda x: abs(gap(x)))
+        crossings = sorted(crossings, key=lambda one: one.x) or [Crossing("none", x, x, known[x], known[x])]
+        lines.append(Line(tuple(crossings), bool(row.min() == row.max())))
+    return lines
 
 
 def _gaps(y: Any, targets: Any, scales: Any) -> Any:

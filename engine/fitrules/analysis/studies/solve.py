@@ -12,23 +12,29 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.refusal import refusal
-from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount, quantity_at
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount
 from fitrules.analysis.studies.grid import combinations, number_for, values_for
-from fitrules.analysis.studies.model import MOST_VARIANTS, Model, refuse_unused
-from fitrules.analysis.studies.roots import Crossing, Line, find_crossings, scan_points
-from fitrules.api.opening import open_case
-from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
+from fitrules.analysis.studies.model import MOST_VARIANTS, refuse_unused
+from fitrules.analysis.studies.roots import (
+    FEW_POINTS,
+    SCAN_POINTS,
+    Crossing,
+    Line,
+    find_crossings,
+    find_few_crossings,
+    scan_points,
+)
+from fitrules.analysis.studies.subject import subject_of
+from fitrules.api.ruleset import Ruleset, SearchPath
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.language import Joined, Message
 from fitrules.base.serial import Stamped
 from fitrules.core.cases.casefile import CaseLike
-from fitrules.core.cases.settings import field_at
 from fitrules.core.cases.table_read import TableRead
 from fitrules.core.formula.types import NUMBER, WHOLE_CASE
 from fitrules.core.rules.fields import Field
-from fitrules.core.rules.plan import Plan
 from fitrules.io.fields import ReadOptions
 
 if TYPE_CHECKING:
@@ -82,7 +88,7 @@ class Solution(Stamped):
 
 
 def solve(
-    ruleset: Ruleset | FilePath,
+    ruleset: Ruleset | FilePath | Mapping[str, Any],
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any] | str,
@@ -99,28 +105,27 @@ def solve(
     vary: one address with its range, (low, high) or "LOW:HIGH"; or an address alone, for all that it allows.
     target: one output's address, with a value or several.
     along: other addresses with their values, as for `sweep`; each combination is solved.
+    A design takes the place of both `ruleset` and `case`.
     The other arguments are those of `load` and `Ruleset.evaluate`.
 
     Raises InputError, with the code "no-solution", if no target is met anywhere.
     """
-    rules = as_ruleset(ruleset, search_path)
-    plan = plan_of(rules)
+    model = subject_of(ruleset, case, tables, set, threads, search_path, reading)
     address, span = _only({vary: None} if isinstance(vary, str) else vary, "solve-needs-one.variable")
     output, goals = _only(target, "solve-needs-one.target")
     if address in (along := along or {}):
         raise refusal("address.solved-and-swept", address)
     for name in {address, output, *along} & {TARGET, STATUS, UNTIL}:
         raise refusal("address.solution-column", name)
-    low, high = _range(plan, address, span)
-    whole = field_at(plan, address).whole
-    scan = scan_points(low, high, whole)
-    axes = {name: values_for(plan, name, given) for name, given in along.items()}
-    targets = _targets(plan, output, goals)
+    low, high = _range(address, model.field(address), span)
+    whole = model.field(address).whole
+    scan = scan_points(low, high, whole, FEW_POINTS if model.is_costly else SCAN_POINTS)
+    axes = {name: values_for(name, model.field(name), given) for name, given in along.items()}
+    targets = _targets(output, goals)
     lines = combinations({**axes, "": targets})
     goal = lines.pop("")
     if len(goal) * len(scan) > MOST_VARIANTS:
         raise refusal("study-too-large.solutions", count=len(goal), limit=MOST_VARIANTS // len(scan))
-    model = Model(rules, open_case(plan, case, tables or {}, reading), set or {}, threads)
 
     def at(numbers: Any, x: Any) -> dict[str, Any]:
         return {address: x} | {name: values[numbers] for name, values in lines.items()}
@@ -134,15 +139,15 @@ def solve(
         advice = Notice("range.of-search", where=address, low=low, high=high)
         raise InputError([*error.problems, advice]) from None
     refuse_unused([name for name in scanned.unused if name in everywhere], [output])
-    found = find_crossings(
+    found = (find_few_crossings if model.is_costly else find_crossings)(
         lambda numbers, x: model.numbers(at(numbers, x), [output]).values[output],
         goal,
         scan,
         np.tile(scanned.values[output].reshape(-1, len(scan)), (len(targets), 1)),
         whole=whole,
     )
-    variable, aim = quantity_at(plan, address), quantity_at(plan, output)
-    swept = tuple(quantity_at(plan, name) for name in axes)
+    variable, aim = model.quantity(address), model.quantity(output)
+    swept = tuple(model.quantity(name) for name in axes)
     remarks = _Remarks(variable, aim, (low, high), swept, lines, goal).on(found)
     numbers = np.repeat(np.arange(len(found)), [len(line.crossings) for line in found])
     table = _table(address, output, [crossing for line in found for crossing in line.crossings])
@@ -172,8 +177,7 @@ def _only(given: Any, key: str) -> tuple[str, Any]:
     return next(iter(given.items()))
 
 
-def _range(plan: Plan, address: str, given: Any) -> tuple[float, float]:
-    field = field_at(plan, address)
+def _range(address: str, field: Field, given: Any) -> tuple[float, float]:
     if field.type != NUMBER:
         raise refusal("address.solve-choice", address)
     if given is None:
@@ -181,7 +185,7 @@ def _range(plan: Plan, address: str, given: Any) -> tuple[float, float]:
     ends = given.split(":") if isinstance(given, str) else given
     if not hasattr(ends, "__len__") or len(ends) != 2:
         raise refusal("bad-value.search-form", address)
-    low, high = (number_for(plan, address, field, end) for end in ends)
+    low, high = (number_for(address, field, end) for end in ends)
     if low >= high:
         raise refusal("bad-value.search-order", address)
     return low, high
@@ -197,14 +201,14 @@ def _allowed_range(address: str, field: Field) -> tuple[float, float]:
     return (float(math.ceil(low)), float(math.floor(high))) if field.whole else (float(low), float(high))
 
 
-def _targets(plan: Plan, output: str, given: Any) -> Any:
+def _targets(output: str, given: Any) -> Any:
     cells = given.split(",") if isinstance(given, str) else given if np.ndim(given) else [given]
     if not len(cells):
         raise refusal("bad-value.no-targets", output)
     # 1,000 would otherwise be the two targets 1 and 0.
     if isinstance(given, str) and any(cell[:1] == "0" and cell[1:2].isdigit() for cell in cells[1:]):
         raise refusal("bad-value.grouped-target", output, text=given)
-    return np.array([number_for(plan, output, _ANY_NUMBER, cell) for cell in cells])
+    return np.array([number_for(output, _ANY_NUMBER, cell) for cell in cells])
 
 
 def _table(address: str, output: str, crossings: Sequence[Crossing]) -> pd.DataFrame:

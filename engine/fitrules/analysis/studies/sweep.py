@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 import pandas as pd
 
 from fitrules.analysis.refusal import refusal
-from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, quantity_at
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity
 from fitrules.analysis.studies.grid import combinations, values_for
-from fitrules.analysis.studies.model import Model, Variants, output_list, refuse_unused
+from fitrules.analysis.studies.model import Runs, output_list, refuse_unused
+from fitrules.analysis.studies.subject import Subject, names_design, subject_of
 from fitrules.api.comparison import OneOrSeveral, as_rulesets, knowing
-from fitrules.api.opening import open_case
-from fitrules.api.ruleset import Ruleset, SearchPath, plan_of
+from fitrules.api.ruleset import Ruleset, SearchPath
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message
@@ -27,7 +28,7 @@ from fitrules.io.fields import ReadOptions
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RULESET = "ruleset"
+RULESET, DESIGN = "ruleset", "design"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Sweep(Stamped):
 
 
 def sweep(
-    ruleset: OneOrSeveral,
+    ruleset: OneOrSeveral | Mapping[str, Any],
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any],
@@ -79,36 +80,44 @@ def sweep(
     ruleset: one, or a list to compare. Each takes those addresses of `vary` and `set` that it knows.
     vary: by address, a sequence of values, or text: "1,10,60", "LOW:HIGH:COUNT" or "LOW:HIGH:COUNT:log".
     outputs: addresses of single values; by default the life, or else the case's first output.
+    A design takes the place of both `ruleset` and `case`.
     The other arguments are those of `load` and `Ruleset.evaluate`.
     """
-    rulesets = _named(as_rulesets(ruleset, search_path))
     settings = dict(set or {})
-    takers = {address: _takers(rulesets, address) for address in (*vary, *settings)}
-    grid = {a: values_for(plan_of(rulesets[takers[a][0]]), a, given) for a, given in vary.items()}
+    if names_design(ruleset):
+        models = {DESIGN: subject_of(ruleset, case, tables, settings, threads, search_path, reading)}
+        takers = {address: [DESIGN] for address in vary}
+    else:
+        rulesets = _named(as_rulesets(cast(OneOrSeveral, ruleset), search_path))
+        takers = {address: _takers(rulesets, address) for address in (*vary, *settings)}
+        models = {}
+        for name, rules in rulesets.items():
+            with _in(name, rulesets):
+                fixed = {address: value for address, value in settings.items() if name in takers[address]}
+                models[name] = subject_of(rules, case, tables, fixed, threads, (), reading)
+    quantities = {address: _quantity(models, names, address) for address, names in takers.items()}
+    grid = {a: values_for(a, models[takers[a][0]].field(a), given) for a, given in vary.items()}
     points = combinations(grid)
     shown, runs, bases, frames = output_list(outputs), {}, {}, []
-    for name, rules in rulesets.items():
-        varied, fixed = ({a: v for a, v in both.items() if name in takers[a]} for both in (points, settings))
-        try:
-            model = Model(rules, open_case(plan_of(rules), case, tables or {}, reading), fixed, threads)
+    for name, model in models.items():
+        varied = {address: values for address, values in points.items() if name in takers[address]}
+        with _in(name, models):
             shown = shown or [model.main_output(varied)]
             if varied or not vary:
                 model.check(varied, shown)
             runs[name] = model, (variants := model.evaluate(varied, shown))
-        except InputError as error:
-            raise InputError(_of(name, error.problems, rulesets)) from None
         bases[name] = model.basis(variants)
         found = {**variants.values, OUTSIDE: model.outside_validity(variants)}
         count = len(next(iter(points.values())))
         columns = points | {key: np.broadcast_to(values, count) for key, values in found.items()}
-        frames.append(pd.DataFrame({RULESET: name, **columns} if len(rulesets) > 1 else columns))
+        frames.append(pd.DataFrame({RULESET: name, **columns} if len(models) > 1 else columns))
     table = pd.concat(frames, ignore_index=True)
     for address in shown:
         if table[address].isna().all():
             raise model.no_value(variants, address)
     return Sweep(
-        tuple(_quantity(rulesets, takers[address], address) for address in vary),
-        tuple(_quantity(rulesets, list(rulesets), address) for address in shown),
+        tuple(quantities[address] for address in vary),
+        tuple(_quantity(models, list(models), address) for address in shown),
         grid,
         bases,
         variants.result.files,
@@ -127,15 +136,14 @@ def _named(rulesets: list[Ruleset]) -> dict[str, Ruleset]:
 
 
 def _takers(rulesets: Mapping[str, Ruleset], address: str) -> list[str]:
-    """The names of the rulesets that know an address, all of which must give it one unit."""
+    """The names of the rulesets that know an address."""
     found = knowing(list(rulesets.values()), address)
-    names = [name for name, rules in rulesets.items() if rules in found]
-    _quantity(rulesets, names, address)
-    return names
+    return [name for name, rules in rulesets.items() if rules in found]
 
 
-def _quantity(rulesets: Mapping[str, Ruleset], names: list[str], address: str) -> Quantity:
-    first, *others = (quantity_at(plan_of(rulesets[name]), address) for name in names)
+def _quantity(models: Mapping[str, Subject], names: list[str], address: str) -> Quantity:
+    """All that know an address must give it one unit."""
+    first, *others = (models[name].quantity(address) for name in names)
     for name, other in zip(names[1:], others, strict=True):
         if other.unit != first.unit:
             one, another = (quantity.unit or Message("study.no-unit") for quantity in (first, other))
@@ -143,6 +151,14 @@ def _quantity(rulesets: Mapping[str, Ruleset], names: list[str], address: str) -
                 "address.units-differ", address, one=one, first=names[0], another=another, second=name
             )
     return first
+
+
+@contextmanager
+def _in(name: str, rulesets: Mapping[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_of(name, error.problems, rulesets)) from None
 
 
 def _of(name: str, notices: Sequence[Notice], rulesets: Mapping[str, Any]) -> list[Notice]:
@@ -153,7 +169,7 @@ def _of(name: str, notices: Sequence[Notice], rulesets: Mapping[str, Any]) -> li
 
 
 def _warnings(
-    runs: Mapping[str, tuple[Model, Variants]],
+    runs: Mapping[str, tuple[Subject, Runs]],
     takers: Mapping[str, list[str]],
     varied: list[str],
     outputs: list[str],

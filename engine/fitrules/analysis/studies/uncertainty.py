@@ -13,12 +13,12 @@ import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
 from fitrules.analysis.refusal import refusal
-from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at
+from fitrules.analysis.studies.basis import Basis, Quantity
 from fitrules.analysis.studies.distributions import POLICIES, draw
-from fitrules.analysis.studies.model import MOST_VARIANTS, Model, output_list, refuse_unused
+from fitrules.analysis.studies.model import MOST_VARIANTS, output_list, refuse_unused
 from fitrules.analysis.studies.statistics import RANKING_METHOD, percentile, rank_correlation
-from fitrules.api.opening import open_case
-from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
+from fitrules.analysis.studies.subject import subject_of
+from fitrules.api.ruleset import Ruleset, SearchPath
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import Notice
 from fitrules.base.files import FilePath
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 PERCENTILES = (5, 50, 95)
 B_LIVES = (1, 10, 50)
-_LEAST_SAMPLES = 10
+_LEAST_SAMPLES, _USUAL_SAMPLES, _COSTLY_SAMPLES = 10, 10_000, 200
 _LEAST_EXPLAINED = 0.6
 
 
@@ -133,12 +133,12 @@ class Uncertainty(Stamped):
 
 
 def uncertainty(
-    ruleset: Ruleset | FilePath,
+    ruleset: Ruleset | FilePath | Mapping[str, Any],
     case: CaseLike | None = None,
     *,
     vary: Mapping[str, Any],
     outputs: Sequence[str] | None = None,
-    samples: int = 10_000,
+    samples: int = _USUAL_SAMPLES,
     seed: int = 0,
     out_of_range: Literal["refuse", "truncate", "clip"] = "refuse",
     percentiles: Sequence[float] = PERCENTILES,
@@ -156,22 +156,27 @@ def uncertainty(
     outputs: addresses of single numbers; by default the life, or else the case's first output.
     out_of_range: for draws that an input does not allow: "refuse", "truncate" (draw again) or "clip".
     percentiles, b_lives: in %. An output that is a life has B1, B10 and B50 by default.
+    A design takes the place of both `ruleset` and `case`.
     The other arguments are those of `load` and `Ruleset.evaluate`.
     """
     _check_options(samples, seed, out_of_range, [*percentiles, *(b_lives or ())])
-    rules = as_ruleset(ruleset, search_path)
-    plan = plan_of(rules)
-    drawn = {name: draw(plan, name, given, samples, seed, out_of_range) for name, given in vary.items()}
+    model = subject_of(ruleset, case, tables, set, threads, search_path, reading)
+    is_cut = model.is_costly and samples == _USUAL_SAMPLES
+    samples = _COSTLY_SAMPLES if is_cut else samples
+    drawn = {
+        name: draw(name, model.field(name), given, samples, seed, out_of_range)
+        for name, given in vary.items()
+    }
     varied = {name: draws.values for name, draws in drawn.items()}
-    model = Model(rules, open_case(plan, case, tables or {}, reading), set or {}, threads)
     shown = output_list(outputs) or [model.main_output(varied)]
     model.check(varied, shown, numbers=True)
     if b_lives and not any(map(model.is_life, shown)):
-        raise refusal("no-life.for-b-lives", shown[0], ruleset=str(rules))
+        raise refusal("no-life.for-b-lives", shown[0], ruleset=getattr(model, "ruleset", ruleset))
     variants = model.numbers(varied, shown)
     refuse_unused([name for name in variants.unused if name in varied], shown)
     basis, spreads = model.basis(variants), {}
     warnings = [notice for draws in drawn.values() for notice in draws.notices]
+    warnings += [Notice("fewer-samples", count=samples)] * is_cut
     for address, values in variants.values.items():
         ordered = np.sort(values)
         lives = (B_LIVES if b_lives is None else b_lives) if model.is_life(address) else ()
@@ -179,7 +184,7 @@ def uncertainty(
         with np.errstate(all="ignore"):
             mean, sd = float(values.mean()), float(values.std(ddof=1))
         spreads[address] = Spread(
-            quantity_at(plan, address),
+            model.quantity(address),
             mean,
             math.inf if math.isnan(sd) else sd,
             {float(percent): percentile(ordered, percent) for percent in sorted(percentiles)},
@@ -190,7 +195,7 @@ def uncertainty(
         warnings += _doubts(spreads[address], ordered)
     return Uncertainty(
         spreads,
-        tuple(quantity_at(plan, name) for name in varied),
+        tuple(model.quantity(name) for name in varied),
         {name: draws.distribution for name, draws in drawn.items()},
         int(samples),
         int(seed),

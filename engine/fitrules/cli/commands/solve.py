@@ -16,7 +16,7 @@ def _variable(flag: str, given: Sequence[str]) -> dict[str, str] | str:
 
 
 @command(
-    shared.CASE,
+    shared.CASE_OR_DESIGN,
     Option(
         "vary", "--vary", "NAME[=LOW:HIGH]", "help.vary-one", required=True, repeats=True, parse=_variable
     ),
@@ -27,7 +27,8 @@ def _variable(flag: str, given: Sequence[str]) -> dict[str, str] | str:
     *shared.CASE_INPUTS,
     *shared.PRINTING,
     example="case.xlsx --vary devices.junction_temp=25:175 --target failure_rate=100",
+    has_report=True,
 )
 def run(out: Output, **options: Any) -> None:
-    result = fitrules.solve(*shared.ruleset_and_case(options), **options)
+    result = fitrules.solve(*shared.studied(options), **options)
     out.emit(result, warnings=out.draw(result))

@@ -10,7 +10,7 @@ from fitrules.cli.parsers import numbers, pairs
 
 
 @command(
-    shared.CASE,
+    shared.CASE_OR_DESIGN,
     Option("vary", "--vary", "NAME=VALUES", "help.vary-grid", required=True, repeats=True, parse=pairs),
     Option("rulesets", "--ruleset", "REF", "help.rulesets", repeats=True),
     shared.SHOW,
@@ -19,13 +19,14 @@ from fitrules.cli.parsers import numbers, pairs
     *shared.CASE_INPUTS,
     *shared.PRINTING,
     example="case.xlsx --vary devices.junction_temp=40:120:5 --plot rate.png",
+    has_report=True,
 )
 def run(
     out: Output, rulesets: Sequence[str] = (), contours: Sequence[float] | None = None, **options: Any
 ) -> None:
     if contours and not out.plot:
         raise InputError(Notice("usage.needs-option", flags=["--contours"], needed="--plot"))
-    options["ruleset"], search_path = next(iter(rulesets), None), options.get("search_path", ())
-    first, opened = shared.ruleset_and_case(options)
-    result = fitrules.sweep([first, *rulesets[1:]], opened, search_path=search_path, **options)
+    options["ruleset"] = next(iter(rulesets), None)
+    first, opened = shared.studied(options)
+    result = fitrules.sweep([first, *rulesets[1:]] if rulesets[1:] else first, opened, **options)
     out.emit(result, warnings=out.draw(result, contours=contours))

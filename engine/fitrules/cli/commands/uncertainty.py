@@ -10,7 +10,7 @@ from fitrules.io.writer import write_tables
 
 
 @command(
-    shared.CASE,
+    shared.CASE_OR_DESIGN,
     Option(
         "vary", "--vary", "NAME=DISTRIBUTION", "help.vary-draws", required=True, repeats=True, parse=pairs
     ),
@@ -28,9 +28,10 @@ from fitrules.io.writer import write_tables
     *shared.CASE_INPUTS,
     *shared.PRINTING,
     example='case.xlsx --vary "devices.junction_temp=normal(90,5)"',
+    has_report=True,
 )
 def run(out: Output, draws: Path | None = None, **options: Any) -> None:
-    result = fitrules.uncertainty(*shared.ruleset_and_case(options), **options)
+    result = fitrules.uncertainty(*shared.studied(options), **options)
     if draws:
         write_tables(draws, {"draws": result.draws()}, inputs=out.inputs)
     out.emit(result, warnings=out.draw(result))

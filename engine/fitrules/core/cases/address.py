@@ -15,6 +15,7 @@ from fitrules.base.naming import named
 from fitrules.base.text import fold, nearest, suggestion
 from fitrules.core.arrays import Point
 from fitrules.core.cases.bound import BoundCase, unknown_row
+from fitrules.core.cases.changes import split_change
 from fitrules.core.formula.types import Space, Spec
 from fitrules.core.rules.plan import Item, Plan
 
@@ -52,7 +53,7 @@ def entity_named(plan: Plan, word: str) -> str:
 
 
 def parse_address(plan: Plan, text: str) -> Address | CellAddress:
-    steps, rest = [], str(text).strip()
+    steps, (rest, _) = [], split_change(text)
     while step := _STEP.match(rest):
         steps.append((_entity_or_table(plan, text, step[1]), step[2]))
         rest = rest[step.end() :]

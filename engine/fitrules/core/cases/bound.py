@@ -170,6 +170,8 @@ class BoundCase:
     variants: range = range(1)
     varied: Mapping[str, Any] = field(default_factory=dict)
     """The values of each varied address, as they were given."""
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    """The amount of each relative change, by its address and sign."""
     origin: Origin = field(default_factory=Origin)
     """That of `inputs`."""
     faults: list[Notice] = field(default_factory=list)

@@ -16,6 +16,7 @@ from fitrules.base.unit_reading import stated_conversion
 from fitrules.core.arrays import either, settle
 from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
 from fitrules.core.cases.bound import BoundCase, Layer, Override
+from fitrules.core.cases.changes import amount_field, split_change
 from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.conversion import convert_column, converter
 from fitrules.core.formula.types import NUMBER, WHOLE_CASE, Space
@@ -30,6 +31,11 @@ OVER_ALL_INPUTS = 100
 
 def field_at(plan: Plan, text: str) -> Field:
     """The type, range and unit of what an address names; an error if that cannot be set."""
+    address, sign = split_change(text)
+    if sign:
+        if (field := field_at(plan, address)).type != NUMBER:
+            raise address_error(text, Message("address.change-not-number"))
+        return amount_field(field, sign)
     target = parse_address(plan, text)
     if isinstance(target, CellAddress):
         table = plan.tables[target.table]
@@ -62,16 +68,21 @@ def apply_settings(
         cells={column: list(overrides) for column, overrides in case.cells.items()},
         variants=range(counts.pop()),
         varied=varied,
+        changes=(changes := dict[str, Any]()),
         notices=list(case.notices),
     )
     faults: list[Notice] = []
     taken: dict[object, str] = {}
     for text, values in [*((text, [value]) for text, value in fixed.items()), *varied.items()]:
         try:
-            field = field_at(plan, text)
+            is_change = _is_change(plan, case, text)
+            field = field_at(plan, text if is_change else split_change(text)[0])
             if text not in varied and field.type == NUMBER:
                 values = [_in_unit(text, values[0], field, case.notices)]
             data = _convert(text, values, field, converter(field, plan, case.tables))
+            if is_change:
+                changes[text] = data
+                continue
             target = _apply(plan, case, text, data)
             if text in varied and taken.setdefault(target, text) != text:
                 raise address_error(text, Message("address.same-value", other=taken[target]))
@@ -80,6 +91,14 @@ def apply_settings(
     if faults:
         raise InputError([*case.faults, *faults])
     return case
+
+
+def _is_change(plan: Plan, case: BoundCase, text: str) -> bool:
+    """In `power@DC+`, the sign may be part of the row's name."""
+    if not split_change(text)[1]:
+        return False
+    names = case.tables[plan.entities.axis].names if plan.entities.axis else None
+    return not (names and "@" in text and text.partition("@")[2].strip() in names.words)
 
 
 def _in_unit(text: str, value: Any, field: Field, notices: list[Notice]) -> Any:
@@ -127,6 +146,8 @@ def _apply(plan: Plan, case: BoundCase, text: str, data: Any) -> object:
     if isinstance(target, CellAddress):
         case.cells.setdefault((target.table, target.column), []).append(Override(text, data, target.code))
         return target
+    if sign := split_change(text)[1]:
+        target = replace(target, axis_row=f"{target.axis_row}{sign}")
     point, item = locate(case, target), target.item
     space = item.field.space if item.field else WHOLE_CASE
     too_narrow = plan.entities.axis if point.axis is not None and not space.by_axis else None

@@ -14,6 +14,7 @@ from fitrules.core.evaluation.outcome import Outcome
 from fitrules.core.evaluation.runner import Job, run
 from fitrules.core.results.basis import Identity
 from fitrules.core.results.evaluation import Evaluation
+from fitrules.core.results.relative import apply_changes
 from fitrules.core.results.result import Result
 from fitrules.core.rules.plan import Output, Plan
 from fitrules.core.rules.registry import REFERENCE
@@ -50,7 +51,7 @@ def bind(
         first_number=first_number,
         threads=job.threads,
     )
-    return apply_settings(job.plan, bound, fixed, varied)
+    return apply_changes(job, apply_settings(job.plan, bound, fixed, varied))
 
 
 def evaluate_case(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.analysis.studies.basis import quantity_at
 from fitrules.base.language import Message, Translated
 from fitrules.core.arrays import Mask
 from fitrules.core.cases.bound import BoundCase, Layer
@@ -17,7 +18,7 @@ from fitrules.present.document import Named, Row, Table
 from fitrules.present.parts.assumptions import settings_table
 from fitrules.present.parts.cells import TYPED_DIGITS, label_cell, value_cell
 from fitrules.present.parts.rows import Listing, Strip, fitted_tables
-from fitrules.present.phrases import headed, shown
+from fitrules.present.phrases import headed, phrase_of, shown, with_unit
 
 _MOST_ELEMENTS = 1_000_000
 
@@ -68,7 +69,7 @@ def set_values(evaluation: Evaluation, owner: str = "") -> Table:
     settings = []
     for key, stack in case.layers.items():
         item = plan.items[key]
-        for layer in filter(lambda layer: layer.setting, stack):
+        for layer in filter(lambda layer: layer.setting and layer.setting not in case.changes, stack):
             value = value_cell(
                 plan, item.type, decode(plan, case, item.type, np.ravel(layer.data)[0]), TYPED_DIGITS
             )
@@ -81,7 +82,12 @@ def set_values(evaluation: Evaluation, owner: str = "") -> Table:
     settings += [
         (one.address, label, Named(shown(float(np.ravel(one.data)[0]), TYPED_DIGITS)))
         for label, one in numbers
+        if one.address not in case.changes
     ]
+    for address, amount in case.changes.items():
+        change = quantity_at(plan, address)
+        text = with_unit(shown(float(np.ravel(amount)[0]), TYPED_DIGITS), change.unit)
+        settings.append((address, phrase_of(change.label), Named(text)))
     return settings_table(settings, owner)
 
 

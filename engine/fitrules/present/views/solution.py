@@ -1,5 +1,6 @@
 """The values at which an output meets its target."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fitrules.analysis.studies.basis import OUTSIDE
@@ -9,12 +10,23 @@ from fitrules.present import charts
 from fitrules.present.document import Block, Document, Named, Paragraph, Table, run
 from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
-from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet
+from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import amount, headed, number, phrase_of, typed, with_unit
 
 
 def summary(result: Solution) -> Document:
+    return Document([_answers(result), *read_in_brief(result.tables_read), *basis_blocks(result.basis)])
+
+
+def report(result: Solution, command: Sequence[str]) -> Document:
+    title = Message("study.solution")
+    return study_report(
+        result, command, title, [_answers(result), *plot_block(result, title)], {"": result.basis}
+    )
+
+
+def _answers(result: Solution) -> Block:
     table, variable, output = result.table(), result.variable, result.output
     label, rows = phrase_of(variable.label), table.head(LISTED).to_dict("records")
     searched = Message(
@@ -38,7 +50,7 @@ def summary(result: Solution) -> Document:
         answers = Table(
             [*headers, Message("view.outside-validity")], cells, align, title, more_rows(len(table), LISTED)
         )
-    return Document([answers, *read_in_brief(result.tables_read), *basis_blocks(result.basis)])
+    return answers
 
 
 def _answer(row: Any, address: str) -> str:

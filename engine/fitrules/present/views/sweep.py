@@ -10,12 +10,24 @@ from fitrules.present import charts
 from fitrules.present.document import Block, Document, Table, apart, run
 from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
-from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet
+from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import headed, of, phrase_of, typed
 
 
 def summary(result: Sweep) -> Document:
+    blocks: list[Block] = [_table(result)]
+    for name, basis in result.bases.items():
+        blocks += basis_blocks(basis, owner=name if len(result.bases) > 1 else "")
+    return Document([*blocks, *read_in_brief(result.tables_read)])
+
+
+def report(result: Sweep, command: Sequence[str]) -> Document:
+    title = Message("study.sweep")
+    return study_report(result, command, title, [*plot_block(result, title), _table(result)], result.bases)
+
+
+def _table(result: Sweep) -> Table:
     table, names = result.table(), list(result.bases)
     count = len(table) // len(names)
     parts = [table.iloc[at * count : (at + 1) * count].head(LISTED) for at in range(len(names))]
@@ -30,10 +42,7 @@ def summary(result: Sweep) -> Document:
     is_marked = any((part[OUTSIDE] != "").any() for part in parts)
     note = apart((more_rows(count, LISTED), Message("view.outside-mark") if is_marked else ""), "\n")
     title = Joined(headed(phrase_of(quantity.label), quantity.unit) for quantity in result.outputs)
-    blocks: list[Block] = [Table(headers, [*zip(*columns, strict=True)], "n" * len(headers), title, note)]
-    for name, basis in result.bases.items():
-        blocks += basis_blocks(basis, owner=name if len(names) > 1 else "")
-    return Document([*blocks, *read_in_brief(result.tables_read)])
+    return Table(headers, [*zip(*columns, strict=True)], "n" * len(headers), title, note)
 
 
 def sheets(result: Sweep, lang: str) -> Sheets:

@@ -1,15 +1,15 @@
 """The spread of outputs over random samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from fitrules.analysis.studies.uncertainty import Spread, Uncertainty, named_percentiles
 from fitrules.base.language import Message
 from fitrules.present import charts
-from fitrules.present.document import Document, Named, Paragraph, Table
+from fitrules.present.document import Document, Named, Notes, Paragraph, Table
 from fitrules.present.parts.frames import Sheets
-from fitrules.present.parts.studies import basis_blocks, basis_sheet
+from fitrules.present.parts.studies import basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import phrase_of, rounded, unit_name
 
@@ -22,6 +22,18 @@ def summary(result: Uncertainty) -> Document:
     samples = Message("view.samples-and-seed", samples=f"{result.samples:,}", seed=result.seed)
     return Document(
         [*tables, Paragraph(samples), *read_in_brief(result.tables_read), *basis_blocks(basis, meanings)]
+    )
+
+
+def report(result: Uncertainty, command: Sequence[str]) -> Document:
+    title = Message("study.uncertainty")
+    tables = [table for spread in result.outputs.values() for table in _tables(spread, result)]
+    notes = [
+        Message("view.samples-and-seed", samples=f"{result.samples:,}", seed=result.seed),
+        *_meanings(result),
+    ]
+    return study_report(
+        result, command, title, [*plot_block(result, title), *tables, Notes(notes)], {"": result.basis}
     )
 
 
