@@ -228,7 +228,7 @@ class _Builder:
             label, source = Message("causes.chips-in-case", chip=chip.label), Message("causes.for-one-stage")
             found.append(assumed(chip.name, label, source, count))
             where, stages = f"{self._where}.{chip.name}", owner.spec.get("quantity", 1)
-            if count % chip.count:
+            if not count or count % chip.count:
                 owner.notices.append(Notice("chip-count", where=where, count=count, chips=chip.count))
             elif stages > 1 and count == stages * chip.count:
                 owner.notices.append(Notice("chip-count.all-stages", where=where, count=count, stages=stages))

@@ -17,6 +17,7 @@ from fitrules.base.text import plain_number, suggestion
 from fitrules.core.cases.address import Address, parse_address
 
 _COLDER = 0.5
+_STEADY = 1e-6
 _NOTABLE_SHARE = 0.01
 
 
@@ -71,6 +72,8 @@ def humidity(service: Service) -> Cause:
     found = stacked(tables)
     if lacking := [name for name in ("ambient_temp", "humidity") if name not in found]:
         raise InputError(Notice("missing.weather", where=f"climate.{name}", cause=where) for name in lacking)
+    if np.ptp(found["humidity"]) < _STEADY:
+        owner.notices.append(Notice("steady-climate", where=where))
     warming = found["sink_temp"] - found["ambient_temp"] + heater
     colder = found["hours"][warming < -_COLDER].sum()
     if colder > _NOTABLE_SHARE * found["hours"][:running].sum():
