@@ -34,8 +34,11 @@ def test_the_screen_and_the_workbook(cli, year, tmp_path):
     assert run.code == 0
     assert all(words in run.out for words in ("IGBT", "by profile", "cold start", "idle", "Defaults used"))
     assert "above its rating of 110 °C" in run.err
-    assert openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames[:5] == [
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames[:8] == [
         "chips",
+        "verdict",
+        "causes",
+        "curve",
         "lives",
         "by_profile",
         "year",
