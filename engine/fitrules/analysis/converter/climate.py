@@ -21,7 +21,7 @@ WEATHER_COLUMNS = (
         "ambient_temp",
         "number",
         "°C",
-        ("Dry-bulb", "temp_air", "气温"),
+        ("Dry-bulb", "Dry-bulb temperature", "Temperature", "temp_air", "气温"),
         {"en": "Ambient temperature", "zh": "环境温度"},
     ),
     WantedColumn(
@@ -56,8 +56,11 @@ class Climate:
 
 
 def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:
+    # An EPW file's rows are all of one length, and its "Hour" is the time of day.
+    is_epw = str(spec.get("file", "")).lower().endswith(".epw")
+    wanted = [column for column in WEATHER_COLUMNS if not (is_epw and column.is_weight)]
     try:
-        rows = read_table(source, WEATHER_COLUMNS, **{key: spec[key] for key in READ_OPTIONS if key in spec})
+        rows = read_table(source, wanted, **{key: spec[key] for key in READ_OPTIONS if key in spec})
     except InputError as error:
         raise InputError(map(in_design_terms, error.problems)) from None
     columns = {name: np.asarray(values, float) for name, values in rows.columns.items()}

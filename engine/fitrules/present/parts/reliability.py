@@ -155,7 +155,7 @@ def cause_assumptions(result: Assessment) -> list[Block]:
 
 
 def _once(entries: list[Assumption]) -> list[Assumption]:
-    return list({(entry.name, entry.capped, repr(entry.value)): entry for entry in entries}.values())
+    return list({(entry.label, entry.capped, repr(entry.value)): entry for entry in entries}.values())
 
 
 def _notes(result: Assessment) -> list[str]:

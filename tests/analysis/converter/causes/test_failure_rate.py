@@ -4,6 +4,7 @@ import pytest
 import fitrules
 from fitrules.analysis.converter.history import History
 from tests.analysis.converter.causes.builders import (
+    CASES,
     STILL_AIR,
     cause,
     guide,
@@ -174,6 +175,31 @@ def test_a_workbook_with_its_own_phases_serves_as_the_case(tmp_path):
     result = assess({**guide(), "case": str(path)})
     assert result.outputs == first.outputs and str(path) in result.files
     assert "phases[work-1]" in warned(result, "replaced-in-case")[0].message
+
+
+@pytest.mark.parametrize("name", ["discrete.xlsx", "module.xlsx"])
+def test_a_workbook_of_release_0_1_lends_what_its_phases_say(name):
+    path = CASES.parent / "release-0.1" / "files" / name
+    rows = {"igbt": "devices[#1]" + ".parts[#1]" * (name == "module.xlsx"), "diode": []}
+    result = assess({"case": str(path), **rows})
+    phases = result.case()["phases"]
+    assert {(row["powered"], row["vibration"], row["pi_application"]) for row in phases} == {
+        (True, 0.5, 1.9),
+        (False, 0, 1),
+    }
+    taken = result.failure_rate().value(f"{rows['igbt']}.junction_temp@work-1")
+    assert taken == result.life_profile()["igbt_temp"][0] and warned(result, "chip-count")
+
+
+def test_a_phase_that_lends_to_none_draws_a_warning():
+    result = assess(guide(DISCRETE | {"phases": [{"name": "wrok", "vibration": 3}]}, **ONE_ROW))
+    assert "phases[wrok]" in warned(result, "replaced-in-case")[0].message
+
+
+def test_an_epw_file_is_a_climate():
+    climate = {"file": str(CASES.parent / "faults" / "weather.epw"), "daily_swing": 8}
+    phases = assess(guide(), climate=climate).life_profile()
+    assert phases["hours"].sum() == pytest.approx(8760) and phases["humidity"].max() > 20
 
 
 def test_the_designs_inputs_replace_the_cases_at_every_level():

@@ -44,7 +44,9 @@ class Owner:
                 "bad-design.needed", where=f"{self.where}.needed", needed=needed, quantity=quantity
             )
             raise InputError(replace(fault, source=self.design.file))
-        what = Joined([Message(KINDS[kind]) if kind in KINDS else "", detail])
+        what: str = Message(KINDS[kind]) if kind in KINDS else ""
+        if detail:
+            what = Message("causes.of-chip", kind=what, chip=detail)
         label = Joined([self.spec["name"], what], "places")
         address = ".".join(filter(None, [self.where, name]))
         return Cause(address, label, kind, self.where, quantity, needed, **values)

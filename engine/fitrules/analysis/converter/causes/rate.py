@@ -8,16 +8,17 @@ from typing import Any
 import pandas as pd
 
 from fitrules.analysis.converter.causes.curve import Cause
+from fitrules.analysis.converter.causes.own_phases import OwnPhases
 from fitrules.analysis.converter.causes.owner import basis_of, faults_at, roles_in
 from fitrules.analysis.converter.causes.parts import rate_output
-from fitrules.analysis.converter.causes.phases import CYCLES, IDLE, phases_of
+from fitrules.analysis.converter.causes.phases import CYCLES, phases_of
 from fitrules.analysis.converter.causes.plain_case import PlainCase, Row
 from fitrules.analysis.converter.causes.service import Service, assumed
 from fitrules.analysis.converter.results import Chip
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.language import Message
-from fitrules.base.text import fold, plain_number
+from fitrules.base.text import plain_number
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
@@ -25,7 +26,6 @@ from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
 
 _OF_A_PHASE = ("hours", "powered", "ambient_temp", "humidity", *CYCLES)
-_RUNNING = "running"
 _PROBE = 10.0
 
 
@@ -51,7 +51,7 @@ def failure_rate(service: Service) -> tuple[Cause, DerivedCase]:
         builder.check_rows_matter(content, result)
     owner.notices.extend(builder.case.notices)
     owner.warn_of(result, where, builder.axis)
-    basis = basis_of(ruleset, result, *phases.defaults, *builder.counts())
+    basis = basis_of(ruleset, result, *phases.defaults, *builder.lent, *builder.counts())
     cause = owner.cause("failure_rate", "failure_rate", failure_rate=result.outputs[builder.rate], **basis)
     return cause, DerivedCase(phases.table, content, result)
 
@@ -80,6 +80,7 @@ class _Builder:
             raise RulesetError(Notice("wrong-model.failure-rate", where="case", ruleset=str(ruleset)))
         self.case = PlainCase(plan, opened)
         self._replaced: dict[str, None] = {}
+        self.lent: list[Assumption] = []
         self._hottest = -math.inf
         for text, value in spec.get("inputs", {}).items():
             self._set(text, value)
@@ -133,7 +134,10 @@ class _Builder:
         """Put the derived phases in place of the case's own, and the temperatures in the chips' rows."""
         records = phases.to_dict("records")
         derived = {self._names[role] for role in _OF_A_PHASE if phases[role].notna().any()}
-        lenders = self._lend(records, derived)
+        own = OwnPhases(self.case, self._names["powered"], derived)
+        lenders = own.lend(records)
+        self._replaced |= dict.fromkeys(own.replaced)
+        self.lent = own.assumed
         self.case.tables[self.axis] = [
             {NAME: phase["name"]}
             | {self._names[role]: phase[role] for role in _OF_A_PHASE if phase[role] == phase[role]}
@@ -144,8 +148,10 @@ class _Builder:
         junction, module = self._names["junction_temp"], self._names["module_temp"]
         for target in self._targets:
             self._clear(target.row, {junction}, target.text)
+            self._drop_heating(target.entity, target.row, junction)
             if (parent := self.case.parent(target.entity, target.row)) is not None:
                 self._clear(parent, {module}, target.text.rpartition("].")[0] + "]")
+                self._drop_heating(self._plan.entities.parent(target.entity) or "", parent, module)
         powered = [phase for phase in records if phase["powered"]]
         for target in self._targets:
             parent = self.case.parent(target.entity, target.row)
@@ -160,38 +166,15 @@ class _Builder:
             notice = Notice("replaced-in-case", where=self._where, names=list(self._replaced))
             self._service.owner.notices.append(replace(notice, source=self.case.origin.file))
 
-    def _lend(self, phases: list[Any], derived: set[str]) -> dict[str, Row]:
-        """By derived phase, what the case's phase of its profile's name, or `running` or `idle`, lends it."""
-        own = {
-            fold(str(row.get(NAME, f"#{at}"))): row
-            for at, row in enumerate(self.case.tables.get(self.axis, []), 1)
-        }
-        borrowers: dict[str, list[str]] = {}
-        for phase in phases:
-            names = (
-                [fold(phase["profile"]), _RUNNING if phase["powered"] else IDLE]
-                if phase["profile"]
-                else [IDLE]
-            )
-            if lender := next((name for name in names if name in own), None):
-                borrowers.setdefault(lender, []).append(phase["name"])
-        for name, row in own.items():
-            place = f"{self.axis}[{row.get(NAME, name)}]"
-            if name in borrowers:
-                self._clear(row, derived, place)
-            elif name not in (IDLE, _RUNNING):
-                self._replaced[place] = None
-        for row in (row for entity, rows in self.case.tables.items() if entity for row in rows):
-            for key in [key for key in row if "@" in key]:
-                (name, _, phase), value = key.partition("@"), row.pop(key)
-                if fold(phase) not in own:
-                    raise InputError(Notice("address.no-phase", where=key.replace("@", " @ "), name=phase))
-                row |= {f"{name}@{borrower}": value for borrower in borrowers.get(fold(phase), ())}
-        return {
-            borrower: {key: value for key, value in own[name].items() if key != NAME}
-            for name in borrowers
-            for borrower in borrowers[name]
-        }
+    def _drop_heating(self, entity: str, row: Row, temp: str) -> None:
+        """A row's own inputs for a temperature, given by phase, would rival the derived one."""
+        items = (
+            self._plan.items[key]
+            for key in self._plan.closure({f"{entity}.{temp}"} & self._plan.items.keys())
+        )
+        names = {item.name for item in items if item.entity == entity}
+        for key in [key for key in row if "@" in key and key.partition("@")[0] in names]:
+            del row[key]
 
     def _clear(self, row: Row, names: set[str], place: str) -> None:
         for key in [key for key in row if key.partition("@")[0] in names]:
