@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
-from fitrules.core.cases.address import parse_address
+from fitrules.core.cases.address import parse_setting
 
 OneOrSeveral = Ruleset | FilePath | Sequence[Ruleset | FilePath]
 
@@ -24,7 +24,7 @@ def knowing(rulesets: Sequence[Ruleset], address: str) -> list[Ruleset]:
     faults: list[Notice] = []
     for ruleset in rulesets:
         try:
-            parse_address(plan_of(ruleset), address)
+            parse_setting(plan_of(ruleset), address)
             found.append(ruleset)
         except InputError as error:
             faults += error.problems

@@ -74,3 +74,14 @@ def test_studies_vary_a_change(cli):
 def test_what_a_change_cannot_give_is_refused(change, said):
     with pytest.raises(fitrules.InputError, match=said):
         rate(DESKTOP, set=change)
+
+
+def test_the_counted_cycles_of_a_series_can_be_scaled():
+    series = ROOT / "examples/wear-out/hoist.csv"
+    plain, scaled = (fitrules.lifetime(series, "lesit", set=changes) for changes in ({}, {"swing*": 0.8}))
+    assert scaled.life_years == pytest.approx(plain.life_years * 0.8**-5.039)
+
+
+def test_a_sign_is_no_part_of_an_address_that_is_only_read():
+    with pytest.raises(fitrules.InputError, match="unknown name"):
+        fitrules.evaluate(DESKTOP).value("humidity*")

@@ -18,7 +18,7 @@ from fitrules.base.files import FilePath, sha256_of
 from fitrules.base.language import Message
 from fitrules.base.serial import Record
 from fitrules.base.text import suggestion
-from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.address import Address, parse_address, parse_setting
 from fitrules.core.cases.casefile import CaseLike
 from fitrules.core.cases.rows import Rows
 from fitrules.core.cases.vocabulary import NAME
@@ -143,7 +143,7 @@ def _long_entity(plan: Plan, tables: Mapping[str, Any]) -> str:
 
 def _refuse_named_rows(plan: Plan, settings: Mapping[str, Any], family: Sequence[str]) -> None:
     for text in settings:
-        address = parse_address(plan, text)
+        address = parse_setting(plan, text)
         if isinstance(address, Address) and any(entity in family for entity, _ in address.rows):
             raise InputError(Notice("address.row-of-batch", where=text))
 

@@ -13,7 +13,7 @@ from fitrules.analysis.wearout.reversals import Floats
 from fitrules.api.ruleset import Ruleset, job_for, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.language import Translated
-from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.address import Address, parse_setting
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.formula.nodes import references
 from fitrules.core.results.result import Result
@@ -258,7 +258,7 @@ class Device:
 
 
 def _key(plan: Plan, address: str) -> str | None:
-    target = parse_address(plan, address)
+    target = parse_setting(plan, address)
     return target.item.key if isinstance(target, Address) else None
 
 

@@ -20,7 +20,7 @@ from fitrules.api.comparison import knowing
 from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
-from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.address import Address, parse_setting
 from fitrules.core.results.basis import Assumption
 
 _WORST_KEPT = 10
@@ -37,7 +37,7 @@ def models_of(design: Design, stage: Mapping[str, Any]) -> list[Ruleset]:
 
 def knows(model: Ruleset, address: str) -> bool:
     try:
-        parse_address(plan_of(model), address)
+        parse_setting(plan_of(model), address)
     except InputError:
         return False
     return True
@@ -89,7 +89,7 @@ class LifeTally:
         plan, roles = plan_of(model), roles_of(model)
         self._of_the_year = plan.closure([roles["life_years"]]) - plan.closure([roles["damage"]])
         for address in own:
-            target = parse_address(plan, address)
+            target = parse_setting(plan, address)
             if isinstance(target, Address) and target.item.key in self._of_the_year:
                 raise InputError(Notice("from-the-profiles", where=f"{where}.{address}"))
         self._sum = DamageSum(model, {**known, **own}, _WORST_KEPT, "")

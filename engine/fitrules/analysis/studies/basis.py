@@ -8,7 +8,7 @@ from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.base.serial import Record
-from fitrules.core.cases.address import CellAddress, parse_address
+from fitrules.core.cases.address import CellAddress, parse_setting
 from fitrules.core.cases.changes import amount_unit, split_change
 from fitrules.core.results.basis import Assumption, Identity
 from fitrules.core.rules.plan import Plan
@@ -50,7 +50,7 @@ def amount(quantity: Quantity, value: Any, digits: int = 7) -> str:
 
 
 def quantity_at(plan: Plan, address: str) -> Quantity:
-    target = parse_address(plan, address)
+    target = parse_setting(plan, address)
     if isinstance(target, CellAddress):
         unit = plan.tables[target.table].spec["columns"][target.column].get("unit", "")
         return quantity_of(address, split_change(address)[0], unit)

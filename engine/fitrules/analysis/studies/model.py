@@ -13,7 +13,7 @@ from fitrules.api.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
 from fitrules.core.arrays import Point
-from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.address import Address, parse_address, parse_setting
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.changes import split_change
@@ -144,7 +144,7 @@ class Model:
                 raise refusal("address.too-many-variants", address, count=count)
 
     def _target(self, address: str) -> object:
-        target = parse_address(self.plan, address)
+        target = parse_setting(self.plan, address)
         return replace(target, text="") if isinstance(target, Address) else target, split_change(address)[1]
 
     def evaluate(self, varied: Columns, outputs: Sequence[str]) -> Variants:
@@ -210,7 +210,7 @@ class Model:
         """Warn where one varied value takes the place of several, as of a whole year's weather."""
         notices = []
         for address in varied:
-            target = parse_address(self.plan, address)
+            target = parse_setting(self.plan, address)
             if not isinstance(target, Address) or target.item.section != "inputs" or split_change(address)[1]:
                 continue
             try:

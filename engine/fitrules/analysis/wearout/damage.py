@@ -20,8 +20,9 @@ from fitrules.api.stream import Stream
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message
-from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.address import Address, parse_setting
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.changes import split_change
 from fitrules.core.cases.settings import field_at
 from fitrules.core.results.result import Result
 
@@ -52,8 +53,9 @@ class DamageSum:
         self._entity = roles["cycle_swing"].partition(".")[0]
         plan = plan_of(ruleset)
         for text in settings:
-            target = parse_address(plan, text)
+            target = parse_setting(plan, text)
             counted = [roles.get(role) for role in ("cycle_swing", "cycle_mean", "cycle_count")]
+            counted = [] if split_change(text)[1] else counted
             if isinstance(target, Address) and (target.rows or target.item.key in counted):
                 raise InputError(Notice("address.from-series", where=text))
         of_case = [output.key for output in plan.outputs if plan.items[output.key].entity is None]
@@ -131,8 +133,8 @@ class DamageSum:
     def _refuse_shorter_than(self, span: float) -> None:
         plan, key = plan_of(self._ruleset), self._roles["profile_duration"]
         for text, value in self._settings.items():
-            target = parse_address(plan, text)
-            if isinstance(target, Address) and target.item.key == key:
+            target = parse_setting(plan, text)
+            if isinstance(target, Address) and target.item.key == key and not split_change(text)[1]:
                 stated = float(field_at(plan, text).convert(value, plan.tables))
                 if stated < span * (1 - 1e-9):
                     raise InputError(

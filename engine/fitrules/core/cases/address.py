@@ -52,8 +52,13 @@ def entity_named(plan: Plan, word: str) -> str:
     raise InputError(Notice("unknown-entity", name=word, hint=_hint(str(word), plan.entities.specs)))
 
 
+def parse_setting(plan: Plan, text: str) -> Address | CellAddress:
+    """What a setting names. Unlike an address, it may end in the sign of a relative change."""
+    return parse_address(plan, split_change(text)[0])
+
+
 def parse_address(plan: Plan, text: str) -> Address | CellAddress:
-    steps, (rest, _) = [], split_change(text)
+    steps, rest = [], str(text).strip()
     while step := _STEP.match(rest):
         steps.append((_entity_or_table(plan, text, step[1]), step[2]))
         rest = rest[step.end() :]

@@ -14,7 +14,14 @@ from fitrules.base.naming import named
 from fitrules.base.text import plain_number
 from fitrules.base.unit_reading import stated_conversion
 from fitrules.core.arrays import either, settle
-from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
+from fitrules.core.cases.address import (
+    Address,
+    CellAddress,
+    address_error,
+    locate,
+    parse_address,
+    parse_setting,
+)
 from fitrules.core.cases.bound import BoundCase, Layer, Override
 from fitrules.core.cases.changes import amount_field, split_change
 from fitrules.core.cases.columns import is_blank
@@ -142,7 +149,7 @@ def _convert(text: str, values: Any, field: Field, convert: Callable[[Any], Any]
 
 def _apply(plan: Plan, case: BoundCase, text: str, data: Any) -> object:
     """Put a setting into the case, and return something that identifies its target."""
-    target = parse_address(plan, text)
+    target = parse_setting(plan, text)
     if isinstance(target, CellAddress):
         case.cells.setdefault((target.table, target.column), []).append(Override(text, data, target.code))
         return target

@@ -5,7 +5,7 @@ from typing import Any
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
-from fitrules.core.cases.address import Address, address_error, parse_address
+from fitrules.core.cases.address import Address, address_error, parse_address, parse_setting
 from fitrules.core.cases.bind import bind_case
 from fitrules.core.cases.bound import BoundCase
 from fitrules.core.cases.casefile import CaseFile, flatten
@@ -42,7 +42,7 @@ def bind(
     varied: Mapping[str, Any],
     first_number: Mapping[str, int],
 ) -> BoundCase:
-    targets = [parse_address(job.plan, text) for text in (*fixed, *varied)]
+    targets = [parse_setting(job.plan, text) for text in (*fixed, *varied)]
     bound = bind_case(
         job.plan,
         flatten(job.plan, case),

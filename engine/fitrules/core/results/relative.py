@@ -9,7 +9,13 @@ import numpy as np
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.core.arrays import cube, settle
-from fitrules.core.cases.address import Address, CellAddress, address_error, locate, parse_address
+from fitrules.core.cases.address import (
+    Address,
+    CellAddress,
+    address_error,
+    locate,
+    parse_setting,
+)
 from fitrules.core.cases.bound import BoundCase, Layer, Override
 from fitrules.core.cases.changes import OPERATIONS, split_change
 from fitrules.core.cases.settings import OVER_ALL_INPUTS, field_at
@@ -25,7 +31,7 @@ _MOST_ELEMENTS = 2**27
 def apply_changes(job: Job, case: BoundCase) -> BoundCase:
     """Whatever a value rests on is changed before it is."""
     plan = job.plan
-    targets = {text: parse_address(plan, text) for text in case.changes}
+    targets = {text: parse_setting(plan, text) for text in case.changes}
     order = {key: place for place, key in enumerate(plan.items)}
     for text in sorted(
         targets, key=lambda t: order[a.item.key] if isinstance(a := targets[t], Address) else -1
