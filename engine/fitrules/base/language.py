@@ -74,7 +74,7 @@ class Message(Phrase):
     arguments: Mapping[str, Any]
 
     def __new__(cls, key: str, /, **arguments: Any) -> Self:
-        arguments = {name: list(v) if isinstance(v, Iterator) else v for name, v in arguments.items()}
+        arguments = {name: list(v) if hasattr(v, "__next__") else v for name, v in arguments.items()}
         message = super().__new__(cls, _fill(key, arguments, None))
         message.key, message.arguments = key, arguments
         return message

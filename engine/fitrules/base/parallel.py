@@ -3,7 +3,6 @@
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from fitrules.base.errors import InputError, Notice
@@ -25,6 +24,8 @@ def thread_count(requested: int | None) -> int:
 def map_in_threads(work: Callable[[_Task], _Done], tasks: Sequence[_Task], threads: int) -> list[_Done]:
     if threads == 1 or len(tasks) < 2:
         return list(map(work, tasks))
+    from concurrent.futures import ThreadPoolExecutor
+
     pending, done = deque(enumerate(tasks)), {}
 
     def drain() -> None:

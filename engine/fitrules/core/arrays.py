@@ -41,10 +41,14 @@ class Point(NamedTuple):
     def pick(self, array: Any) -> Any:
         if isinstance(array, Slabs):
             array = array.slabs[self.axis or 0]
-        if np.ndim(array) == 0:
+        if not isinstance(array, np.ndarray) or array.ndim == 0:
             return array
-        index = (self.variant, self.axis or 0, self.row)
-        return array[tuple(at if size > 1 else 0 for at, size in zip(index, array.shape, strict=True))]
+        variants, axis_rows, rows = array.shape
+        return array[
+            self.variant if variants > 1 else 0,
+            self.axis if self.axis and axis_rows > 1 else 0,
+            self.row if rows > 1 else 0,
+        ]
 
 
 def settle(mask: Mask) -> Mask:

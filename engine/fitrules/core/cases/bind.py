@@ -17,7 +17,7 @@ from fitrules.core.cases.casefile import FlatTable, Stray
 from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.conversion import (
     Converted,
-    convert_cells,
+    blanks,
     convert_column,
     converter,
     find_rows,
@@ -151,7 +151,7 @@ class _CaseBinder:
             vocabulary, table = Vocabulary.of(self.plan, level), self.flat[level]
             for name, column in table.rows.columns.items():
                 if name in vocabulary.items and vocabulary.items[name].entity == entity:
-                    filled = negate(convert_cells(column, np.False_, lambda cell: np.True_).absent)
+                    filled = negate(blanks(column))
                     found = either(
                         found, self._in_order(parent, filled, False)[0, 0] if np.ndim(filled) else filled
                     )

@@ -27,12 +27,15 @@ class Names:
     def __init__(self, column: Any) -> None:
         codes, cells = factorize(column)
         words = [(cell.strip() or None) if type(cell) is str else _word(cell) for cell in cells]
-        self._places = dict(zip(dict.fromkeys(words), itertools.count()))
-        self.words = list(self._places)
+        self.words = words if len(set(words)) == len(words) else list(dict.fromkeys(words))
         if len(self.words) < len(words):
             codes = np.array([self._places[word] for word in words], np.intp)[codes]
         self.codes: Index = codes
         self._folded: dict[str, int | None] | None = None
+
+    @cached_property
+    def _places(self) -> dict[str | None, int]:
+        return dict(zip(self.words, itertools.count()))
 
     def __getitem__(self, position: int) -> str | None:
         return self.words[self.codes[position]] if position < len(self.codes) else None
@@ -55,7 +58,11 @@ class Names:
 
     def exact_positions(self, cells: list[Any]) -> Index | None:
         """The row that each cell names, if all do so to the letter: the quick way through a long column."""
-        if set(map(type, cells)) != {str} or None in (codes := list(map(self._places.get, cells))):
+        if set(map(type, cells)) != {str}:
+            return None
+        if cells == self.words:
+            return self.first_positions
+        if None in (codes := list(map(self._places.get, cells))):
             return None
         return self.first_positions[np.array(codes, np.intp)]
 

@@ -12,11 +12,15 @@ def is_blank(cell: Any) -> bool:
         return not cell.strip()
     if isinstance(cell, float | np.floating):
         return bool(cell != cell)
-    return cell is None or cell is np.ma.masked or type(cell).__name__ in ("NAType", "NaTType")
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
 def _is_arrow(column: Any) -> bool:
     return type(column).__module__.startswith("pyarrow")
+
+
+def _is_masked(column: Any) -> bool:
+    return "numpy.ma" in sys.modules and isinstance(column, np.ma.MaskedArray)
 
 
 def numbers(column: Any) -> NDArray[np.float64] | None:
@@ -36,7 +40,7 @@ def numbers(column: Any) -> NDArray[np.float64] | None:
         return None
     if not isinstance(column.dtype, np.dtype):
         return _unshared(column.to_numpy(dtype=np.float64, na_value=np.nan), given)
-    if isinstance(column, np.ma.MaskedArray):
+    if _is_masked(column):
         return np.where(np.ma.getmaskarray(column), np.nan, column.data).astype(np.float64)
     if column.dtype.kind == "f" and column.dtype.itemsize < 8:
         return _widen(np.asarray(column))
@@ -56,7 +60,7 @@ def booleans(column: Any) -> NDArray[np.bool_] | None:
     if _is_arrow(column):
         is_plain = sys.modules["pyarrow"].types.is_boolean(column.type) and not column.null_count
         return np.asarray(column.to_numpy(zero_copy_only=False)) if is_plain else None
-    is_plain = getattr(column, "dtype", None) is np.dtype(bool) and not isinstance(column, np.ma.MaskedArray)
+    is_plain = getattr(column, "dtype", None) is np.dtype(bool) and not _is_masked(column)
     return _unshared(np.asarray(column), column) if is_plain else None
 
 

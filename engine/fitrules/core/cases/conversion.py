@@ -65,6 +65,12 @@ def find_rows(column: Any, table: BoundTable) -> Converted:
     return _convert_distinct(codes, cells, np.intp(0), row_finder(table))
 
 
+def blanks(column: Any) -> Mask:
+    if (data := numbers(column)) is not None:
+        return settle(np.isnan(data))
+    return convert_cells(column, np.False_, lambda cell: np.True_).absent
+
+
 def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any]) -> Converted:
     short = isinstance(column, list) and len(column) <= _DIRECT
     codes, cells = (np.arange(len(column)), column) if short else factorize(column)
@@ -117,4 +123,5 @@ def _checked_numbers(data: Any, field: Field, convert: Callable[[Any], Any]) -> 
         faulty = faulty | (np.floor(data) < data)
     if (faulty := settle(faulty)) is False:
         return Converted(data[0] if low == high and absent is False else data, absent)
-    return Converted(np.where(faulty, NAN, data), absent, faulty, lambda row: _complaint(convert, data[row]))
+    complaint = functools.cache(lambda number: _complaint(convert, number))
+    return Converted(np.where(faulty, NAN, data), absent, faulty, lambda row: complaint(data[row]))

@@ -98,7 +98,9 @@ class Demand:
 
     def _arithmetic(self, node: ast.BinOp, mask: Mask) -> None:
         if self.evaluator.troubled and isinstance(node.op, ast.Pow):
-            self._note_hidden_nan(node, mask)
+            exponent = self.evaluator.evaluate(node.right)
+            if settle(np.abs(exponent.data) > 0) is not True:
+                self._note_hidden_nan(node, mask)
         self.visit(node.left, mask)
         self.visit(node.right, mask)
 
@@ -262,6 +264,8 @@ class Demand:
                 self.reporter.not_finite(*self._undefined[key])
                 return
             if key not in self.need or item.section == "parameters" or key in self._provisional:
+                continue
+            if key in self.evaluator.spent:
                 continue
             value, bad = self.evaluator.value(key), False
             if item.type == NUMBER and value.missing is not True:

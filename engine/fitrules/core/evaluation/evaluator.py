@@ -53,6 +53,8 @@ class Evaluator(TableNodes, SimpleEval):  # type: ignore[misc]
         self.values: dict[str, Value] = {}
         self.used_once: set[str] = set()
         """Rules whose value need not be kept, so that their one user may write over it."""
+        self.spent: set[str] = set()
+        """Those that were handed over before any trouble, and so need no search for undefined values."""
         self.trace = Trace()
         self.reduced: dict[nodes.Reduce, Value] = {}
         self.troubled = False
@@ -142,11 +144,16 @@ class Evaluator(TableNodes, SimpleEval):  # type: ignore[misc]
         return Value(node.data)
 
     def _ref(self, node: nodes.Ref) -> Value:
-        if node.key in self.used_once and node.key not in self.values:
-            self.used_once.remove(node.key)
-            item = self.plan.items[node.key]
-            return MISSING if self.case.is_empty(item.space) else self._eval(item.body)
-        return self.values.get(node.key) or self.value(node.key)
+        if node.key not in self.used_once or node.key in self.values:
+            return self.values.get(node.key) or self.value(node.key)
+        self.used_once.remove(node.key)
+        item = self.plan.items[node.key]
+        value = MISSING if self.case.is_empty(item.space) else self._eval(item.body)
+        if self.troubled:
+            self.values[node.key] = keep(value)
+        else:
+            self.spent.add(node.key)
+        return value
 
     def _parameter(self, node: nodes.Parameter) -> Value:
         override = self.case.parameters.get(node.key)

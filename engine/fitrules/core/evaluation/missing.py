@@ -106,14 +106,22 @@ class MissingReporter:
             space = Space(rows) if rows else space
         confined = {key: confine(mask, space) for key, mask in masks.items()}
 
+        @functools.cache
+        def companions(lacking: str) -> tuple[str, ...]:
+            innermost = self.plan.owners.get(lacking, ())[:1]
+            closest = (key for key, rules in self.plan.owners.items() if rules[:1] == innermost)
+            return (*closest, *related[1:])
+
+        @functools.cache
+        def text(keys: tuple[str, ...], given: tuple[str, ...], phases: tuple[str, ...]) -> str:
+            message = self._missing_text(owner, [self.plan.items[key] for key in keys], list(given))
+            return Message("missing.in-rows", text=message, rows=list(phases)) if phases else message
+
         def describe(point: Point) -> Notice:
             keys = [key for key, mask in confined.items() if point.pick(mask)]
-            innermost = self.plan.owners.get(keys[0], ())[:1]
-            closest = tuple(key for key, rules in self.plan.owners.items() if rules[:1] == innermost)
-            given = self.reporter.given_at((*closest, *related[1:]), point)
-            message = self._missing_text(owner, [self.plan.items[key] for key in keys], given)
-            if space.rows and (phases := self._axis_rows(masks, keys, point)):
-                message = Message("missing.in-rows", text=message, rows=phases)
+            given = self.reporter.given_at(companions(keys[0]), point)
+            phases = self._axis_rows(masks, keys, point) if space.rows else []
+            message = text(tuple(keys), tuple(given), tuple(phases))
             name = (
                 self.plan.items[keys[0]].name
                 if len(keys) == 1 and (given or not owner.field or owner.key in keys)

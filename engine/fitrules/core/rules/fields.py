@@ -59,7 +59,9 @@ class Field:
     def snapped(self, number: Any) -> Any:
         """What misses `min`, `max` or a whole number only by rounding error is put on it."""
         for end in self.limits.keys() & {"min", "max"}:
-            number = np.where(equals(number, float(self.limits[end])), self.limits[end], number)
+            limit = float(self.limits[end])
+            if not isinstance(number, float) or math.isclose(number, limit):
+                number = np.where(equals(number, limit), limit, number)
         return nearly_whole(number) if self.whole else number
 
     def range_text(self) -> str:
