@@ -26,7 +26,7 @@ _PADDING = re.compile(
 _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _PLACEHOLDER = re.compile(r"[-\u2010-\u2015\u2212－/／\\]+|n/a|n\.a\.|不适用", re.I)
-_ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_ERROR_VALUE = re.compile(r"#(N/A|NV|[A-ZÄÖÜ][A-ZÄÖÜ/0]+[!?])")  # in any language of Excel
 _YES_OR_NO = Field(BOOLEAN, (), WHOLE_CASE, {})
 
 
@@ -109,6 +109,10 @@ def is_placeholder(text: str) -> bool:
     return _PLACEHOLDER.fullmatch(text) is not None
 
 
+def is_error_value(text: str) -> bool:
+    return _ERROR_VALUE.fullmatch(text) is not None
+
+
 def is_unfilled(cell: object) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and is_placeholder(trimmed(cell)))
 
@@ -141,7 +145,7 @@ def unguarded(text: str) -> str:
 def check_readable(cell: object) -> None:
     if isinstance(cell, Unreadable):
         raise CellFault(cell.reason)
-    if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
+    if isinstance(cell, str) and is_error_value(cell.strip()):
         raise CellFault(Message("cell.error-value", error=cell.strip()))
 
 

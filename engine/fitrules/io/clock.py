@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,7 @@ class Clock:
 def likely_clocks(columns: Sequence[UnreadColumn]) -> list[Clock]:
     """The ways in which some of `columns` may give the times, the fullest first."""
     parts: dict[str, int] = {}
-    alone = []
+    alone, unknown = [], []
     for column in columns:
         cells = [
             cell for cell in values_of(getattr(column.cells, "iloc", column.cells)[:3]) if not is_blank(cell)
@@ -115,6 +116,8 @@ def likely_clocks(columns: Sequence[UnreadColumn]) -> list[Clock]:
             is_rising(column.numbers) or not column.unit
         ):
             alone.append(Clock({"elapsed": column.position}, unit))
+        elif _counts_on(column, text):
+            unknown.append(Clock({"stamp": column.position}))
     if parts.keys() & {"stamp", "compact"}:
         parts = {part: at for part, at in parts.items() if part not in ("year", "month", "day")}
     if "time of day" in parts:
@@ -122,7 +125,15 @@ def likely_clocks(columns: Sequence[UnreadColumn]) -> list[Clock]:
     if len(parts) == 1 and parts.keys() <= _CALENDAR.keys():
         (lone,) = (column.numbers for column in columns if column.position in parts.values())
         parts = parts if len(lone) > 7 or is_rising(lone) else {}
-    return [*alone, Clock(parts)] if parts else alone
+    return [*alone, *([Clock(parts)] if parts else []), *unknown]
+
+
+def _counts_on(column: UnreadColumn, first: str) -> bool:
+    """Whether texts of several numbers rise from row to row, as times do in any notation."""
+    if len(re.findall(r"\d+", first)) < 2 or not re.search(r"[^\d\s.,eE+-]|\d-\d", first):
+        return False
+    figures = [[*map(int, re.findall(r"\d{1,18}", text))] for text in column.texts[:100]]
+    return len(figures) > 7 and sum(a < b for a, b in pairwise(figures)) > 0.8 * len(figures)
 
 
 def is_rising(values: Floats) -> bool:

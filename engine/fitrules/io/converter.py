@@ -1,11 +1,13 @@
 """Stored cells as the values of their fields."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
@@ -22,6 +24,7 @@ from fitrules.io.survey import Layout
 from fitrules.io.times import TimeReader
 
 _HOTTEST_AIR = 57.0  # °C, the highest that a weather station has recorded
+_AT_LEAST = re.compile(r"\s*(?:>=?|[≥\uff1e])\s*(.+)|(.*\d)\s*[+\uff0b]\s*")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class ReadRows(Rows):
     """The columns that `keep_others` has kept, as text under their own headers."""
     groups: Mapping[str, str] = field(default_factory=dict)
     """The text above the header of each column that could have been given for one phase."""
+    at_least: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+    """Which rows give only a lower bound, for each column that has any."""
 
 
 class Converter:
@@ -76,6 +81,7 @@ class Converter:
             )
         origin = replace(self._table.origin, row_numbers=numbers, headers=self._layout.labels)
         faults = Faults(origin)
+        block, at_least = self._without_bounds(block)
         columns = {column.key: self._convert(column, block, faults) for column in self._layout.columns}
         faults.raise_any()
         origin = replace(origin, read=self.record)
@@ -93,10 +99,28 @@ class Converter:
         groups = {c.key: c.group for c in self._layout.columns if c.field.per_phase and "@" not in c.key}
         units = {column.key: column.unit for column in self._layout.columns if column.unit}
         rows = ReadRows(
-            len(block.row_numbers), columns, origin, tuple(notices), units, self._layout.others, groups
+            len(block.row_numbers),
+            columns,
+            origin,
+            tuple(notices),
+            units,
+            self._layout.others,
+            groups,
+            at_least,
         )
         self.sum_row.add(rows)
         return rows
+
+    def _without_bounds(self, block: RowBatch) -> tuple[RowBatch, dict[str, NDArray[np.bool_]]]:
+        at_least = {}
+        for column in (column for column in self._layout.columns if column.field.takes_at_least):
+            cells = values_of(block.columns[column.position])
+            found = [_AT_LEAST.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
+            if any(found):
+                bare = [one[1] or one[2] if one else cell for one, cell in zip(found, cells, strict=True)]
+                block = replace(block, columns={**block.columns, column.position: bare})
+                at_least[column.key] = np.array([*map(bool, found)])
+        return block, at_least
 
     def _weigh(self, columns: dict[str, Any], block: RowBatch, origin: Origin) -> list[Notice]:
         """Add the weights that the times or the names give."""

@@ -137,7 +137,13 @@ def _could_be(column: UnreadColumn, field: WantedColumn, is_sample: bool) -> boo
     # Among test results, a number that stays the same over each run of rows is a condition.
     if is_sample and min(len(list(run)) for _, run in groupby(values)) > 1:
         return False
+    # So many rows of over a month each would be no profile of a year.
+    if field.is_weight and field.unit == "h" and len(values) > 12 and values.min() > 31 * 24:
+        return False
     steps = np.diff(values)
+    # Sockets and channels are numbered round and round.
+    if len(values) > 5 and values.max() > 2 and (values == np.arange(len(values)) % values.max() + 1).all():
+        return False
     if not len(steps) or steps.min() <= 0 or (values % 1).any():
         return True
     is_even = steps.min() == steps.max()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any
 
-from fitrules.io.cells import is_blank, is_placeholder, is_unfilled, text_of
+from fitrules.io.cells import is_blank, is_error_value, is_placeholder, is_unfilled, text_of
 from fitrules.io.names import HeaderNames, Heading, bare_unit, name_key, without_brackets
 from fitrules.io.source import Grid
 from fitrules.io.units import is_unit
@@ -167,6 +167,10 @@ class HeaderFinder:
                     old if text in ("", top) else text
                     for top, old, text in zip(main, below, lower, strict=True)
                 ]
+        if self._names_groups(main, below):
+            above, below = [f"@{text}" if text else "" for text in below], [""] * len(main)
+        elif self._names_groups(main, _spread(above)):
+            above = [f"@{text}" if text else "" for text in _spread(above)]
         titles = [self._title(*cells) for cells in zip(main, above, _spread(above), below, strict=True)]
         if _is_caption(above, main):
             titles = [
@@ -174,6 +178,17 @@ class HeaderFinder:
                 for title, text, lower in zip(titles, main, below, strict=True)
             ]
         return Header(_with_phases(titles), index, last + 1)
+
+    def _names_groups(self, main: Sequence[str], labels: Sequence[str]) -> bool:
+        """Whether words that look like units, as A and M2 do, tell apart groups of the same inputs."""
+        headings = map(self.header_names.read, main)
+        groups: dict[str, list[str]] = {}
+        for heading, label in zip(headings, labels, strict=True):
+            if heading and heading.field.per_phase and label:
+                groups.setdefault(label, []).append(heading.key)
+        inputs = {tuple(sorted(keys)) for keys in groups.values()}
+        are_alike = len(groups) > 1 and len(inputs) == 1 and len(set(*inputs)) > 1
+        return are_alike and any(map(_is_unit_cell, groups))
 
     def _continues(self, main: Sequence[str], row: Sequence[Any]) -> bool:
         """Whether the row under the header is more of the header."""
@@ -227,14 +242,16 @@ class HeaderFinder:
 
 
 def is_figure(cell: Any) -> bool:
-    """Whether a cell holds a number, a date or a time, and so is no header."""
-    return _STARTS_AS_NUMBER.match(cell.strip()) is not None if isinstance(cell, str) else cell is not None
+    """Whether a cell holds a number, a date, a time or a formula's error, and so is no header."""
+    if not isinstance(cell, str):
+        return cell is not None
+    return _STARTS_AS_NUMBER.match(cell.strip()) is not None or is_error_value(cell.strip())
 
 
 def _is_comment(row: Sequence[Any]) -> bool:
     """A lone # heads a column of row numbers."""
     first = text_of(row[0]) if row else ""
-    return first != "#" and _COMMENT.match(first) is not None
+    return first != "#" and not is_error_value(first) and _COMMENT.match(first) is not None
 
 
 def _has_words(rows: Grid) -> bool:

@@ -1,5 +1,6 @@
 """What to ask or tell the user about columns that are not read, and rows that may be no data."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
@@ -10,7 +11,7 @@ from fitrules.base.language import Message
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.io.cells import quoted, some
 from fitrules.io.clock import is_rising
-from fitrules.io.designators import not_semiconductors, parts_named
+from fitrules.io.designators import not_semiconductors, parts_named, perhaps_several
 from fitrules.io.doubts import GRADES, asks_amount, evidence, other_kinds
 from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.layout import Matching
@@ -18,6 +19,10 @@ from fitrules.io.names import Heading, without_brackets
 from fitrules.io.request import CLOCK, header_keys
 from fitrules.io.sample import Sample, lists_parts
 from fitrules.io.summary_rows import summary_row
+
+_NOT_FITTED = re.compile(
+    r"dn[pfi]|do not (populate|fit|place)|not (fitted|populated)|不[贴装焊]装?|空贴|nicht bestückt", re.I
+)
 
 
 class Questions:
@@ -31,6 +36,26 @@ class Questions:
         self._check_near_misses(self._check_unread())
         if self.sample.columns and NAME in self.match.columns and not self.match.faults:
             self._check_names(self.sample.columns[self.match.columns[NAME].position])
+            self._check_counts(self.sample.columns[self.match.columns[NAME].position])
+
+    def _check_counts(self, names: UnreadColumn) -> None:
+        """A row of a parts list may stand for more parts than it is taken to, or for none."""
+        match, weight = self.match, self.request.weight
+        if weight is None or weight.type != "integer":
+            return
+        is_open = weight in self._absent() and weight.name not in self.request.given
+        if is_open and (rows := perhaps_several(names.texts)):
+            shown = some([quoted(names.texts[row]) for row in rows], 5)
+            match.notices.append(
+                self._doubt("possible-input.several", names.position, names=shown, input=weight.name)
+            )
+        for at in match.others:
+            texts = self.sample.columns[at].texts
+            if mark := next(filter(_NOT_FITTED.fullmatch, dict.fromkeys(texts)), None):
+                header = self._choice(at, weight)["header"]
+                match.notices.append(
+                    self._doubt("not-fitted", at, count=texts.count(mark), mark=mark, header=header)
+                )
 
     def _check_names(self, names: UnreadColumn) -> None:
         """The names alone may show that a parts list has more than one kind of part."""
@@ -129,6 +154,8 @@ class Questions:
                         "possible-input.designators", at, total=total, rows=len(column.texts), **choice
                     )
                 )
+            elif weight and weight in fields and column.unit == "%":
+                notices.append(self._doubt("possible-input.shares", at, input=weight.name))
             elif weight and weight in fields:
                 total = float(np.nan_to_num(column.numbers, nan=1).sum())
                 notices.append(

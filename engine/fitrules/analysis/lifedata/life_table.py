@@ -17,6 +17,13 @@ from fitrules.analysis.lifedata.status import (
     status_fields,
     survivors_unmarked,
 )
+from fitrules.analysis.lifedata.tallies import (
+    RUNNING_COUNT,
+    RUNNING_COUNTS,
+    counts_failures,
+    cumulative,
+    one_state_a_row,
+)
 from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
@@ -53,6 +60,8 @@ def _is_last_good(column: UnreadColumn) -> Evidence:
 def _is_count(column: UnreadColumn) -> Evidence:
     """A frequency is a count where the lives are classes, and may else be that of the load."""
     counts, life = column.numbers, column.beside.get("life")
+    if RUNNING_COUNT in column.beside:
+        return "clear" if counts_failures(column) else None
     if not life or column.unit or not _TALLY.search(fold(column.header)) or not (counts % 1 == 0).all():
         return None
     steps = np.diff(life.numbers)
@@ -63,7 +72,7 @@ def _is_count(column: UnreadColumn) -> Evidence:
 def result_fields(unit: str = ANY_UNIT, running: Sequence[str] = ()) -> list[WantedColumn]:
     lives = ("lifetime", "cycles_to_failure", "time_to_failure", "Nf", "寿命", "失效时间", "失效循环次数")
     return [
-        WantedColumn("life", unit=unit, aliases=lives, required=True, blanks=_OPEN_ENDS),
+        WantedColumn("life", unit=unit, aliases=lives, required=True, blanks=_OPEN_ENDS, takes_at_least=True),
         WantedColumn(
             LAST_GOOD,
             unit=unit,
@@ -81,6 +90,7 @@ def result_fields(unit: str = ANY_UNIT, running: Sequence[str] = ()) -> list[Wan
             is_weight=True,
             judge=_is_count,
         ),
+        RUNNING_COUNTS,
         WantedColumn(CRITERION, "text"),
         WantedColumn("device", "text"),
     ]
@@ -104,7 +114,7 @@ def _readout_columns(cells: Mapping[str, list[str]]) -> tuple[dict[str, str], bo
 def read_lives(source: Any, fields: Sequence[WantedColumn], options: ReadOptions, **more: Any) -> ReadRows:
     """Where no column is the life, two may be the ends of intervals between readouts."""
     try:
-        return read_table(source, fields, is_sample=True, **more, **options)
+        return one_state_a_row(read_table(source, fields, is_sample=True, **more, **options))
     except InputError as error:
         faults = list(error.problems)
         if not {"missing-column", "near-miss"} & {fault.code for fault in faults}:
@@ -152,6 +162,12 @@ def sample_of(rows: ReadRows, running: Sequence[str]) -> tuple[Sample, list[Noti
     assumed: list[str] = []
     life, count, last_good = rows.columns["life"], rows.columns.get("count", np.ones(rows.count)), None
     failed, notices = failed_in(rows, running, faults)
+    if (outlasted := rows.at_least.get("life")) is not None:
+        for row in np.flatnonzero(outlasted & failed) if failed is not None else ():
+            faults.add(int(row), "life", CellFault(Message("life.flags-contradict")))
+        if failed is None:
+            failed = ~outlasted & np.isfinite(life)
+            assumed.append(Message("life.assumed-at-least"))
     if LAST_GOOD in rows.columns:
         life, failed, last_good = _intervals(rows, failed, faults)
     require(faults, "life", life, (life > 0) & np.isfinite(life), "life.rule-life")
@@ -161,8 +177,8 @@ def sample_of(rows: ReadRows, running: Sequence[str]) -> tuple[Sample, list[Noti
     sample = Sample(life, np.full(rows.count, True) if failed is None else failed, count, last_good)
     if failed is None:
         assumed.append(Message("life.assumed-failed"))
-        notices += survivors_unmarked(rows, sample)
-    elif not running:
+        notices += cumulative(rows, sample) or survivors_unmarked(rows, sample)
+    elif not running and RUNNING_COUNT not in rows.columns:
         notices += reversed_flags(rows, sample)
     if "count" not in rows.columns:
         assumed.append(Message("life.assumed-one"))

@@ -77,6 +77,20 @@ def _mark_of_the_last(column: UnreadColumn) -> tuple[str, int] | None:
     return None if mark in others else (mark, int(last.sum()))
 
 
+def _sets_the_last_apart(column: UnreadColumn) -> bool:
+    """Whether the longest life has one of two words, or a blank among words, and the shortest has not.
+    So survivors look when some were taken off test early."""
+    if "life" not in column.beside or np.isnan(lives := column.beside["life"].numbers).all():
+        return False
+    cells, counts = np.array(column.texts, object), Counter(column.texts)
+    last = lives == np.nanmax(lives)
+    mark = cells[last][0]
+    are_codes = all(re.search(r"\d|^[A-Za-z]$", word) for word in counts)
+    if are_codes or (cells[last] != mark).any() or cells[np.nanargmin(lives)] == mark:
+        return False
+    return bool((len(counts) == 2 or not mark) and (2 * counts[mark] < len(cells) or last.sum() > 1))
+
+
 def _subject(header: str) -> str | None:
     """Whether a header speaks of running or of failing."""
     return (
@@ -117,7 +131,7 @@ def _doubt(column: UnreadColumn) -> Evidence:
     if any(signs):
         return "strong"
     is_mark = len(words) == 2 and some_lack and max(map(len, words)) <= _LONGEST_MARK
-    return "weak" if are_words and (last or is_mark) else None
+    return "weak" if are_words and (last or is_mark or _sets_the_last_apart(column)) else None
 
 
 def _judge(field: str, running: Sequence[str], column: UnreadColumn) -> Evidence:
@@ -158,8 +172,12 @@ def _answers(rows: ReadRows, key: str, running: Sequence[str], faults: Faults) -
         word: _YES[fold(word)] == (key == FAILED) if fold(word) in _YES else _says_failed(word)
         for word in words
     }
+    # A blank says nothing, unless only the running units have a word.
+    has_failures = any(word and own[word] for word in words)
     meanings: dict[str, bool | None] = (
-        {word: own[word] if word or not own[word] else None for word in words} if running else known
+        {word: None if has_failures and own[word] and not word else own[word] for word in words}
+        if running
+        else known
     )
     # Beside an outright "not failed", and with no word for "failed", the others tell how each unit failed.
     modes = [word for word, meaning in meanings.items() if word and meaning is None]
