@@ -1,17 +1,24 @@
 """Every benchmark, or those named: `python -m tests.benchmarks [NAME ...]`."""
 
+import argparse
+import subprocess
 import sys
+import time
 
-from tests.benchmarks import batch, catalogue, converter, failure_rate, wearout
+NAMES = ("failure_rate", "batch", "wearout", "converter", "catalogue", "web")
 
-BENCHMARKS = {
-    "failure_rate": failure_rate,
-    "batch": batch,
-    "wearout": wearout,
-    "catalogue": catalogue,
-    "converter": converter,
-}
+parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+names = parser.parse_args().names or NAMES
+if unknown := set(names) - set(NAMES):
+    parser.error(f"there is no benchmark {min(unknown)}: choose from {', '.join(NAMES)}")
 
-for name in sys.argv[1:] or BENCHMARKS:
+failed = []
+for name in names:
     print(f"== {name}", flush=True)
-    BENCHMARKS[name].main()
+    start = time.perf_counter()
+    # A process each, so that none inherits the memory or the compiled code of another.
+    if subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], check=False).returncode:
+        failed.append(name)
+    print(f"   ({time.perf_counter() - start:.0f} s)", flush=True)
+sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
