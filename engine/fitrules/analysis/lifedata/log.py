@@ -41,6 +41,7 @@ _DEVICE = WantedColumn(
     judge=_is_device,
 )
 _CYCLE = WantedColumn("cycle", aliases=("cycles", "cycle_count", "循环次数", "周期数"), required=True)
+LOG_FIELDS = (_DEVICE, _CYCLE)
 _FIGURE = re.compile(r"[+-]?(?!0\d)\d[\d.,]*(e[+-]?\d+)?", re.I)
 
 
@@ -170,7 +171,7 @@ def _constants(rows: ReadRows, devices: Mapping[str, Indices]) -> dict[str, list
 
 def read_log(source: Any, signals: Sequence[WantedColumn], carry: Sequence[str], options: ReadOptions) -> Log:
     """A log with the given signals, and the columns of `carry` as numbers."""
-    fields = [_DEVICE, _CYCLE, *signals]
+    fields = [*LOG_FIELDS, *signals]
     for name in carry:
         if HeaderNames([*fields, *result_fields()]).read(name):
             raise refusal("bad-option.carried", "carry", name=name)

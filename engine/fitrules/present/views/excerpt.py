@@ -28,7 +28,7 @@ MOST_PATHS = 3
 
 
 _ROWS_SHOWN = 100
-_TITLES = {
+SECTION_TITLES = {
     "entities": Message("view.entities"),
     "inputs": Message("view.inputs"),
     "parameters": Message("view.parameters"),
@@ -52,7 +52,7 @@ def summary(found: Excerpt) -> Document:
     blocks: list[Block] = [*_all_inputs(describe)]
     for section in ("parameters", "functions", "rules", "validity"):
         if len(entries := catalogue.section(section)) <= MOST_IN_BRIEF:
-            blocks.append(Section("", _TITLES[section], [_summary(describe, entries)]))
+            blocks.append(Section("", SECTION_TITLES[section], [_summary(describe, entries)]))
     counts = {section: len(catalogue.section(section)) for section in ORDER} | {INDEX: len(catalogue.index)}
     contents = apart(run(Code(section), f" ({count})") for section, count in counts.items() if count)
     advice = Message("view.add-name-clause-one")
@@ -84,7 +84,9 @@ def reference(found: Excerpt) -> Document:
         entries = catalogue.section(section)
         brief = _summary(describe, entries if section == "parameters" else [])
         blocks.append(
-            Section(section, _TITLES[section], [brief, *(_in_full(describe, entry) for entry in entries)])
+            Section(
+                section, SECTION_TITLES[section], [brief, *(_in_full(describe, entry) for entry in entries)]
+            )
         )
     return _with_front(found, [*blocks, _index(describe)])
 
@@ -107,7 +109,7 @@ def sheets(found: Excerpt, lang: str) -> Sheets:
 
 
 def _selected(describe: Describer, selection: Selection) -> list[Block]:
-    title = clause(selection.clause) or _TITLES.get(selection.section, "")
+    title = clause(selection.clause) or SECTION_TITLES.get(selection.section, "")
     if selection.section == INDEX:
         return [_index(describe)]
     if not selection.entries:
