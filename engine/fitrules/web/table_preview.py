@@ -28,6 +28,8 @@ class Reading:
     value: Any
     record: TableRead | None = None
     notices: Sequence[Notice] = ()
+    is_whole: bool = True
+    """False if only the start of a long file was tried."""
 
 
 @dataclass

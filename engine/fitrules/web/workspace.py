@@ -44,6 +44,7 @@ class Offer:
     ref: str
     title: str
     roles: frozenset[str]
+    is_bundled: bool
 
     @property
     def is_device(self) -> bool:
@@ -120,14 +121,22 @@ class Workspace:
         return {entry.ref: entry for entry in named} | {f"./{self.name_of(e.path)}": e for e in local}
 
     def offers(self) -> list[Offer]:
-        """The rulesets that can be evaluated, the usual one first. One that does not load is left out."""
-        found = []
-        for ref, entry in self.rulesets().items():
+        """The rulesets to start from, the usual one first: none that is outdated, abstract or faulty."""
+        found, entries = [], self.rulesets()
+        newest = {entry.id: ref for ref, entry in entries.items() if entry.sealed and ref == entry.ref}
+        for ref, entry in entries.items():
+            if entry.sealed and ref == entry.ref != newest[entry.id]:
+                continue
             key = (entry.path, (entry.path / MANIFEST).stat().st_mtime_ns, entry.sealed)
             with suppress(FitrulesError), self.confined():
                 if not entry.abstract and key not in _OFFERED:
                     ruleset = self.load(ref)
-                    _OFFERED[key] = Offer(ref, ruleset.title, frozenset(plan_of(ruleset).document["roles"]))
+                    _OFFERED[key] = Offer(
+                        ref,
+                        ruleset.title,
+                        frozenset(plan_of(ruleset).document["roles"]),
+                        entry.path.is_relative_to(RULESETS),
+                    )
             found += [_OFFERED[key]] if key in _OFFERED else []
         return sorted(found, key=lambda offer: offer.ref.partition("@")[0] != self.usual_ruleset)
 

@@ -1,4 +1,4 @@
 """One module for each page. Importing it registers the page with `widgets.frame.page`."""
 
-PAGES = ("home", "case")
+PAGES = ("home", "case", "design")
 """In the order of the menu."""

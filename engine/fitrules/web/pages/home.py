@@ -7,11 +7,15 @@ from pathlib import Path
 
 from nicegui import ui
 
+from fitrules.analysis.converter.source import is_design
+from fitrules.analysis.converter.starters import list_starters
 from fitrules.api.opening import ruleset_named_by
 from fitrules.base.errors import InputError
 from fitrules.base.language import Message
 from fitrules.web.drafts import Draft, discard_draft, list_drafts
 from fitrules.web.pages.case import content as cases
+from fitrules.web.pages.design import content as designs
+from fitrules.web.pages.design import start_with_device
 from fitrules.web.starts import TABLE_USES, TableUse
 from fitrules.web.table_preview import recognised
 from fitrules.web.widgets.editor import start_editing
@@ -30,7 +34,13 @@ async def home(tab: Tab) -> None:
     )
     with ui.element().classes("column-page home"):
         DropZone(tab, Message("web.drop-anything"), partial(open_file, tab))
-        with ui.element().classes("cards"):  # noqa: SIM117
+        with ui.element().classes("cards"):
+            with _card(tab, "web.new-design", "web.new-design-help"), ui.element().classes("entries"):
+                blank = partial(start_editing, tab, partial(designs.blank, workspace))
+                entry(tab, "add", Message("web.blank-design"), Message("web.blank-design-help"), blank)
+                for name, title in list_starters().items():
+                    make = partial(designs.from_starter, name, tab.lang)
+                    entry(tab, "add", title, Message("web.starter-help"), partial(start_editing, tab, make))
             with _card(tab, "web.new-case", "web.new-case-help"), ui.element().classes("entries"):
                 for offer in offers:
                     if not offer.is_device:
@@ -71,11 +81,15 @@ def _draft_entry(tab: Tab, draft: Draft, changed: float) -> None:
 
 
 async def open_file(tab: Tab, file: str) -> None:
-    """As what it is: a case, or a table whose use the user chooses."""
+    """As what it is: a case, a design, a device, or a table whose use the user chooses."""
     workspace = tab.workspace
     kind = await tab.attempt(lambda: _kind_of(file))
     if kind == "case":
         await start_editing(tab, lambda: cases.from_file(workspace, file))
+    elif kind == "design":
+        await start_editing(tab, lambda: designs.from_file(workspace, file))
+    elif kind == "device":
+        await start_with_device(tab, file)
     elif kind == "unnamed case":
         if ref := await _choose_ruleset(tab, await tab.run(workspace.offers)):
             await start_editing(tab, lambda: cases.from_file(workspace, file, ref))
@@ -90,8 +104,10 @@ async def open_file(tab: Tab, file: str) -> None:
 
 def _kind_of(file: str) -> str:
     suffix = Path(file).suffix.lower()
-    if suffix not in (".json", ".xlsx", ".xlsm"):
-        return "table"
+    if suffix not in (".json", ".xlsx", ".xlsm", ".xls", ".ods"):
+        return "device" if suffix == ".xml" else "table"
+    if is_design(Path(file)):
+        return "design"
     try:
         ruleset_named_by(file)
     except InputError as error:

@@ -3,6 +3,7 @@
 import json
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
@@ -12,14 +13,15 @@ from nicegui import background_tasks, ui
 from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
 from fitrules.present import views
-from fitrules.present.document import Document
+from fitrules.present.document import Document, Metric
 from fitrules.web.drafts import Draft, store_draft
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
+from fitrules.web.widgets.figures import build_metrics
 from fitrules.web.widgets.frame import Tab, clickable
 from fitrules.web.widgets.saving import save_dialog
 
 Content = dict[str, Any]
-_REPORT = ":report"
+REPORT = ":report"
 _UNDO_STEPS = 50
 _MOST_NOTICES = 12
 
@@ -27,6 +29,9 @@ _MOST_NOTICES = 12
 class _HasResult(Protocol):
     @property
     def result(self) -> Any: ...
+
+    @property
+    def metrics(self) -> Sequence[Metric]: ...
 
 
 Outcome = TypeVar("Outcome", bound=_HasResult)
@@ -46,6 +51,8 @@ class Editor(Generic[Outcome]):
         """The form or grid of the section that is shown."""
         self._states = deque([json.dumps(draft.content)], _UNDO_STEPS)
         self._is_computing = self._is_due = False
+        self._baseline: Outcome | None = None
+        self._tabs: dict[str, ui.element] = {}
         self._badges: dict[str, ui.label] = {}
 
     def sections(self) -> Mapping[str, str]:
@@ -85,7 +92,11 @@ class Editor(Generic[Outcome]):
             tab.button("web.report", self._download_report, "download", main=True)
         with ui.element().classes("split"):
             with ui.element().classes("editor"):
-                self._tabs = ui.element("nav").classes("tabs")
+                with ui.element("nav").classes("tabs"):
+                    for key, title in {**self.sections(), REPORT: Message("web.report-preview")}.items():
+                        with clickable("", partial(self.show_section, key)) as self._tabs[key]:
+                            ui.label(tab.word(title))
+                            self._badges[key] = ui.label().classes("chip error")
                 self.body = ui.element().classes("editor-body")
             self.side = ui.element("aside").classes("side stale")
         self.show_section(self.draft.view.get("section", ""))
@@ -97,17 +108,12 @@ class Editor(Generic[Outcome]):
         return str(self.draft.view["section"])
 
     def show_section(self, key: str) -> None:
-        sections = {**self.sections(), _REPORT: Message("web.report-preview")}
-        key = self.draft.view["section"] = key if key in sections else next(iter(sections))
-        with self._tabs.clear():
-            for one, title in sections.items():
-                with clickable("current" * (one == key), partial(self.show_section, one)):
-                    ui.label(self.tab.word(title))
-                    before = self._badges.get(one)
-                    self._badges[one] = ui.label(before.text if before else "").classes("chip error")
+        key = self.draft.view["section"] = key if key in self._tabs else next(iter(self._tabs))
+        for one, button in self._tabs.items():
+            button.classes(replace="current" * (one == key))
         with self.body.clear():
             self.control = None
-            if key != _REPORT:
+            if key != REPORT:
                 self.build_section(key)
             elif outcome := self.outcome:
                 view = DocumentView(self.tab)
@@ -176,19 +182,43 @@ class Editor(Generic[Outcome]):
             while self._is_due and not self.side.is_deleted:
                 self._is_due = False
                 try:
-                    work = partial(self.compute, self.snapshot())
+                    work = partial(self._compute_with_baseline, self.snapshot())
                     self.outcome, self.faults = await self.tab.run(work, lambda: self._is_due), ()
                 except FitrulesError as error:
                     self.outcome, self.faults = None, error.problems
-            if not self.side.is_deleted:
-                with self.side.clear().classes(remove="stale"):
-                    self.build_outcome()
-                    if any(fault.code in ("cancelled", "over-limit") for fault in self.faults):
-                        self.tab.button("web.run-again", self.recompute, "refresh")
-                if self.section == _REPORT:
-                    self.show_section(_REPORT)
         finally:
             self._is_computing = False
+        if not self.side.is_deleted:
+            self._show_outcome()
+            if self.section == REPORT:
+                self.show_section(REPORT)
+
+    def _show_outcome(self) -> None:
+        with self.side.clear().classes(remove="stale"):
+            if self.faults and self.faults[0].code in ("cancelled", "over-limit"):
+                self.tab.notices(self.faults)
+                self.tab.button("web.run-again", self.recompute, "refresh")
+            else:
+                self.build_outcome()
+
+    def _compute_with_baseline(self, content: Content) -> Outcome:
+        if self._baseline is None and (pinned := self.draft.view.get("baseline")):
+            with suppress(FitrulesError):
+                self._baseline = self.compute(pinned)
+        return self.compute(content)
+
+    def build_figures(self, metrics: Sequence[Metric], explain: Callable[[str], Any]) -> None:
+        """The leading numbers against the baseline, and what can be done with them."""
+        tab, baseline = self.tab, self._baseline
+        build_metrics(tab, metrics, baseline.metrics if baseline else (), explain)
+        with ui.element().classes("bar wrap"):
+            tab.button("web.unpin" if baseline else "web.pin", self._pin, "push_pin")
+
+    def _pin(self) -> None:
+        self._baseline = None if self._baseline else self.outcome
+        self.draft.view["baseline"] = self._baseline and self.snapshot()
+        self.store()
+        self._show_outcome()
 
     async def save(self) -> bool:
         state = self._states[-1]

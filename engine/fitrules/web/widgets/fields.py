@@ -18,7 +18,7 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
 
 @dataclass(frozen=True)
 class Field:
-    """`type` is text, number, integer, numbers (several), boolean, choice or list."""
+    """`type` is text, number, integer, texts or numbers (one or several), boolean, choice or list."""
 
     key: str
     label: str
@@ -53,6 +53,9 @@ class Field:
         if self.type == "numbers":
             numbers = [_number(part) for part in re.split(r"[,，;；]\s+|[，;；\s]+", text) if part]
             return numbers if len(numbers) > 1 else _number(text)
+        if self.type == "texts":
+            texts = [part.strip() for part in re.split("[;；]", text) if part.strip()]
+            return texts if len(texts) > 1 else text
         if self.type == "boolean":
             return _TRUTHS.get(text.lower(), text)
         return text if text in self.choices or self.type != "choice" else self.spellings.get(fold(text), text)

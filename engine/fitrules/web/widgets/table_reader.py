@@ -119,7 +119,7 @@ class _Reader:
                 ui.label(tab.say("web.mapping-recalled")).classes("notice note")
             tab.notices(shown.faults, "error")
             tab.notices(shown.reading.notices if shown.reading else ())
-        record = shown.reading and shown.reading.record
+        record = shown.reading.record if shown.reading and shown.reading.is_whole else None
         self.count.text = tab.say("web.rows-read", count=record.rows_used) if record else ""
         self.accept.enabled = shown.reading is not None
 

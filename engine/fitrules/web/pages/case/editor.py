@@ -15,14 +15,14 @@ from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
-from fitrules.present.document import Metric
 from fitrules.web.drafts import Draft
 from fitrules.web.pages.case.content import INPUTS, as_case, in_words, table_reading, write_case
-from fitrules.web.pages.case.layout import Layout, Place, Places
-from fitrules.web.pages.case.outcome import CaseOutcome, build_metrics, build_shares, metrics_of, outcome_of
+from fitrules.web.pages.case.layout import Layout, Place, Places, rows_meant
+from fitrules.web.pages.case.outcome import CaseOutcome, outcome_of
 from fitrules.web.widgets.documents import show_calculation
 from fitrules.web.widgets.editor import Content, Editor
 from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.figures import build_shares
 from fitrules.web.widgets.files import choose_file
 from fitrules.web.widgets.form import Form, field_picker
 from fitrules.web.widgets.frame import Tab
@@ -51,7 +51,6 @@ class CaseEditor(Editor[CaseOutcome]):
         self.ruleset, self.layout = ruleset, Layout(ruleset.describe())
         self.row_form: tuple[int, Form] | None = None
         self.placed: list[tuple[Notice, Place | None, str]] = []
-        self.before: Sequence[Metric] | None = None
         self.added: dict[str, list[str]] = {}
         """By level, the inputs that are shown although nothing is given for them."""
 
@@ -68,9 +67,6 @@ class CaseEditor(Editor[CaseOutcome]):
         write_case(self.tab.workspace, content, path, self.tab.lang)
 
     def compute(self, content: Content) -> CaseOutcome:
-        if self.before is None and (baseline := self.draft.view.get("baseline")):
-            with suppress(FitrulesError):
-                self.before = metrics_of(self.evaluate(baseline))
         try:
             return outcome_of(self.evaluate(content))
         except InputError as error:
@@ -200,9 +196,10 @@ class CaseEditor(Editor[CaseOutcome]):
     def _mark(self) -> None:
         level = self.section
         marks = {
-            (place.row, place.key): (severity, notice.message)
+            (row, place.key): (severity, notice.message)
             for notice, place, severity in reversed(self.placed)
             if place and place.level == level and place.row is not None
+            for row in rows_meant(notice, place.row, len(self.draft.content.get(level, ())))
         }
         if isinstance(self.control, Grid):
             results = self.outcome.by_row.get(level) if self.outcome else None
@@ -265,9 +262,7 @@ class CaseEditor(Editor[CaseOutcome]):
 
     def _build_result(self, outcome: CaseOutcome) -> None:
         tab, sections = self.tab, self.sections()
-        build_metrics(tab, outcome.metrics, self.before or (), self._explain)
-        with ui.element().classes("bar wrap"):
-            tab.button("web.unpin" if self.before else "web.pin", self._pin, "push_pin")
+        self.build_figures(outcome.metrics, self._explain)
         if examples := [sections[level] for level in self.draft.view.get("examples", ())]:
             ui.label(tab.say("web.rests-on-example", tables=examples)).classes("notice warning")
         self.list_notices(outcome.warnings, "warning", self._go_to)
@@ -296,9 +291,3 @@ class CaseEditor(Editor[CaseOutcome]):
     async def _explain(self, address: str) -> None:
         if self.outcome:
             await show_calculation(self.tab, partial(self.outcome.result.explain, address))
-
-    def _pin(self) -> None:
-        put(self.draft.view, "baseline", None if self.before else self.snapshot())
-        self.before = None
-        self.store()
-        self.recompute()

@@ -1,7 +1,7 @@
 """Which fields a ruleset has at each level of a case, and on which cell a notice falls."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,6 +71,13 @@ class Layout:
         """The inputs that a fault asks for, or offers in their place."""
         words = words_in(notice.message) if notice.code == "missing" else ()
         return [key for key in (place.key, *map(str, words)) if self.knows(place.level, key)]
+
+
+def rows_meant(notice: Notice, row: int, count: int) -> Sequence[int]:
+    """One notice stands for all `count` rows if it says that the others are alike."""
+    aside = notice.arguments.get("aside")
+    others = aside.arguments["count"] if isinstance(aside, Message) and aside.key == "finding.likewise" else 0
+    return range(count) if others and others == count - 1 else [row]
 
 
 class Places:

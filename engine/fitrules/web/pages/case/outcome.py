@@ -1,39 +1,25 @@
 """The result of a case, as the side of the page shows it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
-from nicegui import ui
 
 from fitrules.base.errors import Notice
-from fitrules.base.figures import percent
 from fitrules.base.language import Message, Translated
 from fitrules.core.formula.types import Space
 from fitrules.core.results import columns
 from fitrules.core.results.breakdown import Breakdown
 from fitrules.core.results.result import Result, breakdowns_of, evaluation_of
 from fitrules.present.document import Metric
-from fitrules.present.html import typeset, with_power
 from fitrules.present.parts.case import leading_items
 from fitrules.present.parts.cells import value_cell
 from fitrules.present.parts.rows import full_name, row_weights
 from fitrules.present.phrases import shown, unit_name
 from fitrules.web.widgets.fields import Field
-from fitrules.web.widgets.frame import Tab, clickable
+from fitrules.web.widgets.figures import DIGITS, Share
 
-DIGITS = 4
 _LISTED_SHARES = 6
-
-
-@dataclass(frozen=True)
-class Share:
-    label: str
-    value: float
-    share: float
-    address: str = ""
 
 
 @dataclass(frozen=True)
@@ -108,51 +94,3 @@ def _shares(found: Breakdown) -> list[Share]:
         if rest
         else shares
     )
-
-
-def build_metrics(
-    tab: Tab, metrics: Sequence[Metric], before: Sequence[Metric], explain: Callable[[str], Any]
-) -> None:
-    """`before` are those of the baseline."""
-    earlier = {metric.name: metric for metric in before}
-    with ui.element().classes("figures"):
-        for metric in metrics:
-            with clickable("figure", partial(explain, metric.name)) as card:
-                card.props.update({"data-name": metric.name, "data-value": str(metric.value)})
-                card.props["title"] = tab.say("web.click-for-calculation")
-                ui.label(tab.word(metric.label)).classes("muted")
-                with ui.element().classes("amount"):
-                    text = typeset(metric.text, tab.lang)
-                    ui.label(text if isinstance(metric.value, str) else with_power(text)).classes("digits")
-                    ui.label(tab.word(metric.unit))
-                if metric.note:
-                    ui.label(tab.word(metric.note)).classes("muted")
-                if old := earlier.get(metric.name):
-                    ui.label(tab.word(_change(old, metric))).classes("change")
-
-
-def _change(old: Metric, new: Metric) -> str:
-    if old.value == new.value:
-        return Message("web.as-baseline")
-    if isinstance(old.value, float) and isinstance(new.value, float) and 0 < old.value < np.inf > new.value:
-        change = f"{100 * (new.value / old.value - 1):+.1f} %"
-        return Message("web.against-baseline", change=change, before=old.text)
-    return Message("web.baseline-was", before=old.text)
-
-
-def build_shares(tab: Tab, title: str, shares: Sequence[Share], explain: Callable[[str], Any]) -> None:
-    largest = max(abs(share.share) for share in shares) or 1
-    with ui.element().classes("shares"):
-        ui.label(tab.word(title)).classes("subheading")
-        for share in shares:
-            line = (
-                clickable("share", partial(explain, share.address))
-                if share.address
-                else ui.element().classes("share")
-            )
-            with line.style(f"--part: {100 * abs(share.share) / largest:.1f}%"):
-                line.props["title"] = tab.word(share.label)
-                ui.label(tab.word(share.label)).classes("ellipsis")
-                ui.element().classes("track")
-                ui.label(tab.word(shown(share.value, DIGITS if abs(share.value) >= 0.01 else 2)))
-                ui.label(percent(share.share))
