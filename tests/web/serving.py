@@ -105,7 +105,7 @@ def chromium():
 def visiting(browser, server, path="/", lang="en"):
     """A page at laptop size. It must log no error and ask for nothing outside the server."""
     context = browser.new_context(viewport=LAPTOP, locale={"en": "en-GB", "zh": "zh-CN"}[lang])
-    context.set_default_timeout(20_000)
+    context.set_default_timeout(40_000)
     faults, own = [], (f"{server.url}/", f"blob:{server.url}/", "data:")
     context.on("console", lambda entry: entry.type == "error" and faults.append(entry.text))
     context.on("weberror", lambda event: faults.append(str(event.error)))

@@ -89,6 +89,13 @@ def test_results_follow_edits_and_faults_are_marked_on_their_cells(visit, server
     user.shows(page, "failure_rate", after := rate(cli, "edits.json", "--set", "devices.power=12"))
     expect(user.figure(page, "failure_rate")).to_contain_text(f"+{100 * (after / before - 1):.1f} %")
 
+    user.press(page, "web.compare")
+    expect(page.locator(".sheet .document")).to_contain_text("Dissipated power")
+    user.press(page, "web.close")
+    user.press(page, "web.what-to-change")
+    expect(page.locator(".sheet .document")).to_contain_text("Ambient temperature")
+    user.press(page, "web.close")
+
     user.cell(page, 0, "=total_failure_rate").click()
     expect(page.locator(".sheet .tree")).to_contain_text("40 + 4 * 12")
     user.press(page, "web.close")

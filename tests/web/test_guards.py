@@ -110,6 +110,9 @@ def test_no_path_leads_out_of_the_folder(server, outside):
         server.post("assess", file="../outside/case.json"),
         server.post("assess", {"stages": [{"device": "../outside/theirs"}]}),
         server.post("assess", design | {"climate": {"file": "../outside/weather.csv"}}),
+        server.post(
+            "assess", {"stages": [{"device": "datasheet-device"}], "profiles": [{"file": "../x.csv"}]}
+        ),
         server.request("GET", f"/api/v1/rulesets/{outside.as_posix()}/theirs"),
     ]
     assert [(reply.status, reply.codes) for reply in replies] == [(422, ["outside-folder"])] * len(replies)

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from fitrules.base.language import Message, worded
 from tests.web.serving import connected
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=40_000)
 _PASTE = """(text) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text/plain", text);

@@ -5,13 +5,20 @@ import ctypes
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Generic, TypeVar
+from contextvars import ContextVar
+from typing import Any, Generic, TypeVar
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.web import limits
 
 T = TypeVar("T")
+_RUNNING: "ContextVar[Job[Any]]" = ContextVar("job")
 _FREE_PLACES = threading.BoundedSemaphore(limits.RUNS_AT_ONCE)
+
+
+def report_progress(done: float) -> None:
+    """For the `progress` argument of a long call inside a job: the share done, from 0 to 1."""
+    _RUNNING.get().done = done
 
 
 class _Stopped(BaseException):
@@ -24,6 +31,7 @@ class Job(Generic[T]):
     def __init__(self, work: Callable[[], T], seconds: float = limits.RUN_SECONDS) -> None:
         self._work, self._seconds = work, seconds
         self._outcome: Future[T] = Future()
+        self.done: float | None = None
         self._lock = threading.RLock()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
@@ -54,6 +62,7 @@ class Job(Generic[T]):
 
     def _run(self) -> None:
         try:
+            _RUNNING.set(self)
             try:
                 self._finish(self._outcome.set_result, self._work())
             except MemoryError:

@@ -10,11 +10,13 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from nicegui import background_tasks, ui
 
+import fitrules
 from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
 from fitrules.present import views
 from fitrules.present.document import Document, Metric
 from fitrules.web.drafts import Draft, store_draft
+from fitrules.web.jobs import report_progress
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
 from fitrules.web.widgets.figures import build_metrics
 from fitrules.web.widgets.frame import Tab, clickable
@@ -77,8 +79,9 @@ class Editor(Generic[Outcome]):
     def write(self, content: Content, path: Path) -> None:
         raise NotImplementedError
 
-    def suffixes(self) -> Sequence[str]:
-        return (".xlsx", ".json")
+    def given(self, content: Content) -> Content:
+        """As the API takes it: a table or a list that is empty is left out."""
+        return {key: value for key, value in content.items() if value not in ([], {})}
 
     def build(self, subject: str) -> None:
         tab = self.tab
@@ -213,6 +216,29 @@ class Editor(Generic[Outcome]):
         build_metrics(tab, metrics, baseline.metrics if baseline else (), explain)
         with ui.element().classes("bar wrap"):
             tab.button("web.unpin" if baseline else "web.pin", self._pin, "push_pin")
+            if baseline:
+                tab.button("web.compare", self._compare, "compare_arrows")
+            tab.button("web.what-to-change", self._rank, "tune")
+
+    async def _compare(self) -> None:
+        both = self.given(self.draft.view["baseline"]), self.given(self.snapshot())
+        await self._study("web.compare-title", "compare", partial(fitrules.compare, *both))
+
+    async def _rank(self) -> None:
+        given = self.given(self.snapshot())
+        await self._study("web.what-to-change", "what-to-change", partial(fitrules.what_to_change, given))
+
+    async def _study(self, title: str, name: str, study: Callable[..., Any]) -> None:
+        tab = self.tab
+        run = partial(study, progress=report_progress, search_path=tab.workspace.search_path)
+        if result := await tab.attempt(run):
+            with tab.dialog(Message(title), "wide") as box:
+                view = DocumentView(tab)
+                tab.notices(result.warnings)
+                with box.actions:
+                    download = partial(download_report, tab, lambda: result, f"{self.draft.name}-{name}")
+                    tab.button("web.report", download, "download")
+            await view.show(partial(views.summary, result))
 
     def _pin(self) -> None:
         self._baseline = None if self._baseline else self.outcome
@@ -223,7 +249,7 @@ class Editor(Generic[Outcome]):
     async def save(self) -> bool:
         state = self._states[-1]
         is_saved = await save_dialog(
-            self.tab, self.draft, self.suffixes(), partial(self.write, self.snapshot())
+            self.tab, self.draft, (".xlsx", ".json"), partial(self.write, self.snapshot())
         )
         if is_saved:
             self.draft.is_saved = state is self._states[-1]

@@ -70,7 +70,8 @@ class Tab:
             label = ui.label()
             self.button("web.cancel", job.cancel)
         while not outcome.done() and not card.is_deleted:
-            label.text = self.say("web.working", seconds=round(time.monotonic() - start))
+            seconds = self.say("web.working", seconds=round(time.monotonic() - start))
+            label.text = seconds if job.done is None else f"{seconds} · {100 * job.done:.0f} %"
             await asyncio.wait([outcome], timeout=1)
             if is_outdated():
                 break
