@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from fitrules.analysis.converter.gathering import wanted_columns
 from fitrules.analysis.converter.workbook.fields import Layout
+from fitrules.analysis.converter.workbook.records import wanted_columns
 from fitrules.authoring.devices.curves import CURVE_COLUMNS
 from fitrules.base.language import Message
 from fitrules.io.fields import WantedColumn

@@ -10,8 +10,8 @@ from typing import Any
 from nicegui import ui
 
 import fitrules
-from fitrules.analysis.converter.gathering import wanted_columns
 from fitrules.analysis.converter.workbook import fields as book
+from fitrules.analysis.converter.workbook.records import wanted_columns
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Joined, Message
 from fitrules.web.drafts import Draft
