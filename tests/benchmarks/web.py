@@ -74,7 +74,7 @@ def clients(server, count=8, each=10):
         at_once, answers = timed(lambda: [*pool.map(ask, powers)], clock=time.perf_counter)
     assert answers == expected
     print(
-        f"{count} clients: {len(powers)} right answers in {at_once:.1f} s, {at_once / in_turn:.1f}x one client"
+        f"{count} clients: {len(powers)} right answers, {at_once:.1f} s, {at_once / in_turn:.1f}x one client"
     )
 
 
