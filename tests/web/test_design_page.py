@@ -5,6 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+import fitrules
 from tests.web import user
 
 DATASHEET = {
@@ -95,3 +96,22 @@ def test_a_datasheet_and_a_profile_give_a_life(visit, server, cli, tmp_path, lan
     saved = cli("assess", f"drive-{lang}.json", "--format", "json", "--lang", lang).json
     assert saved["stages"][0]["chips"][0]["life_years"] == igbt["life_years"]
     assert server.post("assess", file=f"drive-{lang}.json", lang=lang).json == saved
+
+
+def test_a_starter_is_saved_as_a_workbook_and_a_long_run_can_be_cancelled(visit, server, cli):
+    page = visit()
+    page.locator(".entry", has_text=fitrules.list_starters()["boost-stage"]).click()
+    user.arrive(page, "design")
+    expect(page.locator(".side")).to_contain_text("INVENTED DATA")
+    user.save_as(page, "starter", "web.as-workbook")
+    user.is_saved(page)
+    user.shows(
+        page, "b10_years", cli("assess", "starter.xlsx", "--format", "json").json["outputs"]["b10_years"]
+    )
+
+    user.press(page, "web.what-to-change")
+    expect(page.locator(".progress")).to_contain_text("Working")
+    assert server.request("GET", "/api/v1/rulesets").status == 200
+    user.press(page, "web.cancel")
+    expect(page.locator(".progress")).to_have_count(0)
+    assert page.locator(".sheet:visible").count() == 0

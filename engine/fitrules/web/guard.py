@@ -56,8 +56,7 @@ class Guard:
             return refusal(request, 403, Notice("forbidden.host"))
         is_foreign = headers.get("origin", f"http://{host}") != f"http://{host}"
         # An image or a script on another port's page sends the cookie, and no Origin.
-        is_embedded = headers.get("sec-fetch-site") == "same-site" and "token" not in request.query_params
-        if is_foreign or is_embedded:
+        if is_foreign or headers.get("sec-fetch-site") == "same-site":
             return refusal(request, 403, Notice("forbidden.origin"))
         if request.scope.get("method") == "GET" and _same(request.query_params.get("token"), self._token):
             return self._welcome(request)

@@ -15,7 +15,7 @@ from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
 from fitrules.present import views
 from fitrules.present.document import Document, Metric
-from fitrules.web.drafts import Draft, store_draft
+from fitrules.web.drafts import Draft, list_drafts, store_draft
 from fitrules.web.jobs import report_progress
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
 from fitrules.web.widgets.figures import build_metrics
@@ -51,7 +51,7 @@ class Editor(Generic[Outcome]):
         self.faults: Sequence[Notice] = ()
         self.control: ui.element | None = None
         """The form or grid of the section that is shown."""
-        self._states = deque([json.dumps(draft.content)], _UNDO_STEPS)
+        self._states = deque([json.dumps(self.given(draft.content))], _UNDO_STEPS)
         self._is_computing = self._is_due = False
         self._baseline: Outcome | None = None
         self._tabs: dict[str, ui.element] = {}
@@ -105,6 +105,12 @@ class Editor(Generic[Outcome]):
         self.show_section(self.draft.view.get("section", ""))
         self._show_state()
         self.recompute()
+        background_tasks.create(self._check_file(), name="check file")
+
+    async def _check_file(self) -> None:
+        if self.draft.file and await self.tab.attempt(self.draft.matches_file) is False:
+            self.draft.is_saved = False
+            self._state.classes("caution").text = self.tab.say("web.changed-on-disk")
 
     @property
     def section(self) -> str:
@@ -144,7 +150,7 @@ class Editor(Generic[Outcome]):
         return content
 
     def changed(self) -> None:
-        if (state := json.dumps(self.draft.content)) != self._states[-1]:
+        if (state := json.dumps(self.given(self.draft.content))) != self._states[-1]:
             self._states.append(state)
             self._take_change()
 
@@ -170,6 +176,7 @@ class Editor(Generic[Outcome]):
     def _show_state(self) -> None:
         self._name.text = self.draft.file or self.draft.name
         self._state.text = self.tab.say("web.saved" if self.draft.is_saved else "web.draft-kept")
+        self._state.classes(remove="caution")
         self._undo.enabled = len(self._states) > 1
 
     def recompute(self) -> None:
@@ -221,11 +228,11 @@ class Editor(Generic[Outcome]):
             tab.button("web.what-to-change", self._rank, "tune")
 
     async def _compare(self) -> None:
-        both = self.given(self.draft.view["baseline"]), self.given(self.snapshot())
+        both = self.draft.view["baseline"], self.snapshot()
         await self._study("web.compare-title", "compare", partial(fitrules.compare, *both))
 
     async def _rank(self) -> None:
-        given = self.given(self.snapshot())
+        given = self.snapshot()
         await self._study("web.what-to-change", "what-to-change", partial(fitrules.what_to_change, given))
 
     async def _study(self, title: str, name: str, study: Callable[..., Any]) -> None:
@@ -280,10 +287,14 @@ def _preview(result: Any) -> Document:
 
 
 async def start_editing(tab: Tab, make: Callable[[], Draft]) -> None:
-    """Make a draft in the background, and go to its page."""
+    """Make a draft in the background, and go to its page; or to one that already holds just its file."""
 
     def stored() -> Draft:
-        store_draft(tab.workspace, draft := make())
+        draft = make()
+        for other, _ in list_drafts(tab.workspace) if draft.file else ():
+            if other.file == draft.file and other.is_saved and other.matches_file():
+                return other
+        store_draft(tab.workspace, draft)
         return draft
 
     if draft := await tab.attempt(stored):

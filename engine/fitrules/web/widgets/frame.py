@@ -3,6 +3,7 @@
 import asyncio
 import inspect
 import json
+import logging
 import time
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import Any, TypeVar
 from nicegui import ui
 from starlette.requests import Request
 
-from fitrules.base.errors import FitrulesError, Notice, in_full
+from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import LANGUAGES, Message, front_end, worded
 from fitrules.web.jobs import Job
 from fitrules.web.workspace import Workspace
@@ -59,7 +60,13 @@ class Tab:
         await asyncio.wait([outcome], timeout=_SECONDS_BEFORE_PROGRESS)
         if not outcome.done() and not self.overlay.is_deleted:
             await self._show_progress(job, outcome, is_outdated)
-        return await outcome
+        try:
+            return await outcome
+        except FitrulesError:
+            raise
+        except Exception as error:
+            logging.getLogger(__name__).exception(error)
+            raise InputError(Notice("internal", kind=type(error).__name__)) from error
 
     async def _show_progress(
         self, job: Job[T], outcome: asyncio.Future[T], is_outdated: Callable[[], bool]

@@ -16,7 +16,7 @@ from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
 from fitrules.web.drafts import Draft
-from fitrules.web.pages.case.content import INPUTS, as_case, in_words, table_reading, write_case
+from fitrules.web.pages.case.content import INPUTS, in_words, table_reading, write_case
 from fitrules.web.pages.case.layout import Layout, Place, Places, rows_meant
 from fitrules.web.pages.case.outcome import CaseOutcome, outcome_of
 from fitrules.web.widgets.documents import show_calculation
@@ -61,7 +61,7 @@ class CaseEditor(Editor[CaseOutcome]):
         return {entity.name: entity.label for entity in entities} | {INPUTS: Message("web.common-inputs")}
 
     def evaluate(self, given: Content | str) -> Result:
-        return self.ruleset.evaluate(given if isinstance(given, str) else as_case(given))
+        return self.ruleset.evaluate(given)
 
     def write(self, content: Content, path: Path) -> None:
         write_case(self.tab.workspace, content, path, self.tab.lang)
@@ -76,7 +76,7 @@ class CaseEditor(Editor[CaseOutcome]):
         """A refusal names only the first rows with each fault; the grid marks them all."""
         named = {notice.where for notice in known}
         with suppress(FitrulesError):
-            faults = self.ruleset.evaluate(as_case(content), on_error="skip").errors
+            faults = self.ruleset.evaluate(content, on_error="skip").errors
             return [fault for fault in faults if fault.where not in named]
         return []
 

@@ -16,7 +16,7 @@ from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Joined, Message
 from fitrules.web.drafts import Draft
 from fitrules.web.pages.case.content import words_in
-from fitrules.web.pages.design.content import Record, as_design, put_at, records, write_design
+from fitrules.web.pages.design.content import Record, put_at, records, write_design
 from fitrules.web.pages.design.device import import_device_dialog
 from fitrules.web.pages.design.layout import SECTIONS, Line, line_of, lines_of
 from fitrules.web.pages.design.outcome import DesignOutcome, outcome_of
@@ -30,6 +30,7 @@ from fitrules.web.widgets.frame import Tab, clickable
 from fitrules.web.workspace import TABLE_SUFFIXES, Offer
 
 _ADD = {"stages": "web.add-stage", "profiles": "web.add-profile", "other_parts": "web.add-part"}
+_LISTS = {"stages": "web.stage", "profiles": "view.profile", "other_parts": "web.part"}
 _LIST_OF = {"year": "profiles", "parts": "other_parts", "about": None}
 _ANY_COOLING = dict.fromkeys(("igbt", "diode", "sink", "igbt_case_to_sink", "diode_case_to_sink"), 0)
 
@@ -64,8 +65,7 @@ class DesignEditor(Editor[DesignOutcome]):
         return {key: Message(title) for key, title in SECTIONS.items()}
 
     def evaluate(self, given: Content | str) -> fitrules.Assessment:
-        design = given if isinstance(given, str) else as_design(given)
-        return fitrules.assess(design, search_path=self.tab.workspace.search_path)
+        return fitrules.assess(given, search_path=self.tab.workspace.search_path)
 
     def write(self, content: Content, path: Path) -> None:
         write_design(self.tab.workspace, content, path, self.tab.lang)
@@ -117,6 +117,7 @@ class DesignEditor(Editor[DesignOutcome]):
     def _build_rows(self, sheet: str) -> None:
         rows = self.draft.content.get(sheet, [])
         with ui.element().classes("bar wrap"):
+            ui.label(self.tab.say(_LISTS[sheet])).classes("muted").visible = bool(rows)
             for at, row in enumerate(rows):
                 with clickable(
                     "pill" + " current" * (at == self._row(sheet)), partial(self._show_row, sheet, at)
