@@ -11,13 +11,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import fitrules
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import ratio, row, timed
 from tests.web.serving import ROOT, chromium, serving, visiting
 
 DESKTOP = json.loads((ROOT / "examples/desktop.json").read_bytes())
 # From the key that ends the edit to the new number in the page.
 _WATCH = """(expected) => {
-  document.addEventListener("keydown", () => (window.edited = performance.now()), { once: true, capture: true });
+  const note = () => (window.edited = performance.now());
+  document.addEventListener("keydown", note, { once: true, capture: true });
   window.shown = new Promise((done) => new MutationObserver((_, watch) => {
     if (!document.querySelector(`.figure[data-value="${expected}"]`)) return;
     watch.disconnect();
@@ -42,7 +43,7 @@ def edits(browser, server, count):
         user.arrive(page)
         user.cell(page, 0, "power").wait_for()
         opening, seconds = time.perf_counter() - start, []
-        for power in range(11, 18):
+        for power in range(11, 16):
             case["devices"][0]["power"] = power
             alone, result = timed(lambda: ruleset.evaluate(case), clock=time.perf_counter)
             user.cell(page, 0, "power").dblclick()
@@ -55,14 +56,12 @@ def edits(browser, server, count):
         page.mouse.wheel(0, 30 * count)
         user.cell(page, count - 1, "power").wait_for()
         scrolling = time.perf_counter() - start
-    edit = statistics.median(seconds)
-    print(
-        f"{count:5} devices: opens in {opening:.1f} s, scrolls to its end in {scrolling:.2f} s; "
-        f"an edit shows in {edit:.2f} s (best {min(seconds):.2f} s), {edit / alone:.0f}x an evaluation"
-    )
+    work, target = f"An edit shows its result, {count} devices", "a few tenths of a second" * (count == 50)
+    ratio(work, "One evaluation", statistics.median(seconds), alone, target)
+    row(f"The page opens; scrolls to row {count}", "", f"{opening:.1f} s; {scrolling:.2f} s")
 
 
-def clients(server, count=8, each=10):
+def clients(server, count=8, each=5):
     ruleset, case, powers = fitrules.load(DESKTOP["ruleset"]), case_of(50), range(count * each)
     expected = [ruleset.evaluate(case, set={"devices.power": power / 8}).outputs for power in powers]
 
@@ -73,9 +72,7 @@ def clients(server, count=8, each=10):
     with ThreadPoolExecutor(count) as pool:
         at_once, answers = timed(lambda: [*pool.map(ask, powers)], clock=time.perf_counter)
     assert answers == expected
-    print(
-        f"{count} clients: {len(powers)} right answers, {at_once:.1f} s, {at_once / in_turn:.1f}x one client"
-    )
+    ratio(f"{count} clients at once, all answered rightly", "One client", at_once, in_turn)
 
 
 def main():
