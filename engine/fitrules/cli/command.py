@@ -88,4 +88,6 @@ class Command:
 def command(
     *options: Option, example: str, has_report: bool = False
 ) -> Callable[[Callable[..., int | None]], Command]:
+    if has_report:
+        options = (*options, Option("customer_copy", "--customer-copy", "", "help.customer-copy", bool))
     return lambda run: Command(run, options, example, has_report)

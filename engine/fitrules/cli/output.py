@@ -40,6 +40,7 @@ class Output:
     plot: Path | None
     inputs: Sequence[Path]
     command_line: Sequence[str]
+    customer_copy: bool = False
 
     @classmethod
     def taken_from(cls, arguments: dict[str, Any], command: Command, command_line: Sequence[str]) -> Self:
@@ -56,7 +57,11 @@ class Output:
             chart_format(plot)
         for path in written:
             _check_place(path, inputs, written)
-        return cls(arguments.pop("lang"), arguments.pop("format", "table"), file, plot, inputs, command_line)
+        is_copy = arguments.pop("customer_copy", False)
+        if is_copy and not (file and file.suffix.lower() == ".html"):
+            raise InputError(Notice("usage.customer-copy"))
+        lang, format = arguments.pop("lang"), arguments.pop("format", "table")
+        return cls(lang, format, file, plot, inputs, command_line, is_copy)
 
     def emit(self, result: Any, *, data: Any = None, warnings: Iterable[Notice] = (), **extras: Any) -> None:
         """Print a result, and save it if that was asked for. Only the forms that are needed are built.
@@ -98,7 +103,14 @@ class Output:
             with atomic_output(file, inputs=inputs) as temporary:
                 temporary.write_text(texts[format](), encoding="utf-8")
         elif file.suffix.lower() == ".html":
-            views.write_report(result, file, lang=self.lang, inputs=inputs, command=self.command_line)
+            views.write_report(
+                result,
+                file,
+                lang=self.lang,
+                inputs=inputs,
+                command=self.command_line,
+                customer_copy=self.customer_copy,
+            )
         else:
             from fitrules.io.writer import write_tables
 

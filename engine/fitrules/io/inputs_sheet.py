@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from fitrules.base import about
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import LANGUAGES, Message, worded
 from fitrules.base.text import fold
@@ -16,6 +17,11 @@ from fitrules.io.units import is_unit
 
 if TYPE_CHECKING:
     from fitrules.io.sheet import Sheet
+
+
+def about_row(label_key: str) -> str:
+    """The name of a row for the title block, which no input can have."""
+    return Message("workbook.about", label=Message(label_key))
 
 
 def _spellings(key: str, *more: str) -> set[str]:
@@ -30,6 +36,10 @@ _SETTINGS = {
     form: str(Message(key))
     for key in ("workbook.ruleset", "workbook.format-version", "workbook.description")
     for form in _spellings(key)
+} | {
+    name_key(spelling): f"about.{name}"
+    for name, key in about.LABELS.items()
+    for spelling in (f"about.{name}", *(worded(about_row(key), lang) for lang in LANGUAGES))
 }
 _INPUTS_SHEETS = _spellings("workbook.inputs", "common inputs", "输入")
 _VALUE_HEADERS = _spellings("workbook.value", "values", "值", "取值")
@@ -55,7 +65,7 @@ def is_inputs_sheet(name: str) -> bool:
 
 
 def case_settings(sheet: "Sheet") -> dict[str, Any]:
-    """`ruleset`, `format_version` and `description`, from the column of values or beside their names."""
+    """`ruleset`, `format_version`, `description` and `about`, from the values or beside their names."""
     _, value_column, _ = _header(sheet)
     settings: dict[str, Any] = {}
     for row in sheet.cells.values():
@@ -66,6 +76,10 @@ def case_settings(sheet: "Sheet") -> dict[str, Any]:
                     settings.setdefault(
                         key, int(text) if key == "format_version" and text.isdecimal() else text
                     )
+    for key in [key for key in settings if key.startswith("about.")]:
+        settings.setdefault("about", {})[key.removeprefix("about.")] = settings.pop(key).removesuffix(
+            " 00:00:00"
+        )
     return settings
 
 

@@ -14,6 +14,8 @@ from fitrules.core.results.basis import Identity
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from fitrules.core.rules.plan import Plan
+
 
 class Number(str):
     """Digits that a page may set in groups."""
@@ -187,6 +189,11 @@ class Section:
         return any(self.blocks)
 
 
+@dataclass(frozen=True)
+class Verdict(Paragraph):
+    """The answer in a sentence or two, which a report sets large."""
+
+
 Block = Table | Chart | Paragraph | Notes | Headline | Tree | Section
 
 
@@ -203,6 +210,13 @@ class Document:
     """The SHA-256 of each input, by its path. Data in memory have no path, and may have no hash."""
     folders: Sequence[str] = ()
     """Other paths of this machine that its texts may mention."""
+    plans: Sequence["Plan"] = ()
+    about: Mapping[str, str] | None = None
+    """What its title block says, if it has one."""
+    edition: str = ""
+    """What this copy leaves out."""
+    has_cover: bool = False
+    """Whether the headline is printed on a page of its own."""
 
 
 def anchors_in(blocks: Iterable[Block]) -> set[str]:

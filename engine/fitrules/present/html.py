@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from fitrules.base import about
 from fitrules.base.figures import superscript
 from fitrules.base.language import Joined, Message, worded
 from fitrules.present import charts
@@ -98,6 +99,8 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals["words"] = {
+        **{name: Message(key) for name, key in about.LABELS.items()},
+        "signature": Message("report.signature"),
         "draft": Message("view.draft"),
         "see_above": Message("view.see-above"),
         "open_all": Message("view.open-all"),

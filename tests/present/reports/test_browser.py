@@ -151,7 +151,7 @@ def test_a_report_opens_alone_unfolds_and_leads_with_the_json_result(kind, cli, 
         (one.get_attribute("data-name"), float(one.get_attribute("value"))) for one in numbers
     ] == expected
     assert [number(one.inner_text()) for one in numbers] == pytest.approx(
-        [v for _, v in expected], rel=5e-4, abs=0
+        [v for _, v in expected], rel=5e-3, abs=0
     )
     assert page.locator(".chart svg").first.bounding_box()["width"] > 300
 

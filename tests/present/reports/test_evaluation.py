@@ -23,9 +23,9 @@ def test_the_desktop_case_from_headline_to_hashes(cli, tmp_path):
     found = Report(tmp_path / "r.html")
     order = ["headline", "shares", "results", "inputs", "assumptions", "calculation", "provenance"]
     assert [name for name in found.ids if name in order] == order
-    assert found.headline[0][::2] == ["failure_rate", "843.0606"]
+    assert found.headline[0][::2] == ["failure_rate", "843"]
     for name, share in [("on", 842.260), ("off", 0.800322), ("Thermal", 841.896), ("Humidity", 0.790563)]:
-        assert float(found.row("shares", name)[1]) == pytest.approx(share, rel=1e-5)
+        assert float(found.row("shares", name)[1]) == float(f"{share:.3g}")
     assert found.row("inputs", "Hours a year")[1:] == ["5110", "3650"]
     assert found.row("inputs", "Powered")[1:] == ["no", "yes"]
     assert found.rows["inputs"][1][0].endswith("pm_default")
@@ -47,7 +47,7 @@ def test_the_desktop_case_from_headline_to_hashes(cli, tmp_path):
 
 def test_an_unrelated_ruleset_gets_the_same_report(fleet, report):
     found = report(fleet("lorries.rent").evaluate(toy.CASE))
-    assert found.headline == [["cost", "1801.0", "1801"]]
+    assert found.headline == [["cost", "1801.0", "1800"]]
     assert "fleet@0.1.0 draft" in found.text["header"]
     assert [row[:2] for row in found.rows["shares"][1:]] == [
         ["driving", "1100"],
@@ -128,7 +128,9 @@ def test_ten_thousand_devices_stay_small_and_every_cut_is_stated(report):
     found, rates = report(result), result.table("devices")["total_failure_rate"]
     assert len(found.source.encode()) < 3e6
     assert "The 12 largest of 10000" in found.text["shares"]
-    assert float(found.row("shares", "The other 9988")[1]) == pytest.approx(rates.nsmallest(9988).sum())
+    assert float(found.row("shares", "The other 9988")[1]) == pytest.approx(
+        rates.nsmallest(9988).sum(), rel=5e-3
+    )
     assert [row[0] for row in found.rows["results"][1:]] == [f"#{at + 1}" for at in rates.nlargest(50).index]
     for section in ("results", "inputs"):
         assert "Of 10000 rows, the 50 that contribute most" in found.text[section]

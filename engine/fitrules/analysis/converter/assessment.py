@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from fitrules.analysis.converter.design import Design
 from fitrules.analysis.converter.explanation import explain, ruleset_of
 from fitrules.analysis.converter.results import Stage
 from fitrules.analysis.converter.year import ProfileUse
+from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.serial import Stamped, plain
@@ -21,6 +22,9 @@ from fitrules.core.cases.table_read import TableRead
 from fitrules.core.results.basis import Assumption, Identity
 from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FIGURES = ("conduction_loss", "switching_loss", "mean_temp", "max_temp", "min_temp")
 
@@ -91,6 +95,10 @@ class Assessment(Stamped):
         if stage is None or stage not in self._cases:
             raise InputError(Notice("no-life-profile.which", where=stage or "", names=list(self._cases)))
         return self._cases[stage]
+
+    def plot(self, *, lang: str = "en") -> "Figure":
+        """The share that has failed over time, for all causes and for each."""
+        return figure_of(self, lang=lang)
 
     def explain(self, address: str, *, depth: int | None = None, lang: str = "en") -> Explanation:
         """The tree behind a value, such as `stages[inverter].chips[igbt].conduction_loss`.

@@ -16,12 +16,17 @@ from fitrules.core.cases.rows import Rows
 from fitrules.io.cells import some, values_of
 from fitrules.io.reader import read_table
 
+_FEW = 4
+
 
 def invented_warnings(design: Design) -> list[Notice]:
     groups: dict[str, dict[str, None]] = {}
     for group, label in invented_in(design).values():
         groups.setdefault(group, {})[label] = None
-    parts = [_named(group, [label for label in labels if label]) for group, labels in groups.items()]
+    parts = [
+        _named(group, [label for label in labels if label and len(groups) <= _FEW])
+        for group, labels in groups.items()
+    ]
     return [Notice("invented-data", parts=parts)] if parts else []
 
 

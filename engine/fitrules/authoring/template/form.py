@@ -18,7 +18,7 @@ from fitrules.authoring.template.example import (
 from fitrules.authoring.template.narrowing import fixed_choices, needed_items
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.language import Message
-from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.casefile import CaseFile, about_of
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
 
@@ -42,12 +42,15 @@ class Form:
     is_example: bool
     required: Collection[str]
     """The keys of the inputs that every row needs."""
+    about: Mapping[str, str]
 
     def as_case(self, ref: str) -> dict[str, Any]:
         """The form as a JSON case, with null for each input that is left open."""
         case: dict[str, Any] = {"format_version": FORMAT_VERSION, "ruleset": ref}
         if self.is_example:
             case["description"] = Message("template.example-description")
+        if self.about:
+            case["about"] = dict(self.about)
         for table in self.tables:
             rows = [{key: row.get(key) for key in table.columns} for row in table.rows]
             if table.level is None:
@@ -78,7 +81,15 @@ def build_form(ruleset: Ruleset, *, only: Iterable[str] = (), case: CaseFile | N
         if level is None or own or values.get(level) or plan.entities.specs[level].get("required"):
             rows = values.get(level, [])
             tables.append(FormTable(level, _columns(plan, level, own, rows, alternatives, required), rows))
-    return Form(plan, tables, alternatives, filled, filled and case is None, required)
+    return Form(
+        plan,
+        tables,
+        alternatives,
+        filled,
+        filled and case is None,
+        required,
+        about_of(plan, case) if case else {},
+    )
 
 
 def _in_order_of_use(plan: Plan) -> list[str]:

@@ -16,11 +16,13 @@ from rich.cells import cell_len
 
 from fitrules.authoring.template.form import Form, FormTable
 from fitrules.authoring.template.texts import FormTexts
+from fitrules.base import about
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.language import Message, worded
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.plan import Item
 from fitrules.io.entities import unit_text
+from fitrules.io.inputs_sheet import about_row
 from fitrules.io.leftovers import EXAMPLE_COLUMN, fingerprint
 from fitrules.io.writer import sheet_title, text_cell
 
@@ -87,6 +89,9 @@ class CaseSheets:
             if item.key in self.form.required:
                 first.font = _REQUIRED
             self._validate(sheet, cell.coordinate, None, key, item)
+        for name, key in () if self.words.prefix else about.LABELS.items():
+            row = [worded(about_row(key), lang), self.form.about.get(name), None]
+            add_row(sheet, [*row, word("template.about-title-block")], widths)[1].number_format = "@"
         # Beside tables, the few common choices of an example may well be the user's too.
         if self.form.is_example and not any(other.level and other.rows for other in self.form.tables):
             values = (self.words.cell(item, table.rows[0].get(key)) for key, item in table.columns.items())

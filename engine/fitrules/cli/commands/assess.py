@@ -13,9 +13,11 @@ from fitrules.cli.output import Output
     shared.SET,
     Option("save_case", "--save-case", "FILE", "help.save-case", Path),
     Option("stage", "--stage", "NAME", "help.stage"),
+    shared.PLOT,
     shared.SEARCH_PATH,
     *shared.PRINTING,
     example='design.json --set "stages[inverter].thermal.sink.rth=0.02"',
+    has_report=True,
 )
 def run(
     out: Output, design: Path, save_case: Path | None = None, stage: str | None = None, **options: Any
@@ -25,4 +27,4 @@ def run(
     result = fitrules.assess(design, **options)
     if save_case:
         result.save_case(save_case, stage)
-    out.emit(result)
+    out.emit(result, warnings=out.draw(result))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.base import about
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.jsonfile import read_json, version_fault
 from fitrules.base.language import Message
@@ -18,7 +19,7 @@ from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Plan
 
 MAX_CASE_BYTES = 256 * 2**20
-HEADER_FIELDS = ("$schema", "format_version", "description", "ruleset", "inputs")
+HEADER_FIELDS = ("$schema", "format_version", "description", "about", "ruleset", "inputs")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ def flatten(plan: Plan, case: CaseFile) -> dict[str | None, FlatTable]:
     """One table for each entity that the case gives, and under None its `inputs` as one row."""
     content, known = case.content, (*HEADER_FIELDS, *plan.entities.names)
     faults = [_stray_key(plan, str(key), known) for key in content if key not in known]
+    if not _is_title_block(content.get("about")) and "about" not in plan.entities:
+        faults.append(Message("case.bad-about", names=list(about.LABELS)))
     if fault := version_fault(content.get("format_version", 1)):
         faults = [fault]
     if faults:
@@ -84,6 +87,19 @@ def flatten(plan: Plan, case: CaseFile) -> dict[str | None, FlatTable]:
         elif content.get(entity) is not None:
             flat[entity] = flattener.table(entity, content[entity])
     return flat
+
+
+def _is_title_block(given: object) -> bool:
+    return given is None or (
+        isinstance(given, Mapping)
+        and all(name in about.LABELS and isinstance(text, str | int | None) for name, text in given.items())
+    )
+
+
+def about_of(plan: Plan, case: CaseFile) -> dict[str, str]:
+    """What the case says for a report's title block."""
+    given = None if "about" in plan.entities else case.content.get("about")
+    return {name: str(text) for name, text in (given or {}).items() if text is not None}
 
 
 def _stray_key(plan: Plan, key: str, known: tuple[str, ...]) -> str:

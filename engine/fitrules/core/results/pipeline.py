@@ -8,7 +8,7 @@ from fitrules.base.language import Message
 from fitrules.core.cases.address import Address, address_error, parse_address, parse_setting
 from fitrules.core.cases.bind import bind_case
 from fitrules.core.cases.bound import BoundCase
-from fitrules.core.cases.casefile import CaseFile, flatten
+from fitrules.core.cases.casefile import CaseFile, about_of, flatten
 from fitrules.core.cases.settings import apply_settings
 from fitrules.core.evaluation.outcome import Outcome
 from fitrules.core.evaluation.runner import Job, run
@@ -66,9 +66,8 @@ def evaluate_case(
         if outcome.skipped and len(outcome.skipped) == bound.tables[entity].size:
             raise InputError(fault for faults in list(outcome.skipped.values())[:10] for fault in faults)
         notices += skipped_notice(entity, len(outcome.skipped), bound.tables[entity].size)
-    return Result(
-        ruleset, Evaluation(job, bound, outcome), notices, str(case.content.get("description") or "")
-    )
+    description = str(case.content.get("description") or "")
+    return Result(ruleset, Evaluation(job, bound, outcome), notices, description, about_of(job.plan, case))
 
 
 def run_notices(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -29,21 +30,28 @@ class Result(Stamped):
 
     _json = (
         *("ruleset", "files", "outputs", "variants=_variants", "*_tables", "breakdowns=_ranked_shares"),
-        *("defaults", "caps", "validity", "caveats", "warnings", "errors", "tables_read"),
+        *("defaults", "caps", "validity", "caveats", "warnings", "errors", "tables_read", "about"),
     )
-    _json_if_any = ("variants",)
+    _json_if_any = ("variants", "about")
 
     def __init__(
-        self, ruleset: Identity, evaluation: Evaluation, notices: list[Notice], description: str = ""
+        self,
+        ruleset: Identity,
+        evaluation: Evaluation,
+        notices: list[Notice],
+        description: str = "",
+        about: Mapping[str, str] | None = None,
     ) -> None:
         self.ruleset = ruleset
         """The id, version and hash of the ruleset, and whether it is a draft."""
         self.description = description
         """The case's own description."""
+        self.about = dict(about or {})
+        """What the case says for a report's title block."""
         self._evaluation, self._notices = evaluation, notices
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (self.ruleset, self._evaluation, self._notices, self.description)
+        return Result, (self.ruleset, self._evaluation, self._notices, self.description, self.about)
 
     def __repr__(self) -> str:
         return f"<Result of {self.ruleset}: {self.outputs}>"

@@ -1,3 +1,6 @@
+from .design import failure_curve as failure_curve
+from .design import period_plot as period_plot
+from .design import profile_plot as profile_plot
 from .devices import device_plot as device_plot
 from .failure_rate import effects_chart as effects_chart
 from .failure_rate import pareto_chart as pareto_chart

@@ -23,7 +23,10 @@ from fitrules.present.phrases import headed, phrase_of, shown, with_unit
 _MOST_ELEMENTS = 1_000_000
 
 
-def input_tables(evaluation: Evaluation, listings: Mapping[str, Listing]) -> list[Table]:
+def input_tables(
+    evaluation: Evaluation, listings: Mapping[str, Listing], *, by_axis: bool = True
+) -> list[Table]:
+    """Without `by_axis`, the values given for single rows of the axis are left out."""
     plan, case = evaluation.plan, evaluation.case
     need = _need(evaluation)
     common: list[Row] = [
@@ -38,6 +41,7 @@ def input_tables(evaluation: Evaluation, listings: Mapping[str, Listing]) -> lis
         found = [
             Strip(header, _cells(plan, case, item, layer, listing.rows, need), item.type == NUMBER)
             for item, layer, header in _given(evaluation, entity)
+            if by_axis or layer.axis_row is None
         ]
         tables += fitted_tables(listing.names, found, listing.title, listing.note)
     return tables

@@ -16,6 +16,7 @@ from fitrules.present.phrases import headed, of, rounded, span, unit_name
 
 _DIGITS = 3
 _LEAST_PERCENT = 0.001
+_LONGEST_LIFE = 10_000
 _FIGURES = (
     *("name", "label", "kind", "quantity", "needed", "count", "failure_rate", "life_years"),
     *("failure_probability", "shape", "scale_years", "failed_at_target", "b10_years"),
@@ -24,6 +25,11 @@ _FIGURES = (
 
 def _figure(value: float | None) -> str:
     return "" if value is None else rounded(value, _DIGITS)
+
+
+def _years(life: float | None) -> str:
+    """Far outside its tests, a model gives lives whose digits mean nothing."""
+    return f"> {_LONGEST_LIFE}" if life and _LONGEST_LIFE < life < float("inf") else _figure(life)
 
 
 def _share(percent: float | None) -> str:
@@ -77,7 +83,7 @@ def cause_table(result: Assessment) -> Table:
             _figure(cause.failure_rate),
             _life_of(cause),
             _figure(cause.shape),
-            _figure(cause.b10_years),
+            _years(cause.b10_years),
             "" if cause.failed_at_target is None else run(_share(cause.failed_at_target), " %"),
         ]
         for cause in causes
@@ -98,7 +104,7 @@ def _number_of(cause: Cause) -> str:
 
 def _life_of(cause: Cause) -> str:
     name = f"B{cause.failure_probability:g} " if cause.failure_probability else ""
-    return "" if cause.life_years is None else run(name, _figure(cause.life_years))
+    return "" if cause.life_years is None else run(name, _years(cause.life_years))
 
 
 def life_profile_tables(result: Assessment) -> Iterator[Table]:

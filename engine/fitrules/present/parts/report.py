@@ -11,7 +11,7 @@ from fitrules.base.language import Message
 from fitrules.base.version import __version__
 from fitrules.core.results.basis import Identity
 from fitrules.core.rules.plan import Plan
-from fitrules.present.document import Block, Document, Headline, Link, Notes, Paragraph, Row, Section, Table
+from fitrules.present.document import Block, Document, Link, Notes, Paragraph, Row, Section, Table
 from fitrules.present.parts.assumptions import first_rows_note
 from fitrules.present.parts.cells import LISTED_ROWS
 from fitrules.present.paths import short_names
@@ -32,7 +32,7 @@ def report_of(
     *,
     kind: str,
     title: str,
-    headlines: Sequence[Headline],
+    headlines: Sequence[Block],
     notes: Sequence[str],
     sections: Sequence[Section],
     rulesets: Sequence[Pinned],
@@ -41,6 +41,7 @@ def report_of(
     subject: str = "",
     alerts: Sequence[str] = (),
     lists_changes: bool = False,
+    about: Mapping[str, str] | None = None,
 ) -> Document:
     """`notes` explain the headline. With `lists_changes`, the sections say what an overlay changes."""
     if warnings:
@@ -60,7 +61,8 @@ def report_of(
     blocks: list[Block] = [*headlines, Paragraph(sentences(*notes)), Notes(alerts, is_alert=True), *sections]
     blocks.append(Section("provenance", Message("view.reproducing-this-result"), last))
     folders = [str(layer.path) for _, plan in rulesets for layer in plan.definition.layers]
-    return Document(blocks, title, kind, subject, [identity for identity, _ in rulesets], files, folders)
+    identities, plans = [identity for identity, _ in rulesets], [plan for _, plan in rulesets]
+    return Document(blocks, title, kind, subject, identities, files, folders, plans, about)
 
 
 def _without_folders(command: Sequence[str], files: Iterable[str]) -> str:

@@ -16,13 +16,17 @@ from fitrules.present.parts.rows import damage_item, full_name, row_weights
 from fitrules.present.phrases import shown, unit_name
 
 LISTED_SHARES = 12
+_DIGITS = 3
 _LARGEST_DRAWN_REST = 0.5
 """A longer bar for all the other shares would leave the named ones too short to see."""
 _MOST_BARS_BY_ROW = 60
 
 
-def breakdown_blocks(result: Result) -> Iterator[Block]:
+def breakdown_blocks(result: Result, without: str | None = None) -> Iterator[Block]:
+    """All but those over the rows of `without`."""
     for found in breakdowns_of(result):
+        if without and found.spec.get("over") == without:
+            continue
         places = [place for place in found.ranked() if found.values[place] or "terms" not in found.spec]
         if found.total and (len(places) > 1 or "terms" not in found.spec):
             names = [_share_name(found, place) for place in places[: LISTED_SHARES + 1]]
@@ -44,9 +48,10 @@ def _pareto(title: str, whole: Item, names: Sequence[str], values: np.ndarray) -
         amounts = [*amounts[:LISTED_SHARES], float(values[LISTED_SHARES:].sum())]
         note = Message("view.largest-shares", listed=LISTED_SHARES, count=len(values))
     rows: list[Row] = [
-        [name, shown(amount), percent(amount / total)] for name, amount in zip(names, amounts, strict=True)
+        [name, shown(amount, _DIGITS), percent(amount / total)]
+        for name, amount in zip(names, amounts, strict=True)
     ]
-    footer = [Message("view.total"), shown(total), ""] if len(rows) > 1 else []
+    footer = [Message("view.total"), shown(total, _DIGITS), ""] if len(rows) > 1 else []
     headers = [Message("view.name"), unit_name(whole.unit) or Message("view.value"), Message("view.share")]
     # A running total means nothing where some shares take away from the whole.
     if len(amounts) == 1 or values.min() < 0 or not np.isfinite(total):

@@ -80,11 +80,16 @@ def has_report(result: object) -> bool:
     return hasattr(_view(result), "report")
 
 
-def report(result: object, command: Sequence[str] = ()) -> Document:
+def report(result: object, command: Sequence[str] = (), *, customer_copy: bool = False) -> Document:
     """The document to sign, which quotes the `command` that gave the result."""
     if not has_report(result):
         raise InputError(Notice("no-report", kind=type(result).__name__))
-    return cast(Document, _view(result).report(result, command))
+    document = cast(Document, _view(result).report(result, command))
+    if not customer_copy:
+        return document
+    from fitrules.present.customer_copy import for_customer
+
+    return for_customer(document)
 
 
 def write_report(
@@ -94,15 +99,17 @@ def write_report(
     lang: str = "en",
     inputs: Iterable[FilePath] = (),
     command: Sequence[str] = (),
+    customer_copy: bool = False,
 ) -> None:
     """Write a result as one HTML file that needs nothing else, whole or not at all.
 
     Args:
-        result: What `evaluate`, `lifetime`, `weibull`, `calibrate` or `diff` returned.
+        result: What `assess`, `evaluate`, `lifetime`, `weibull`, `calibrate` or `diff` returned.
         path: The file to write; it ends in .html.
         lang: "en" or "zh".
         inputs: Files never to write over, beside those that the result was read from.
         command: The words of the command line that gave the result, to be quoted in the report.
+        customer_copy: Whether to leave out the command line, and all that the rulesets call confidential.
     """
     from fitrules.present.html import as_html
 
@@ -110,6 +117,6 @@ def write_report(
         raise InputError(Notice("output.report-suffix", source=str(path)))
     if lang not in LANGUAGES:
         raise InputError(Notice("bad-option.report-language", where="lang", known=LANGUAGES, given=lang))
-    document = report(result, command)
+    document = report(result, command, customer_copy=customer_copy)
     with atomic_output(path, inputs=[*inputs, *filter(None, document.files)]) as temporary:
         temporary.write_bytes(as_html(document, lang).encode())

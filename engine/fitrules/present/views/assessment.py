@@ -1,19 +1,24 @@
-"""The losses, temperatures and lives of a design's chips."""
+"""A design: its verdict, and the losses, temperatures and lives of its chips."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from fitrules.analysis.converter.assessment import Assessment
-from fitrules.analysis.converter.envelope import KINDS
-from fitrules.analysis.converter.results import Chip, ChipLife, ChipProfile, Stage
-from fitrules.base.figures import percent
-from fitrules.base.language import Joined, Message
-from fitrules.core.results.basis import Assumption
-from fitrules.present.document import Block, Document, Row, Table
-from fitrules.present.parts.assumptions import closing, ruleset_line, valid_range
+from fitrules.base.language import Message
+from fitrules.present import charts
+from fitrules.present.document import Block, Document, Notes, Section
+from fitrules.present.parts.assumptions import assumptions_section, closing, ruleset_line
+from fitrules.present.parts.design_evidence import (
+    case_inputs,
+    design_inputs,
+    load_charts,
+    rate_shares,
+    rulesets_used,
+)
+from fitrules.present.parts.design_verdict import first_page
 from fitrules.present.parts.frames import Sheets, frame
 from fitrules.present.parts.reliability import (
     cause_assumptions,
@@ -22,138 +27,70 @@ from fitrules.present.parts.reliability import (
     reliability_sheets,
     verdict,
 )
-from fitrules.present.phrases import caveats, number, of, rounded, span
+from fitrules.present.parts.report import IN_MEMORY, report_of
+from fitrules.present.parts.stages import has_profiles, lives_of, stage_assumptions, stage_tables, year_table
+from fitrules.present.parts.tables_read import read_in_full
+from fitrules.present.phrases import caveats
 
-_HEAT_HEADERS = (
-    "assessment.conduction",
-    "assessment.switching",
-    "assessment.mean",
-    "assessment.highest",
-    "assessment.lowest",
-)
-_KIND_HEADERS = {"ripple": "assessment.ripple", "load": "assessment.load", "starts": "assessment.starts"}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def summary(result: Assessment) -> Document:
     """The verdict first, then each stage's chips and lives, the year, and what was assumed."""
     blocks: list[Block] = [*verdict(result), cause_table(result)]
     blocks += [block for stage in result.stages for block in stage_tables(result, stage)]
-    blocks += [year_table(result), *closing(result.defaults, (), ())] if _has_profiles(result) else []
+    blocks += [year_table(result), *closing(result.defaults, (), ())] if has_profiles(result) else []
     blocks += life_profile_tables(result)
-    for stage in result.stages:
-        owner, lives = stage.name if result.stages[1:] else "", [life for _, life in _lives(stage)]
-        defaults = [*(() if _has_profiles(result) or not lives else result.defaults), *stage.defaults]
-        notes = dict.fromkeys(text for one in (stage, *lives) for text in caveats(one))
-        blocks.append(validity_table(stage, owner))
-        blocks += closing(
-            [replace(entry, where=(), count=0) for entry in defaults] + _assumed(stage, "defaults"),
-            [*stage.caps, *_assumed(stage, "caps")],
-            list(notes),
-            owner,
-        )
+    blocks += stage_assumptions(result)
     rulesets = [stage.ruleset for stage in result.stages]
-    rulesets += [life.ruleset for stage in result.stages for _, life in _lives(stage)]
+    rulesets += [life.ruleset for stage in result.stages for _, life in lives_of(stage)]
     rulesets += [cause.ruleset for cause in result.reliability.causes if cause.ruleset]
     return Document([*blocks, *cause_assumptions(result), *map(ruleset_line, dict.fromkeys(rulesets))])
 
 
-def _has_profiles(result: Assessment) -> bool:
-    return result.profiles[0].samples > 1 or not result.defaults
-
-
-def _lives(stage: Stage) -> list[tuple[Chip, ChipLife]]:
-    return [(chip, life) for chip in stage.chips for life in chip.lives]
-
-
-def _assumed(stage: Stage, kind: str) -> list[Assumption]:
-    """Those of the life models, each once, with the chips that it applies to."""
-    chips: dict[Assumption, dict[str, None]] = {}
-    for chip, life in _lives(stage):
-        for entry in getattr(life, kind):
-            chips.setdefault(replace(entry, where=(), count=0), {})[chip.name] = None
-    return [replace(entry, where=tuple(names), count=len(names)) for entry, names in chips.items()]
-
-
-def _heat(chip: Chip | ChipProfile) -> list[str]:
-    losses = [rounded(loss, 4) for loss in (chip.conduction_loss, chip.switching_loss)]
-    return losses + [f"{temp:.1f}" for temp in (chip.mean_temp, chip.max_temp, chip.min_temp)]
-
-
-def stage_tables(result: Assessment, stage: Stage) -> Iterator[Table]:
-    chip_header, headers = Message("assessment.chip"), [Message(key) for key in _HEAT_HEADERS]
-    rows: list[Row] = [[chip.label, *_heat(chip)] for chip in stage.chips]
-    yield Table(
-        [chip_header, *headers], rows, "tnnnnn", of(stage.name, Message("assessment.losses-and-temperatures"))
+def report(result: Assessment, command: Sequence[str]) -> Document:
+    """A page to sign, and then the evidence."""
+    whole, heat, lives = result.reliability, list[Block](), list[Block]()
+    for stage in result.stages:
+        losses, *of_life = stage_tables(result, stage)
+        heat += [losses, *load_charts(result, stage)]
+        lives += of_life
+    assumed = [
+        Notes(whole.left_out, Message("causes.left-out")),
+        Notes(whole.extrapolated, Message("causes.extrapolated-title")),
+        *(closing(result.defaults, (), ()) if has_profiles(result) else ()),
+        *stage_assumptions(result),
+        *cause_assumptions(result),
+    ]
+    phases = [replace(table, note="") for table in life_profile_tables(result)]
+    inputs = [*design_inputs(result), *case_inputs(result)]
+    document = report_of(
+        command,
+        kind=Message("report.design-kind"),
+        title=result.about.get("product") or Message("report.design-title"),
+        subject=result.about.get("description", ""),
+        about=result.about,
+        headlines=first_page(result),
+        notes=(),
+        sections=[
+            Section("causes", Message("report.causes"), [cause_table(result)]),
+            Section("load", Message("report.load"), [*[year_table(result)] * has_profiles(result), *heat]),
+            Section("life", Message("report.life"), lives),
+            Section("rate", Message("report.rate"), [*phases, *rate_shares(result)]),
+            assumptions_section(result.warnings, assumed),
+            Section("inputs", Message("view.inputs"), inputs),
+            Section("read", Message("report.read"), read_in_full(result.tables_read)),
+        ],
+        rulesets=rulesets_used(result),
+        files=result.files or IN_MEMORY,
+        warnings=result.warnings,
     )
-    rows = [
-        [
-            chip.label,
-            life.ruleset.id,
-            rounded(life.life_years, 3),
-            Message("view.not-stated") if (failed := life.failure_probability) is None else f"{failed:g} %",
-            *(f"{100 * life.by_kind[kind]:.0f} %" if life.damage else "" for kind in KINDS),
-        ]
-        for chip, life in _lives(stage)
-    ]
-    columns = [chip_header, Message("view.model"), Message("view.life-years"), Message("view.failed-by-then")]
-    columns += [Message(_KIND_HEADERS[kind]) for kind in KINDS]
-    yield Table(columns, rows, "ttnnnnn", of(stage.name, Message("assessment.life-and-damage")))
-    if len(result.profiles) > 1:
-        rows = [
-            [part.name, chip.label, *_heat(part), _damage_share(chip, part.name)]
-            for chip in stage.chips
-            for part in chip.profiles
-        ]
-        columns = [Message("view.profile"), chip_header, *headers, Message("assessment.damage")]
-        yield Table(columns, rows, "ttnnnnnn", of(stage.name, Message("assessment.by-profile")))
+    return replace(document, has_cover=True)
 
 
-def _damage_share(chip: Chip, profile: str) -> str:
-    """By the model that gives the shortest life."""
-    life = min(chip.lives, key=lambda one: one.life_years, default=None)
-    return f"{100 * life.by_profile[profile]:.0f} %" if life and life.damage else ""
-
-
-def year_table(result: Assessment) -> Table:
-    rows: list[Row] = [
-        [
-            use.name,
-            number(use.samples, 12),
-            number(use.duration),
-            rounded(use.runs_per_year, 5),
-            rounded(use.hours_per_year, 5),
-            Message("assessment.cold-start") if use.cold_start else "",
-        ]
-        for use in result.profiles
-    ]
-    if result.idle_hours > 1e-6:
-        rows.append([Message("assessment.idle"), "", "", "", rounded(result.idle_hours, 5), ""])
-    headers: list[str] = [Message("view.profile"), Message("view.samples"), Message("assessment.run-s")]
-    headers += [Message("assessment.runs"), Message("assessment.hours"), ""]
-    return Table(headers, rows, "tnnnnt", Message("assessment.year"))
-
-
-def validity_table(stage: Stage, owner: str) -> Table:
-    rows = [
-        [
-            Joined([chip.label, life.ruleset.id if chip.lives[1:] else ""]),
-            one.label,
-            valid_range(one),
-            span(float(f"{one.lowest:.3g}"), float(f"{one.highest:.3g}"), one.unit),
-            percent(one.damage_share or 0.0),
-        ]
-        for chip, life in _lives(stage)
-        for one in life.validity
-        if one.outside
-    ]
-    headers = [
-        "",
-        "",
-        Message("view.valid-for"),
-        Message("view.in-the-profile"),
-        Message("view.damage-from-outside"),
-    ]
-    return Table(headers, rows, "ttttn", of(owner, Message("view.validity")))
+def plot(result: Assessment, *, lang: str = "en") -> "Figure":
+    return charts.failure_curve(result.reliability, lang=lang)
 
 
 def sheets(result: Assessment, lang: str) -> Sheets:
@@ -196,7 +133,7 @@ def sheets(result: Assessment, lang: str) -> Sheets:
     notes = [
         text
         for stage in result.stages
-        for one in (stage, *(life for _, life in _lives(stage)))
+        for one in (stage, *(life for _, life in lives_of(stage)))
         for text in caveats(one)
     ]
     tables = {

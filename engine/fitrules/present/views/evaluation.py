@@ -31,6 +31,7 @@ from fitrules.present.parts.tree import TreeBuilder
 from fitrules.present.phrases import caveats, headed, number, status, typed, unit_name
 
 _LISTED = 15
+_DIGITS = 3
 
 
 def summary(result: Result) -> Document:
@@ -114,6 +115,7 @@ def report(result: Result, command: Sequence[str]) -> Document:
         kind=Message("view.assessment-report"),
         title=Translated(plan.document["title"]),
         subject=result.description,
+        about=result.about,
         headlines=[Headline(_metrics(result, leading, listings))],
         notes=[Translated(plan.document.get("description")), *caveats(result)],
         alerts=[notice.message for notice in result.warnings if notice.code == "rows-skipped"],
@@ -154,7 +156,7 @@ def _metrics(result: Result, leading: Sequence[Item], listings: Mapping[str, Lis
     return [
         Metric(item.key, item.label(), value, text, unit_name(item.unit))
         for item, value in zip(leading, values, strict=True)
-        if (text := value_cell(evaluation.plan, item.type, value).text)
+        if (text := value_cell(evaluation.plan, item.type, value, _DIGITS).text)
     ]
 
 
