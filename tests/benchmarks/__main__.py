@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-NAMES = ("failure_rate", "batch", "wearout", "converter", "catalogue", "web")
+NAMES = ("failure_rate", "startup", "batch", "wearout", "converter", "catalogue", "web")
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))

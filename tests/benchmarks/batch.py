@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tests.benchmarks import baselines
+from tests.benchmarks.timing import row
 
 BLOCK = 1_000_000
 # A child's peak starts from its parent's size, so a small process in between starts the command and reports.
@@ -22,11 +22,10 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platfor
 """
 
 
-def discrete_blocks(count, named=False):
+def discrete_blocks(count):
     for start in range(0, count, BLOCK):
         devices = baselines.discrete_devices(min(BLOCK, count - start), seed=start)
-        if named:
-            devices["name"] = "Q" + (devices.index + start).astype(str)
+        devices["name"] = "Q" + (devices.index + start).astype(str)
         yield {"devices": devices}, baselines.discrete_numpy(devices)
 
 
@@ -53,8 +52,8 @@ def write_inputs(folder, blocks):
     return {entity: folder / f"{entity}.parquet" for entity in writers}, np.concatenate(expected)
 
 
-def measure(label, blocks, target=""):
-    """Check the output against NumPy, then print and return the command's peak memory in bytes."""
+def peak_memory(blocks):
+    """Check the output against NumPy, and return the command's peak memory in GiB."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         files, expected = write_inputs(folder, blocks)
@@ -62,26 +61,19 @@ def measure(label, blocks, target=""):
         case.write_text(json.dumps(baselines.case_of()), "utf-8")
         command = [sys.executable, "-m", "fitrules", "batch", case, "-o", output, "--format", "json"]
         command += [f"--table={entity}={path}" for entity, path in files.items()]
-        start = time.perf_counter()
         printed = subprocess.check_output([sys.executable, "-c", MEASURE, *command], text=True)
-        seconds = time.perf_counter() - start
         summary, _, peak = printed.rstrip().rpartition("\n")
         np.testing.assert_allclose(pq.read_table(output, columns=["failure_rate"])[0], expected, rtol=1e-9)
         np.testing.assert_allclose(json.loads(summary)["outputs"]["failure_rate"], expected.sum(), rtol=1e-9)
-    print(f"  {label:<46}{seconds:8.1f} s {int(peak) / 2**20:7.0f} MiB  {target}".rstrip(), flush=True)
-    return int(peak)
+    return int(peak) / 2**30
 
 
 def main(devices=10_000_000):
-    print("fitrules batch, Parquet to Parquet, as a whole process")
-    tenth = devices // 10
-    small = measure(f"{tenth:,} discrete devices", discrete_blocks(tenth))
-    large = measure(f"{devices:,} discrete devices", discrete_blocks(devices), "under 1024 MiB")
-    print(f"  {'memory for ten times the rows':<46}{large / small:18.2f} x")
-    measure(
-        f"{devices:,} discrete devices with names", discrete_blocks(devices, named=True), "under 1024 MiB"
-    )
-    measure(f"{tenth:,} modules of ten parts each", module_blocks(tenth))
+    large, small = (peak_memory(discrete_blocks(count)) for count in (devices, devices // 10))
+    row(f"`batch`, {devices:,} discrete devices with names", "", f"{large:.2f} GiB", "under 1 GiB")
+    row("The same", "A tenth of the rows", f"{large / small:.2f}")
+    peak = peak_memory(module_blocks(devices // 20))
+    row(f"`batch`, {devices // 20:,} modules of ten parts", "", f"{peak:.2f} GiB", "under 1 GiB")
 
 
 if __name__ == "__main__":

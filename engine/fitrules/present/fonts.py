@@ -9,6 +9,7 @@ from functools import lru_cache
 _EAST_ASIAN = re.compile("[\u2e80-\ud7ff\uf900-\uffef\U00020000-\U0003ffff]")
 _SIMPLIFIED_CHINESE_FACE = 2
 _NAMES_AND_LICENCE = [0, 1, 2, 3, 4, 5, 6, 13, 14]
+_ALL_OF_UNICODE = (3, 10)
 _UNUSED_TABLES = ["BASE", "GDEF", "GPOS", "GSUB", "VORG", "vhea", "vmtx"]
 
 
@@ -25,7 +26,6 @@ def _subset(characters: str) -> str:
     from noto_cjk_sans_otc import FONT_PATH
 
     options = subset.Options(hinting=False, desubroutinize=True, name_IDs=_NAMES_AND_LICENCE)
-    options.drop_tables += _UNUSED_TABLES
     subsetter = subset.Subsetter(options)
     subsetter.populate(text=characters)
     content = io.BytesIO()
@@ -33,6 +33,10 @@ def _subset(characters: str) -> str:
         font = TTFont(
             file, fontNumber=_SIMPLIFIED_CHINESE_FACE, recalcBBoxes=False, recalcTimestamp=False, lazy=True
         )
+        # The subsetter would read these whole before it dropped them.
+        for tag in _UNUSED_TABLES:
+            del font[tag]
+        font["cmap"].tables = [font["cmap"].getcmap(*_ALL_OF_UNICODE)]
         subsetter.subset(font)
         font.flavor = "woff"
         font.save(content)

@@ -37,7 +37,7 @@ class Cells:
 
 
 def is_number(cell: object) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+    return isinstance(cell, (int, float)) and type(cell) is not bool and math.isfinite(cell)
 
 
 def is_blank(cell: object) -> bool:
@@ -138,7 +138,8 @@ class Table:
         for code, key in enumerate(self.keys):
             if self._exact.setdefault(key, code) != code:
                 yield f"rows/{key}", Message("table.key-twice")
-            self._folded[fold(key)] = None if fold(key) in self._folded else code
+            folded = fold(key)
+            self._folded[folded] = None if folded in self._folded else code
         for code, row in enumerate(self.rows):
             for alias in row.get("aliases") or ():
                 if "?" in alias:
