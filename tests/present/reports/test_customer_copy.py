@@ -9,6 +9,7 @@ import pytest
 import fitrules
 from fitrules.authoring.template.writing import template
 from fitrules.core.rules.bundled import RULESETS
+from tests.present.reports.reading import Report
 
 CASE = json.loads((Path(__file__).parents[3] / "examples/modules/pv-inverter-half-bridge.json").read_bytes())
 CASE["companies"][0]["annual_turnover"] = 141.5926
@@ -36,7 +37,7 @@ def test_facts_and_answers_appear_nowhere(report, version, lang):
 
 
 def test_a_study_of_a_company_fact_gives_nothing_away(report):
-    study = fitrules.sweep(CASE, vary={"companies[#1].annual_turnover": [3.14159, 141.5926]})
+    study = fitrules.sweep("igbt-failure-rate", CASE, vary={"companies[#1].annual_turnover": [3.14159, 141.5926]})
     assert "3.14159" in report(study).source
     page = report(study, customer_copy=True)
     assert leaks(page) == [] and "3.14159" not in page.source and not page.charts
@@ -66,3 +67,11 @@ def test_the_title_block_of_a_case_survives_a_chinese_workbook(report, tmp_path)
 def test_an_unknown_key_of_the_title_block_is_refused():
     with pytest.raises(fitrules.InputError, match="about takes texts under product"):
         fitrules.evaluate(CASE | {"about": {"prodcut": "X"}})
+
+
+def test_the_flag_needs_a_report(cli, tmp_path):
+    (tmp_path / "case.json").write_text(json.dumps(CASE), encoding="utf-8")
+    refused = cli("eval", tmp_path / "case.json", "--customer-copy", "-o", tmp_path / "r.xlsx")
+    assert "applies to a report only" in refused.err and not (tmp_path / "r.xlsx").exists()
+    cli("eval", tmp_path / "case.json", "--customer-copy", "-o", tmp_path / "r.html", *COMMAND[-2:])
+    assert leaks(Report(tmp_path / "r.html")) == []
