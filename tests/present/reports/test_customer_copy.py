@@ -37,7 +37,9 @@ def test_facts_and_answers_appear_nowhere(report, version, lang):
 
 
 def test_a_study_of_a_company_fact_gives_nothing_away(report):
-    study = fitrules.sweep("igbt-failure-rate", CASE, vary={"companies[#1].annual_turnover": [3.14159, 141.5926]})
+    study = fitrules.sweep(
+        "igbt-failure-rate", CASE, vary={"companies[#1].annual_turnover": [3.14159, 141.5926]}
+    )
     assert "3.14159" in report(study).source
     page = report(study, customer_copy=True)
     assert leaks(page) == [] and "3.14159" not in page.source and not page.charts
