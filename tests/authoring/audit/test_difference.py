@@ -207,7 +207,7 @@ def test_an_edited_reason_shows(tmp_path):
 
 @pytest.fixture(scope="module")
 def documents():
-    folders = [TOY, *ROOT.glob("rulesets/*/*"), *ROOT.glob("examples/company/*/*")]
+    folders = [TOY, *ROOT.glob("rulesets/*/*/"), *ROOT.glob("examples/company/*/*")]
     return [fitrules.load(folder) for folder in sorted(folders)]
 
 

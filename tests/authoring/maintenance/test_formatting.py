@@ -14,7 +14,7 @@ from tests.core.rules.folders import TOY, change, edit, overlay, read, snapshot,
 ROOT = Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("rulesets/*/*")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("rulesets/*/*/")), ids=lambda path: path.parent.name)
 def test_formatting_keeps_the_meaning_and_is_final(path):
     folder = read_folder(path)
     texts = {file: file_text(file, content) for file, content in folder.files.items()}

@@ -12,7 +12,7 @@ from tests.core.rules import published_hash
 from tests.core.rules.folders import LABEL, TOY, edit, read, toy_copy, write
 
 ROOT = Path(__file__).parents[3]
-FOLDERS = [TOY, *ROOT.glob("rulesets/*/*"), *ROOT.glob("examples/company/*/*")]
+FOLDERS = [TOY, *ROOT.glob("rulesets/*/*/"), *ROOT.glob("examples/company/*/*")]
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: read(folder / "ruleset.json")["id"])
