@@ -1,5 +1,6 @@
 """A report without what its rulesets call confidential, whatever kind of result it is of."""
 
+import html
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -115,11 +116,9 @@ class _Censor:
         )
 
     def _draws_one(self, chart: Chart) -> bool:
-        from matplotlib.text import Text
-
         if not self.names:
             return False
-        texts = [text.get_text() for text in chart.draw("en").findobj(Text)]
+        texts = _texts_in(chart)
         starts = [label[:_CHART_LABEL] for label in self._labels]
         return self.finds(*texts) or any(start in text for start in starts for text in texts)
 
@@ -142,3 +141,11 @@ def _parts(text: str) -> list[object]:
     if isinstance(text, Named):
         return [text.text]
     return [*getattr(text, "parts", ()), *filter(None, [getattr(text, "text", "")])]
+
+
+def _texts_in(chart: Chart) -> list[str]:
+    if isinstance(drawn := chart.draw("en"), str):
+        return [html.unescape(text) for text in re.findall(">([^<]+)<", drawn)]
+    from matplotlib.text import Text
+
+    return [text.get_text() for text in drawn.findobj(Text)]

@@ -96,7 +96,8 @@ class Table:
 class Chart:
     """`draw` takes the language. `description` is for those who cannot see it; `table` has its numbers."""
 
-    draw: Callable[[str], "Figure"]
+    draw: Callable[[str], "Figure | str"]
+    """Gives a figure, or an `<svg>` element."""
     description: str
     title: str = ""
     note: str = ""

@@ -15,7 +15,7 @@ from fitrules.base import about
 from fitrules.base.figures import superscript
 from fitrules.base.language import Joined, Message, worded
 from fitrules.present import charts
-from fitrules.present.document import Document, Number, Section, anchors_in
+from fitrules.present.document import Chart, Document, Number, Section, anchors_in
 from fitrules.present.fonts import embedded_font
 from fitrules.present.paths import short_names
 
@@ -73,6 +73,11 @@ def with_power(number: str) -> str:
     return _EXPONENT.sub(lambda found: "×10" + superscript(int(found[1])), number)
 
 
+def _svg(chart: Chart, lang: str) -> Markup:
+    drawn = chart.draw(lang)
+    return Markup(drawn if isinstance(drawn, str) else charts.inline_svg(drawn))
+
+
 def _asset(name: str) -> str:
     return (Path(__file__).with_name("templates") / name).read_text(encoding="utf-8")
 
@@ -108,7 +113,7 @@ def _environment() -> jinja2.Environment:
     }
     environment.filters |= {
         "kind": lambda part: type(part).__name__,
-        "svg": lambda chart, lang: Markup(charts.inline_svg(chart.draw(lang))),
+        "svg": _svg,
         "powers": lambda text, lang: with_power(typeset(text, lang)),
     }
     environment.tests["unbroken"] = _LONG_WORD.search

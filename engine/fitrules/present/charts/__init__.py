@@ -1,4 +1,4 @@
-"""Charts, drawn with matplotlib in one house style. It is imported when the first is drawn."""
+"""Charts in one house style. matplotlib is imported when the first one that needs it is drawn."""
 
 import lazy_loader
 

@@ -3,11 +3,11 @@ from .design import period_plot as period_plot
 from .design import profile_plot as profile_plot
 from .devices import device_plot as device_plot
 from .failure_rate import effects_chart as effects_chart
-from .failure_rate import pareto_chart as pareto_chart
 from .failure_rate import running_total_chart as running_total_chart
 from .figure import inline_svg as inline_svg
 from .lifedata import prediction_plot as prediction_plot
 from .lifedata import probability_plot as probability_plot
+from .pareto import pareto_chart as pareto_chart
 from .studies import solution_plot as solution_plot
 from .studies import sweep_plot as sweep_plot
 from .studies import uncertainty_plot as uncertainty_plot

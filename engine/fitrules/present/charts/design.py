@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message, worded
-from fitrules.present.charts.figure import COLOURS, INK, MUTED, chart, shortened
+from fitrules.present.charts.figure import chart
+from fitrules.present.charts.style import COLOURS, INK, MUTED, shortened
 from fitrules.present.phrases import headed, rounded
 
 if TYPE_CHECKING:

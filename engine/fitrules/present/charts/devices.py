@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from fitrules.authoring.devices.device import CHARACTERISTICS
 from fitrules.authoring.devices.importing import DeviceImport
 from fitrules.base.language import Message, worded
-from fitrules.present.charts.figure import chart, shortened
+from fitrules.present.charts.figure import chart
+from fitrules.present.charts.style import shortened
 
 _ACROSS = 3
 

@@ -24,17 +24,12 @@ from noto_cjk_sans_otc import FONT_PATH
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import superscript
 from fitrules.base.files import atomic_output
+from fitrules.present.charts.style import COLOURS, GRID, INK, MUTED, NOT_IN_XML
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A", "#444444")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-INK = "#1F2933"
-MUTED = "#7B8794"
 FORMATS = ("png", "svg", "pdf")
 
 _BROWSER_FONTS = "'DejaVu Sans', Verdana, 'PingFang SC', 'Microsoft YaHei', 'Noto Sans CJK SC', sans-serif"
 _MISSING_GLYPH = r"Glyph \d+ .*missing from"
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE: dict[str, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": MUTED,
@@ -47,8 +42,8 @@ _STYLE: dict[str, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "font.size": 9.5,
-    "grid.color": "#E4E7EB",
-    "legend.edgecolor": "#E4E7EB",
+    "grid.color": GRID,
+    "legend.edgecolor": GRID,
     "legend.fontsize": 8.5,
     "lines.linewidth": 1.6,
     "lines.markersize": 5,
@@ -128,12 +123,6 @@ def log_axis(axes: Axes, which: str) -> None:
     axis.grid(True, which="minor", color="#F2F4F6")
 
 
-def shortened(text: str, limit: int = 40) -> str:
-    """A user's text on one line, short enough for a legend or a tick."""
-    text = " ".join(_NOT_IN_XML.sub(" ", text).split())
-    return text if len(text) <= limit else text[: limit - 1] + "…"
-
-
 def _render(figure: Figure, kind: str) -> tuple[bytes, bool]:
     """The file's content, and whether some character had no glyph."""
     undated: dict[str, dict[str, Any]] = {
@@ -149,7 +138,7 @@ def _render(figure: Figure, kind: str) -> tuple[bytes, bool]:
 
 def inline_svg(figure: Figure) -> str:
     """An `<svg>` element for an HTML page. Its text stays text, so the browser supplies the glyphs."""
-    svg = _NOT_IN_XML.sub("", _render(figure, "svg")[0].decode())
+    svg = NOT_IN_XML.sub("", _render(figure, "svg")[0].decode())
     svg = svg[svg.index("<svg") :]
     # The ids and the style sheet of an inline SVG belong to the whole page.
     svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.DOTALL)

@@ -13,16 +13,8 @@ from matplotlib.patches import Patch
 from fitrules.analysis.lifedata.sample import Floats
 from fitrules.analysis.lifedata.weibull_likelihood import log_hazard
 from fitrules.base.language import Message, worded
-from fitrules.present.charts.figure import (
-    COLOURS,
-    INK,
-    MARKERS,
-    MUTED,
-    chart,
-    log_axis,
-    short_number,
-    shortened,
-)
+from fitrules.present.charts.figure import chart, log_axis, short_number
+from fitrules.present.charts.style import COLOURS, INK, MARKERS, MUTED, shortened
 from fitrules.present.phrases import headed
 
 if TYPE_CHECKING:

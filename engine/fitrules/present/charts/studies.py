@@ -18,16 +18,8 @@ from fitrules.analysis.studies.uncertainty import Spread, Uncertainty
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure as number_text
 from fitrules.base.language import Message, worded
-from fitrules.present.charts.figure import (
-    COLOURS,
-    INK,
-    MARKERS,
-    MUTED,
-    chart,
-    log_axis,
-    short_number,
-    shortened,
-)
+from fitrules.present.charts.figure import chart, log_axis, short_number
+from fitrules.present.charts.style import COLOURS, INK, MARKERS, MUTED, shortened
 from fitrules.present.phrases import amount, headed
 
 MOST_CURVES = 2 * len(COLOURS)

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from fitrules.base.language import Message, worded
-from fitrules.present.charts.figure import COLOURS, chart, log_axis, short_number, shortened
+from fitrules.present.charts.figure import chart, log_axis, short_number
+from fitrules.present.charts.style import COLOURS, shortened
 from fitrules.present.phrases import headed
 
 if TYPE_CHECKING:

@@ -1,7 +1,6 @@
 """How the rows and terms of a result add up to its total."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -59,7 +58,7 @@ def _pareto(title: str, whole: Item, names: Sequence[str], values: np.ndarray) -
     shares = [amount / total for amount in amounts]
     drawn = shares[:-1] if note and shares[-1] > _LARGEST_DRAWN_REST else shares
 
-    def draw(lang: str) -> Any:
+    def draw(lang: str) -> str:
         return charts.pareto_chart(
             names[: len(drawn)], drawn, lang, last_is_rest=bool(note) and drawn is shares
         )
