@@ -44,6 +44,13 @@ def test_formula(fleet, formula, expected):
     ("formula", "message"),
     [
         ("age ^ 2", "write a power as **"),
+        ("age²", "write a power as **"),
+        ("min(age，2)", "; write ,"),
+        ("1 if age ≥ 2 else 0", "; write >="),
+        ("1 if age > 2 years else 0", "write a number without its unit"),
+        ("IF(age > 2, 1, 0)", "write a if condition else b"),
+        ("e ** age", "exp(x)"),
+        ("1 if fuel == gas else 0", "write a choice from fuels in quotes"),
         ("age.__class__", "is a number, and has no '__class__'"),
         ("__import__('os')", "unknown function '__import__'"),
         ("rand()", "unknown function 'rand'"),

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from fitrules.base.language import Message
 from fitrules.core.formula import nodes, rounding
 from fitrules.core.formula.nodes import Typed
 from fitrules.core.formula.syntax import FormulaError, unknown
@@ -130,6 +131,8 @@ class Binder:
             case ast.Name(id="pi") if not visible_key(self.scope, self.entity, "pi"):
                 self.require_format_2("pi")
                 return _constant(np.float64(np.pi), NUMBER)
+            case ast.Name() if hint and self._is_unquoted_choice(tree.id, hint):
+                raise FormulaError("formula.unquoted-choice", table=hint.domain, text=tree.id)
             case ast.Name():
                 return self.term(tree, self.scope.typed(self.key_of(tree)))
             case ast.Attribute():
@@ -154,6 +157,15 @@ class Binder:
                 return self.call(self, tree)
         raise FormulaError("formula.needs-column", text=self.source(tree))
 
+    def _is_unquoted_choice(self, name: str, hint: Type) -> bool:
+        is_choice = hint.kind == "choice" and self.scope.tables[hint.domain].code(name) is not None
+        return is_choice and not visible_key(self.scope, self.entity, name)
+
+    def not_looked_up(self, name: str) -> FormulaError:
+        table = self.scope.tables[name]
+        keys, column = ", ".join(table.key_columns) or "x", next(iter(table.column_types), "column")
+        return FormulaError("formula.is-a-table", table=name, keys=keys, column=column)
+
     def require_format_2(self, name: str) -> None:
         if self.scope.format_version == 1:
             raise FormulaError("formula.needs-format-2", name=name)
@@ -168,6 +180,13 @@ class Binder:
             keys = self.scope.all_keys()
             if homes := [key for key in keys if key.endswith(f".{tree.id}")]:
                 raise FormulaError("formula.out-of-reach", name=tree.id, key=homes[0])
+            if tree.id in self.scope.tables:
+                raise self.not_looked_up(tree.id)
+            if tree.id in self.scope.functions:
+                usage = ", ".join(self.scope.argument_types(tree.id))
+                raise FormulaError("formula.usage", name=tree.id, usage=usage)
+            if tree.id == "e":
+                raise FormulaError("formula.unknown-name", name="e", hint=Message("formula.hint-exp"))
             names = {key.rpartition(".")[2] for key in keys} | set(self.arguments)
             raise unknown("formula.unknown-name", tree.id, sorted(names))
         if isinstance(tree, ast.Attribute) and (home := self._home(tree.value)) is not None:
@@ -205,6 +224,8 @@ class Binder:
 
     def table_column(self, tree: ast.expr, column: str) -> tuple[str, Type]:
         name = self.source(tree)
+        if isinstance(tree, ast.Subscript) and self.source(tree.value) in self.scope.tables:
+            raise self.not_looked_up(self.source(tree.value))
         if name not in self.scope.tables:
             raise unknown("formula.unknown-table", name, self.scope.tables)
         columns = self.scope.tables[name].column_types

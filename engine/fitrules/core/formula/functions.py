@@ -17,7 +17,8 @@ from fitrules.core.formula.nodes import Formula, Typed
 from fitrules.core.formula.syntax import FormulaError, one_line, parse, unknown
 from fitrules.core.formula.types import BOOLEAN, NUMBER, WHOLE_CASE, Space, Type
 
-_HINTS = {"log": "formula.hint-log", "pow": "formula.hint-power"}
+_HINTS = {"log": "formula.hint-log", "pow": "formula.hint-power", "power": "formula.hint-power"}
+_HINTS |= {"if": "formula.hint-if", "and": "formula.hint-and", "or": "formula.hint-or"}
 
 
 def bind(
@@ -39,8 +40,10 @@ def bind_call(binder: Binder, call: ast.Call) -> Typed:
     if name in binder.scope.functions:
         return _named_function(binder, name, call)
     if name not in FUNCTIONS:
+        if name in binder.scope.tables:
+            raise binder.not_looked_up(name)
         known = [*(FUNCTIONS if binder.scope.format_version > 1 else _FORMAT_1), *binder.scope.functions]
-        hint = Message(_HINTS[name]) if name in _HINTS else suggestion(name, known)
+        hint = Message(_HINTS[name.lower()]) if name.lower() in _HINTS else suggestion(name, known)
         raise FormulaError("formula.unknown-function", name=name, hint=hint)
     if name not in _FORMAT_1:
         binder.require_format_2(name)

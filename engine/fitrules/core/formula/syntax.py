@@ -3,6 +3,7 @@
 import ast
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import rfc8785
@@ -43,6 +44,27 @@ _HINTS = {
     "%": "formula.hint-share",
     "&": "formula.hint-and",
     "|": "formula.hint-or",
+    "·": "formula.hint-product",
+    "²": "formula.hint-power",
+    "³": "formula.hint-power",
+    "°": "formula.hint-after-number",
+}
+_LOOK_ALIKES = {
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "÷": "/",
+    "\u2212": "-",
+    "\u2013": "-",
+    "。": ".",
+    "【": "[",
+    "】": "]",
+}
+_LOOK_ALIKES |= dict.fromkeys("\u2018\u2019“”", "'")
+_SLIPS = {
+    r"(?<![<>=!])=(?!=)": "formula.hint-equality",
+    r"^if ?\(": "formula.hint-if",
+    r"\b[0-9.]+ ?(?!e[-+0-9]|(?:if|else|and|or|not|in)\b)[A-Za-z]": "formula.hint-after-number",
 }
 
 
@@ -70,8 +92,7 @@ def parse(text: str) -> ast.expr:
     if len(text) > MAX_LENGTH:
         raise FormulaError("formula.too-long", count=len(text), limit=MAX_LENGTH)
     if stray := _STRAY.search(_QUOTED.sub("", text)):
-        hint = Message(_HINTS[stray[0]]) if stray[0] in _HINTS else ""
-        raise FormulaError("formula.stray-character", character=stray[0], hint=hint)
+        raise FormulaError("formula.stray-character", character=stray[0], hint=_typed_instead(stray[0]))
     try:
         tree = ast.parse(text, mode="eval").body
     except (RecursionError, MemoryError):
@@ -79,10 +100,18 @@ def parse(text: str) -> ast.expr:
     except (SyntaxError, ValueError) as error:
         if "too many nested" in str(error):
             raise FormulaError("formula.too-nested", limit=MAX_NESTING) from None
-        hint = Message("formula.hint-equality") if re.search(r"(?<![<>=!])=(?!=)", text) else ""
+        hint = next((Message(key) for slip, key in _SLIPS.items() if re.search(slip, text)), "")
         raise FormulaError("formula.unreadable", text=text, hint=hint) from None
     _check(tree, 1, text)
     return tree
+
+
+def _typed_instead(character: str) -> str:
+    """Formulas are copied from print, and typed with a Chinese input method."""
+    if character in _HINTS:
+        return Message(_HINTS[character])
+    plain = _LOOK_ALIKES.get(character) or unicodedata.normalize("NFKC", character)
+    return Message("formula.hint-plain", plain=plain) if plain == "'" or not _STRAY.search(plain) else ""
 
 
 def _check(node: ast.AST, depth: int, text: str, *, is_key: bool = False) -> None:

@@ -1,14 +1,17 @@
 """What each operation of a formula does to units, and what to tell an author where it cannot."""
 
+import ast
 import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fitrules.base.language import Message
+from fitrules.base.unit_names import ICE_POINT
 from fitrules.base.units import ABSOLUTE, CELSIUS, DIFFERENCE, PLAIN, Unit, conversion_between, parse_unit
-from fitrules.core.formula.syntax import FormulaError
+from fitrules.core.formula.syntax import FormulaError, parse
 
+_OFFSET_ROUNDING = 0.2
 _RADIAN = Unit(1.0, (("rad", 1),), (("rad", 1),))
 UNSTATED = replace(PLAIN)
 """The unit of what has no `unit`: a plain number, unless its author forgot."""
@@ -56,7 +59,9 @@ def require(term: Term, wanted: Unit | None, place: str) -> None:
         return
     found, needed, mend = described(term.unit), described(wanted), _mend(term.text, term.unit, wanted)
     if wanted is UNSTATED:
-        mend = Message("units.mend-state", unit=str(term.unit), otherwise=mend)
+        is_band = isinstance(place, Message) and place.key == "units.band"
+        key = "units.mend-state-table" if is_band else "units.mend-state"
+        mend = Message(key, unit=str(term.unit), otherwise=mend)
     raise FormulaError(
         "unit-mismatch.needed", term=term.text, found=found, place=place, needed=needed, mend=mend
     )
@@ -176,15 +181,47 @@ def _mend(text: str, unit: Unit, wanted: Unit) -> Message:
         and written.dimension == _RADIAN.dimension
     ):
         unit, wanted = written, _RADIAN
-    if conversion_between(unit, wanted) is not None:
-        return Message("units.mend-write", formula=_rewritten(text, unit, wanted))
+    if (change := conversion_between(unit, wanted)) is not None:
+        return _converted(text, unit, wanted, change.size / change.target_size)
+    for one, other in ((unit, wanted), (wanted, unit)):
+        if str(one) in ("C", "F") and other.dimension == DIFFERENCE.dimension:
+            return Message("units.mend-degree", unit=str(one))
     if unit.is_temperature != wanted.is_temperature and unit.dimension == wanted.dimension:
         return Message("units.mend-temperature")
     if wanted.same_as(PLAIN):
         return Message("units.mend-number", term=text, unit=str(unit))
     if unit.same_as(PLAIN):
         return Message("units.mend-with-unit", term=text, unit=str(wanted))
+    if numbers := _written_divisors(text):
+        return Message("units.mend-divisor", number=numbers[0])
     return Message("units.mend-formula")
+
+
+def _converted(text: str, unit: Unit, wanted: Unit, factor: float) -> Message:
+    """A formula that converts by hand fails the check too, and must not be made to convert twice."""
+    formula = _rewritten(text, unit, wanted)
+    if not unit.is_temperature:
+        key = "units.mend-multiplies" if factor >= 1 or not factor else "units.mend-divides"
+        return Message(key, formula=formula, factor=max(factor, factor and 1 / factor))
+    match parse(text):
+        case ast.Call(func=ast.Name(id="kelvin"), args=[inner, *_]) if wanted.same_as(CELSIUS):
+            return Message("units.mend-no-kelvin", term=ast.unparse(inner))
+    return Message("units.mend-write", formula=formula)
+
+
+def _written_divisors(text: str) -> list[str]:
+    divisors = (
+        node.right
+        for node in ast.walk(parse(text))
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div)
+    )
+    return [ast.unparse(node) for node in divisors if isinstance(node, ast.Constant)]
+
+
+def require_offset(offset: Term) -> None:
+    """Sources round 273.15 in their own ways, but any other number is a slip."""
+    if offset.value is not None and abs(offset.value - ICE_POINT) > _OFFSET_ROUNDING:
+        raise FormulaError("unit-mismatch.strange-offset", number=offset.text)
 
 
 def _rewritten(text: str, unit: Unit, wanted: Unit) -> str:

@@ -85,6 +85,8 @@ class _Inference:
     def _call(self, text: str, name: str, trees: list[ast.expr]) -> Term:
         if signature := self.declared.of_function(name) or _signature(name, trees):
             self._pass(trees, signature[0])
+            if name == "kelvin" and trees[1:]:
+                algebra.require_offset(self.term(trees[1]))
             return Term(text, signature[1])
         if name in ("sum", "highest", "lowest"):
             inner = replace(self, entity=self.declared.inside(self.text(trees[0]), self.entity))

@@ -120,9 +120,9 @@ class Curve(_FoundByCells):
 
     def _column_faults(self) -> Iterator[Fault]:
         yield from super()._column_faults()
-        for field in ("keys", "outside"):
+        for field, key in (("keys", "table.curve-needs"), ("outside", "table.curve-needs-outside")):
             if field not in self.spec:
-                yield "kind", Message("table.curve-needs", field=field)
+                yield "kind", Message(key)
         if not self.column_types:
             yield "columns", Message("table.curve-value")
         for name, about in self.spec.get("columns", {}).items():
