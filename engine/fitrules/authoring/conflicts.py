@@ -8,13 +8,12 @@ from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.jsonfile import read_json
 from fitrules.base.language import Message
 from fitrules.base.serial import Record
-from fitrules.core.rules.folder import MAX_TABLE_BYTES
+from fitrules.core.rules.folder import CONFLICTS, MAX_TABLE_BYTES
 from fitrules.core.rules.schema import schema_faults
 
-CONFLICTS = "rebase/conflicts.json"
-"""In a folder of its own, as a JSON file beside the manifest would be read as a topic."""
-
-Cause = Literal["changed", "moved", "removed", "added", "bypassed", "unused", "units", "outlived", "unknown"]
+Cause = Literal[
+    "changed", "moved", "removed", "added", "bypassed", "unused", "units", "neighbours", "outlived", "unknown"
+]
 _CAUSES: dict[Cause, str] = {
     "changed": "rebase.changed",
     "moved": "rebase.moved",
@@ -23,6 +22,7 @@ _CAUSES: dict[Cause, str] = {
     "bypassed": "rebase.bypassed",
     "unused": "rebase.unused",
     "units": "rebase.units",
+    "neighbours": "rebase.neighbours",
     "outlived": "rebase.outlived",
     "unknown": "rebase.unknown",
 }

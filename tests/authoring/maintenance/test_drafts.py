@@ -28,8 +28,7 @@ def test_it_warns_of_a_base_that_is_a_draft_or_out_of_sight(tmp_path):
 
 
 def test_an_overlay_of_an_abstract_base_starts_incomplete():
-    abstract = next(entry for entry in fitrules.list_rulesets() if entry.abstract)
-    found = fitrules.validate(new_ruleset(abstract.ref, id="ours").folder)
+    found = fitrules.validate(new_ruleset("power-cycling", id="ours").folder)
     assert "the rule is abstract: give it a formula" in found.faults[0].message
 
 

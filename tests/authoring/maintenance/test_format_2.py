@@ -76,3 +76,24 @@ def test_show_has_every_construct(folder, cli):
         "rules/parts.rate"
         in cli("show", folder, "derating[10]", "--format", "json").json["entries"][0]["used_by"]
     )
+
+
+def test_the_abstract_curves_of_a_base_are_imported_one_at_a_time(tmp_path):
+    files = with_grids()
+    files["ruleset"]["abstract"] = True
+    files["tables/derating"] = files["tables/spare"] = files["tables/derating"] | {
+        "abstract": True,
+        "rows": [],
+    }
+    ours = fitrules.new_ruleset(saved(tmp_path, files), id="ours", folder=tmp_path / "ours").folder
+
+    def fill(table, factors, **options):
+        points = pa.table({"load": [10, 20], "factor": factors})
+        return fitrules.import_table(ours, table, points, search_path=tmp_path, **options)
+
+    with pytest.raises(fitrules.InputError, match="factor"):
+        fill("derating", [1, None])
+    assert not (ours / "tables").exists()
+    assert [notice.where for notice in fill("derating", [1, 3]).warnings] == ["tables/spare"]
+    assert fill("spare", [1, 1], storage="parquet").warnings == ()
+    assert total(ours) == 20 * 7.5 * 2 * 3

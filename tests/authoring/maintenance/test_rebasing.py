@@ -6,7 +6,7 @@ import fitrules
 from tests.authoring import heaters
 from tests.authoring.heaters import cases, first, item, saved, second
 from tests.authoring.maintenance.test_editions import CAR
-from tests.core.rules.folders import add, change, edit, overlay, read
+from tests.core.rules.folders import add, change, edit, overlay, read, write
 
 WARM = math.exp(4000 * (1 / 300 - 1 / 350))
 HEAT = "rules/parts.heat"
@@ -29,6 +29,11 @@ def totals(draft):
     ruleset = fitrules.load(draft.folder)
     parts = [{"kind": "coil", "temp": temp} for temp in (-60, -10, 77)]
     return list(ruleset.evaluate({"parts": parts}).value("parts.rate") / 5)
+
+
+def draft_warning(draft):
+    result = fitrules.load(draft.folder).evaluate({"parts": [{"kind": "coil"}]})
+    return next(notice.message for notice in result.warnings if notice.code == "draft")
 
 
 def causes(draft):
@@ -58,6 +63,28 @@ def test_a_change_follows_its_case_when_the_base_gains_one(rebased, cli):
     assert fitrules.release(draft.folder).written
 
 
+def test_a_point_of_a_curve_is_in_conflict_once_its_neighbour_is_another(rebased):
+    old, new = heaters.with_grids(), heaters.with_grids()
+    new["ruleset"]["version"] = "2.1.0"
+    new["tables/derating"]["rows"].append({"load": 19, "factor": 9})
+    far, near = (change(f"tables/derating/rows/{load}", factor=3) for load in (0, 20))
+    assert causes(rebased(new, far, near, old=old)) == [("tables/derating/rows/20", "neighbours")]
+
+
+def test_a_kept_change_that_no_longer_fits_is_blamed_on_the_overlay(tmp_path):
+    ours = fitrules.new_ruleset("igbt-failure-rate@1.0.0", id="ours", folder=tmp_path / "ours").folder
+    changes = [
+        change("tables/expansion_mismatches/rows/metal", standard=1e-5, source="Our tests"),
+        change("tables/packages/rows/ISOTOP", aliases=["Ours"]),
+    ]
+    write(ours / "changes.json", {"format_version": 1, "changes": changes})
+    assert "outlived" not in [notice.code for notice in fitrules.validate(ours).warnings]
+    draft = fitrules.new_ruleset(ours, version="2.0.0", rebase="igbt-failure-rate@1.1.0").folder
+    warnings = fitrules.settle(draft, [1], keep="overlay").warnings
+    assert {notice.source for notice in warnings} == {str(draft / "changes.json")}
+    assert "rewrite its entries" in warnings[-1].message
+
+
 def test_the_correction_of_the_base_is_not_overwritten(rebased):
     new = first("1.1.0")
     new["model"]["parameters"]["cold_factor"]["value"] = 0.25
@@ -69,7 +96,9 @@ def test_the_correction_of_the_base_is_not_overwritten(rebased):
     assert causes(fitrules.new_ruleset(draft.folder, version="3.0.0")) == causes(draft)
     with pytest.raises(fitrules.InputError, match="conflict 1"):
         fitrules.new_ruleset(draft.folder, version="4.0.0", rebase="heaters@1.0.0")
+    assert "open conflicts" in draft_warning(draft)
     assert fitrules.settle(draft.folder, [1], keep="base").conflicts == ()
+    assert "open conflicts" not in draft_warning(draft)
     assert totals(draft)[0] == 0.25
 
 

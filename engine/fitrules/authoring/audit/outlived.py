@@ -37,7 +37,7 @@ def outlived(plan: Plan) -> Iterator[Notice]:
 
 def _cites_base(definition: Definition, edit: Edit) -> bool:
     """Whether the clause nearest to what was changed is one that the overlay did not write."""
-    if "refuse" in edit.steps:
+    if "refuse" in edit.steps or "aliases" in edit.steps:
         return False
     for length in range(len(edit.steps) - 1, 1, -1):
         steps = (*edit.steps[:length], "source")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
-from fitrules.authoring.conflicts import CONFLICTS, Conflict, read_conflicts, unsettled
+from fitrules.authoring.conflicts import Conflict, read_conflicts, unsettled
 from fitrules.authoring.maintenance.rebasing import Versions, merged, plain_title
 from fitrules.authoring.maintenance.settling import conflicts_bytes
 from fitrules.authoring.maintenance.storage import create_folder
@@ -17,7 +17,7 @@ from fitrules.base.language import Message
 from fitrules.base.serial import Stamped
 from fitrules.core.results.basis import Identity
 from fitrules.core.rules.bundled import RULESETS
-from fitrules.core.rules.folder import CHANGES, MANIFEST, SEAL, Folder, read_folder
+from fitrules.core.rules.folder import CHANGES, CONFLICTS, MANIFEST, SEAL, Folder, read_folder
 from fitrules.core.rules.hashing import content_hash
 from fitrules.core.rules.overlay import define
 from fitrules.core.rules.plan import Plan

@@ -124,6 +124,8 @@ class _Merge:
             return self._conflict("changed", entries)
         if units := self._other_units(ours):
             return self._conflict("units", entries, units)
+        if ours and (axes := self._other_neighbours()):
+            return self._conflict("neighbours", entries, axes)
         if ours and (found := next(self._side_effects(old), None)):
             return self._conflict(found[0], entries, found[1])
         if (probability := item_with_role(old, "stated_probability")) and probability.path == self.path:
@@ -172,6 +174,18 @@ class _Merge:
         paths = [(*self.steps[:2], "columns", column, "unit") for column in sorted(columns)]
         return ["/".join(steps) for steps in paths if self._edits(self.old, self.new, steps)]
 
+    def _other_neighbours(self) -> list[str]:
+        """Of a curve's point, the axes along which it now bears on another stretch."""
+        tables = [part_at(document, self.steps[:2]) or {} for document in (self.old, self.new)]
+        point = part_at(self.mine, self.steps) or part_at(self.old, self.steps)
+        if len(self.steps) != 4 or not point or any(table.get("kind") != "curve" for table in tables):
+            return []
+        return [
+            axis
+            for axis in tables[0]["keys"]
+            if len({_beside(table, axis, point[axis]) for table in tables}) > 1
+        ]
+
     def _side_effects(self, old: Plan) -> Iterator[tuple[Cause, list[str]]]:
         key, new, overlay = self.steps[1], self.versions.new, self.versions.overlay
         if self.steps[0] == "parameters" and key in _in_use(old) - _in_use(new):
@@ -200,6 +214,11 @@ class _Merge:
         return Conflict(
             0, self.path, cause, old if self.versions.old else None, new, mine, others or [], entries
         )
+
+
+def _beside(curve: Spec, axis: str, at: float) -> tuple[float | None, float | None]:
+    points = {row.get(axis, at) for row in curve["rows"]}
+    return max((x for x in points if x < at), default=None), min((x for x in points if x > at), default=None)
 
 
 def _in_use(plan: Plan) -> set[str]:

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Literal
 
 from fitrules.api.ruleset import SearchPath
-from fitrules.authoring.conflicts import CONFLICTS, Conflict, read_conflicts
+from fitrules.authoring.conflicts import Conflict, read_conflicts
 from fitrules.authoring.maintenance.layout import file_text
 from fitrules.authoring.maintenance.storage import write_bytes, write_file
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.serial import Stamped
-from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, read_folder
+from fitrules.core.rules.folder import CHANGES, CONFLICTS, MANIFEST, Folder, read_folder
 from fitrules.core.rules.registry import Registry
 
 Side = Literal["base", "overlay"]
@@ -60,7 +60,8 @@ def settle(
         try:
             registry.build(folder)
         except RulesetError as error:
-            faults = error.problems
+            misfit = Notice("unsettled.does-not-fit", source=str(folder.path / CHANGES))
+            faults = (*error.problems, misfit) if keep == "overlay" else error.problems
     return Settlement(folder.path, keep, settled, left, faults)
 
 

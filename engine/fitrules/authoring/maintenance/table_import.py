@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
-from fitrules.api.ruleset import Ruleset, SearchPath, identity_of
+from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
 from fitrules.authoring.maintenance.storage import write_file
 from fitrules.authoring.maintenance.table_export import unknown_table
 from fitrules.authoring.maintenance.table_reading import Row, read_rows
@@ -16,8 +16,8 @@ from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.serial import Stamped
 from fitrules.core.results.basis import Identity
-from fitrules.core.rules.folder import CHANGES, Folder, check_size, read_folder, read_parquet
-from fitrules.core.rules.hashing import filled_cells
+from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, check_size, read_folder, read_parquet
+from fitrules.core.rules.hashing import content_hash, filled_cells
 from fitrules.core.rules.registry import Registry
 from fitrules.core.rules.row_keys import with_row_keys, without_row_keys
 from fitrules.core.rules.schema import schema_faults
@@ -81,8 +81,12 @@ def import_table(
         raise InputError(Notice("arguments.storage", given=storage))
     registry = Registry(search_path)
     folder, file = read_folder(registry.find(ref)), f"tables/{table}.json"
-    is_own = file in folder.files
-    spec = _own_table(folder, file) if is_own else _inherited_table(registry, folder, table, storage)
+    inherited = None if file in folder.files else _inherited_table(registry, folder, table)
+    if inherited and inherited.get("abstract"):
+        folder, inherited, reason = _with_own_curve(folder, file, inherited, reason), None, None
+    if inherited and storage is not None:
+        raise InputError(Notice("arguments.storage-of-inherited", table=table, ruleset=folder.ref))
+    is_own, spec = inherited is None, inherited or _own_table(folder, file)
     rows, read = read_rows(source, spec, reading)
     edits = _compare(spec["rows"], rows)
     if edits.removed and (skipped := [notice for notice in read.notices if notice.code == "unusual-rows"]):
@@ -95,11 +99,11 @@ def import_table(
         edited, file = _with_changes(folder, table, edits, reason), CHANGES
     check_size(edited)
     try:
-        ruleset = Ruleset(registry.build(edited))
+        ruleset, left_open = _built(registry, edited)
     except RulesetError as error:
         places = {row["key"]: place for place, row in enumerate(rows)}
         raise InputError(_in_source(fault, table, places, read) for fault in error.problems) from None
-    warnings = [*read.notices, *(_failing_examples(ruleset, folder.path) if edits else ())]
+    warnings = [*read.notices, *(left_open or (_failing_examples(ruleset, folder.path) if edits else ()))]
     if reason and is_own:
         warnings.append(Notice("unused.reason", table=table))
     is_reordered = (
@@ -126,15 +130,30 @@ def _own_table(folder: Folder, file: str) -> dict[str, Any]:
     return spec | {"rows": [row for row in rows if isinstance(row, dict) and isinstance(row.get("key"), str)]}
 
 
-def _inherited_table(
-    registry: Registry, folder: Folder, table: str, storage: Storage | None
-) -> dict[str, Any]:
-    tables: dict[str, dict[str, Any]] = registry.build(folder).plan.document["tables"]
+def _built(registry: Registry, folder: Folder) -> tuple[Ruleset, tuple[Notice, ...]]:
+    """The ruleset, and what it has yet to supply of its abstract base: curves are filled one at a time."""
+    try:
+        return Ruleset(registry.build(folder)), ()
+    except RulesetError as error:
+        if folder.sealed_hash or "extends" not in folder.manifest:
+            raise
+        files = folder.files | {MANIFEST: folder.manifest | {"abstract": True}}
+        loaded = registry.build(replace(folder, files=files))
+        return Ruleset(replace(loaded, hash=content_hash(folder))), error.problems
+
+
+def _with_own_curve(folder: Folder, file: str, curve: dict[str, Any], reason: str | None) -> Folder:
+    """The base's clause is left behind, as it does not give these points."""
+    own = {field: part for field, part in curve.items() if field not in ("abstract", "source", "reason")}
+    own |= {"format_version": 2} | ({"reason": reason} if reason else {})
+    return replace(folder, files=folder.files | {file: own})
+
+
+def _inherited_table(registry: Registry, folder: Folder, table: str) -> dict[str, Any]:
+    tables: dict[str, dict[str, Any]] = plan_of(_built(registry, folder)[0]).document["tables"]
     if table not in tables:
         advice = Notice("unknown-table.write-first", table=table)
         raise InputError([*unknown_table(folder.ref, table, tables).problems, advice])
-    if storage is not None:
-        raise InputError(Notice("arguments.storage-of-inherited", table=table, ruleset=folder.ref))
     return tables[table]
 
 
@@ -201,6 +220,7 @@ def _store(before: Folder, after: Folder, file: str) -> tuple[Path, ...]:
         and read_parquet(after.path / stored)[0] != list(map(filled_cells, after.files[file]["rows"]))
     ):
         raise InputError(Notice("exists.stray-parquet", source=str(after.path / stored)))
+    (after.path / file).parent.mkdir(exist_ok=True)
     write_file(after, file)
     if file in before.parquet and not stored:
         (before.path / before.parquet[file]).unlink()

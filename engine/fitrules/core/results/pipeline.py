@@ -74,7 +74,9 @@ def run_notices(
     ruleset: Identity, plan: Plan, case: CaseFile, fixed: Mapping[str, Any], outcome: Outcome
 ) -> list[Notice]:
     notices = []
-    if ruleset.draft:
+    if unsettled := [layer for layer in plan.definition.layers if layer.has_conflicts]:
+        notices += [Notice("draft.unsettled", ruleset=one.ref, path=str(one.path)) for one in unsettled]
+    elif ruleset.draft:
         notices.append(Notice("draft.ruleset", ruleset=str(ruleset)))
     if case.content.get("description") == Message("template.example-description"):
         notices.append(Notice("example-left.json", source=case.origin.file))

@@ -47,6 +47,9 @@ class Definition:
     def fault(self, code: str, path: str, message: str) -> Notice:
         """A notice that names the file in which `path` was last written."""
         touched = list(self.history(path).values())
+        if not touched and self.layers[0].sealed_hash:
+            # A sealed base was sound, so the fault came with another change to the item.
+            touched = list(self.history("/".join(path.split("/")[:2])).values())
         return Notice(code, message, path, (touched[-1] if touched else self.origin(path)).file)
 
 

@@ -14,6 +14,8 @@ from fitrules.core.rules.schema import schema_faults
 MANIFEST = "ruleset.json"
 CHANGES = "changes.json"
 SEAL = "seal.json"
+CONFLICTS = "rebase/conflicts.json"
+"""In a folder of its own, as a JSON file beside the manifest would be read as a topic."""
 _MODEL_SECTIONS = ("entities", "parameters", "inputs", "functions", "rules")
 TOPIC_SECTIONS = (*_MODEL_SECTIONS, "checks", "validity", "breakdowns", "readings", "caveats")
 SECTIONS = (*TOPIC_SECTIONS, "tables", "examples")
@@ -40,10 +42,11 @@ class Folder:
     files: dict[str, dict[str, Any]]
     parquet: dict[str, str]
     seal: dict[str, Any] | None
+    has_conflicts: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A path of Windows cannot be unpickled on Linux, nor the other way round.
-        return _unpickled, (str(self.path), self.files, self.parquet, self.seal)
+        return _unpickled, (str(self.path), self.files, self.parquet, self.seal, self.has_conflicts)
 
     @property
     def manifest(self) -> dict[str, Any]:
@@ -133,7 +136,7 @@ def read_folder(path: Path) -> Folder:
         if is_table:
             _check_cells(path, files)
     seal = files.pop(SEAL, None)
-    folder = Folder(path, files, parquet, seal)
+    folder = Folder(path, files, parquet, seal, (path / CONFLICTS).is_file())
     check_size(folder)
     return folder
 
