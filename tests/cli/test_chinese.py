@@ -6,6 +6,8 @@ import shutil
 
 import pytest
 
+import fitrules
+from fitrules.api.ruleset import plan_of
 from fitrules.cli.main import NAMES
 from tests.english import english_in
 from tests.test_stored_files import COMMANDS, STORED
@@ -17,6 +19,7 @@ GOOD = [
         if name not in ("diff", "validate", "eval-overlay", "show")
     ),
     "show igbt-failure-rate junction_temp",
+    "list",
     "validate lesit",
     "what-to-change pv-inverter-half-bridge.json",
     "compare desktop.json washing-machine-ipm.json",
@@ -79,6 +82,17 @@ def test_a_result_and_its_warnings(cli, files, line):
     assert run.code < 2, run.err
     assert CHINESE.search(run.out)
     assert english_in(run.out + run.err) == []
+
+
+@pytest.mark.parametrize("name", ["skim63", "lesit", "sintered-copper", "fides-2022-discrete"])
+@pytest.mark.parametrize("line", ["show {0}", "diff {0}@1.0.0 {0}@1.1.0"])
+def test_what_a_bundled_ruleset_says_of_itself(cli, line, name):
+    """But for the titles of publications, which are cited as they were printed."""
+    out = " ".join(cli(*line.format(name).split(), "--lang", "zh").out.split())
+    for source in plan_of(fitrules.load(name)).document["sources"]:
+        out = out.replace(source["title"], "").replace(source.get("publisher", ""), "")
+    assert CHINESE.search(out)
+    assert english_in(out) == []
 
 
 @pytest.mark.parametrize("line", BAD)

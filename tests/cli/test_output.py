@@ -78,7 +78,7 @@ def test_a_calibration_keeps_the_caveats_that_still_hold(cli, tmp_path, results)
     assert all(text in page for text in caveats.values())
     assert superseded not in page
     kinds = {change.path: change.kind for change in fitrules.diff("sintered-copper", "./ours").changes}
-    assert kinds["roles/no_probability"] == "labels"
+    assert kinds["roles/no_probability"] == "numbers"
 
 
 def test_the_screens_of_test_results_speak_chinese(cli, results):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.figures import figure
 from fitrules.base.language import LANGUAGES, Joined, Message, Phrase, Translated
 from fitrules.core.results.basis import Identity
@@ -103,8 +104,10 @@ def span(low: float, high: float, unit: str = "") -> str:
 
 def clause(source: str) -> str:
     """A citation such as `Table 4-2`, as a publication in each language numbers it."""
-    if isinstance(source, Phrase):
-        return source
+    if isinstance(whole := remark(source), Phrase):
+        return whole
+    if "; " in source:
+        return apart(map(clause, source.split("; ")), "; ")
     parts = enumerate(_CLAUSE_WORD.split(source))
     return run(*(Message(_CLAUSE_WORDS[part]) if place % 2 else part for place, part in parts))
 

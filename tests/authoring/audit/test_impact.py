@@ -142,7 +142,7 @@ def test_the_two_editions_on_one_case():
     found = diff("igbt-failure-rate", "fides-2022-discrete", case=case)
     total, alone = found.impact.outputs[0], effects(found, "failure_rate")
     assert total.after == pytest.approx(fides.failure_rate(case, case["devices"][0]), rel=1e-12)
-    assert alone["rules/devices.quality_factor/cases/1/formula"] == pytest.approx(9 * total.before)
+    assert alone["rules/devices.quality_factor/cases/discrete/formula"] == pytest.approx(9 * total.before)
     assert alone["tables/packages/rows/DPAK/humidity_rate"] == 0
     assert ("passed-over", "devices.pi_placement") in [
         (notice.code, notice.where) for notice in found.warnings
@@ -180,3 +180,11 @@ def test_a_catalogue_of_100_000_rows(tmp_path):
     found = diff(old, new, case=CASE)
     assert len(found.changes) == 1001
     assert {path: part for path, part in effects(found).items() if part} == {"tables/kinds/rows/nut/rate": 6}
+
+
+def test_it_says_how_the_tables_of_the_case_were_read(tmp_path, cli):
+    (tmp_path / "cycles.csv").write_text("swing,mean_temp,on_time\n60,80,2\n", "utf-8")
+    options = ("skim63@1.0.0", "skim63@1.1.0", "--table", f"cycles={tmp_path / 'cycles.csv'}")
+    found = cli("diff", *options, "--format", "json").json["tables_read"]
+    alone = cli("eval", "--ruleset", *options[1:], "--format", "json").json["tables_read"]
+    assert (found, len(alone)) == (alone, 1)

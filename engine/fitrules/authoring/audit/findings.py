@@ -14,6 +14,7 @@ from fitrules.authoring.jsontext import one_line
 from fitrules.base.errors import Notice
 from fitrules.base.language import worded
 from fitrules.base.serial import Record, Stamped
+from fitrules.core.cases.table_read import TableRead
 from fitrules.core.results.basis import Identity
 from fitrules.core.results.result import Result
 
@@ -140,7 +141,7 @@ class Difference(Stamped):
     warnings: tuple[Notice, ...]
     _rulesets: tuple[Ruleset, Ruleset] = field(repr=False)
 
-    _json = ("old", "new", "files", "changes", "impact", "warnings")
+    _json = ("old", "new", "files", "tables_read", "changes", "impact", "warnings")
 
     @property
     def identical(self) -> bool:
@@ -150,8 +151,19 @@ class Difference(Stamped):
     @property
     def files(self) -> dict[str, str]:
         """The SHA-256 of each file that was read for the case."""
-        results = (self.impact.before, self.impact.after) if self.impact else ()
-        return next((result.files for result in results if result), {})
+        return next((result.files for result in self._results), {})
+
+    @property
+    def tables_read(self) -> tuple[TableRead, ...]:
+        """Which column of the case became which input. A table that the two read differently stands twice."""
+        found: list[TableRead] = []
+        for result in self._results:
+            found += [table for table in result.tables_read if table not in found]
+        return tuple(found)
+
+    @property
+    def _results(self) -> list[Result]:
+        return [one for one in (self.impact.before, self.impact.after) if one] if self.impact else []
 
     def table(self) -> pd.DataFrame:
         """A row for each change. A value with parts is JSON text."""

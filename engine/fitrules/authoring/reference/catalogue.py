@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fitrules.authoring.reference.clauses import clauses_in, in_order, sources_in
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.language import Message, Translated, worded
 from fitrules.base.text import fold, suggestion
 from fitrules.core.cases.address import address_error
@@ -39,7 +40,7 @@ class Entry:
     @property
     def title(self) -> str:
         text = self.spec.get("label") or self.spec.get("text") or self.spec.get("message")
-        return Translated(text) or str(self.spec.get("title", ""))
+        return Translated(text) or remark(str(self.spec.get("title", "")))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from fitrules.base.errors import Notice, RulesetError
 from fitrules.base.files import FilePath
 from fitrules.base.jsonfile import read_json
-from fitrules.base.language import Joined, Message
+from fitrules.base.language import Joined, Message, Translated
 from fitrules.base.text import suggestion
 from fitrules.core.rules.bundled import RULESETS
 from fitrules.core.rules.definition import Definition
@@ -92,7 +92,8 @@ class Registry:
         if not (found := REFERENCE.fullmatch(f"{manifest.get('id')}@{manifest.get('version')}")):
             self.unreadable.append(Notice("schema.no-identity", source=str(file)))
             return
-        text = str(title.get("en", "")) if isinstance(title, dict) else ""
+        texts = {lang: str(text) for lang, text in title.items()} if isinstance(title, dict) else {}
+        text = Translated({"en": ""} | texts)
         yield RulesetEntry(
             found[1], found[2], text, file.parent, is_sealed(manifest, seal), bool(manifest.get("abstract"))
         )

@@ -6,6 +6,7 @@ from typing import Any
 from fitrules.authoring.audit.edits import CELLS
 from fitrules.authoring.audit.findings import Difference, Impact, OutputChange
 from fitrules.authoring.jsontext import one_line
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.errors import in_full
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message, Translated
@@ -38,7 +39,7 @@ def value_text(value: Any) -> str:
         is_nested = any(isinstance(part, dict) and part.keys() - {"key", *_PROSE} for part in value)
         return ("\n" if is_nested else "; ").join(map(value_text, value)) or "[]"
     if not isinstance(value, dict):
-        return value if isinstance(value, str) else one_line(value)
+        return remark(value) if isinstance(value, str) else one_line(value)
     if isinstance(value.get("en"), str):
         return Translated(value)
     if isinstance(value.get("rows"), list):

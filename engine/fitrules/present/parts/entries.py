@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.authoring.reference.catalogue import Catalogue, Entry
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.language import Message, Translated
 from fitrules.base.naming import row_label
 from fitrules.core.formula.types import Spec
@@ -172,7 +173,7 @@ class Describer:
                 for address, value in spec.get("expect", {}).items():
                     yield Message("view.expects"), run(Code(address), f" = {exact(value)}")
                 yield Message("view.tolerance"), exact(spec.get("tolerance"))
-                yield Message("view.refused-with"), spec.get("refused", "")
+                yield Message("view.refused-with"), remark(spec.get("refused", ""))
         if entry.section in ("inputs", "rules", "parameters", "validity"):
             yield Message("view.valid-for"), self.validity(entry.name)
 
@@ -249,7 +250,7 @@ class Describer:
         for (layer, reason), paths in grouped_changes(self.catalogue.changes(entry.path)).items():
             inner = (Code(path.removeprefix(entry.path).lstrip("/")) for path in paths[:MOST_INLINE])
             more = Message("view.more", count=len(paths) - MOST_INLINE) if len(paths) > MOST_INLINE else ""
-            yield Message("view.changed"), apart([layer, apart([*inner, more]), reason], ": ")
+            yield Message("view.changed"), apart([layer, apart([*inner, more]), remark(reason)], ": ")
 
     def _column(self, name: str, about: Spec) -> str:
         label, more = (Translated(about.get(field)) for field in ("label", "help"))

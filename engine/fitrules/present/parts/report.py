@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from fitrules.api.ruleset import Ruleset, identity_of, plan_of
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.errors import Notice
 from fitrules.base.language import Message
 from fitrules.base.version import __version__
@@ -113,7 +114,7 @@ def _overlay_table(ruleset: Identity, plan: Plan) -> Table:
     for path, origin in definition.origins.items():
         if origin.layer in overlays and origin.reason and not path.startswith("examples/"):
             paths[path, origin.reason, origin.layer] = None
-    rows = [[path, reason, layer if len(overlays) > 1 else ""] for path, reason, layer in paths]
+    rows = [[path, remark(reason), layer if len(overlays) > 1 else ""] for path, reason, layer in paths]
     return Table(
         [Message("view.item"), Message("view.reason"), Message("view.ruleset")],
         rows[:LISTED_ROWS],

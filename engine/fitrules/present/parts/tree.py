@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeGuard
 
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.language import Joined, Message
 from fitrules.core.evaluation.display import as_text
 from fitrules.core.results.explanation import Explanation
@@ -69,7 +70,7 @@ class TreeBuilder:
             self._anchors.setdefault(tree.address, {})[tree.label] = anchor
         remarks = [
             tree.row and Message("view.with-row", row=tree.row),
-            Message("view.from-layer", layer=tree.layer, reason=tree.reason)
+            Message("view.from-layer", layer=tree.layer, reason=remark(tree.reason))
             if tree.reason and layered
             else "",
             *tree.notes,

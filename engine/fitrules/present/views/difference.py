@@ -1,13 +1,14 @@
 """What changed between two rulesets, and what that does to a case."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, permutations
 
 from fitrules.api.ruleset import plan_of
 from fitrules.authoring.audit.findings import Change, Difference, Impact, OutputChange, frames, rulesets_of
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.errors import in_full
-from fitrules.base.language import Joined, Message
+from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.core.results.result import Result, evaluation_of
 from fitrules.present import charts
 from fitrules.present.document import (
@@ -34,8 +35,9 @@ from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.inputs import input_tables
 from fitrules.present.parts.report import pinned, report_of
 from fitrules.present.parts.shares import LISTED_SHARES
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.parts.tree import MOST_STEPS, TreeBuilder
-from fitrules.present.phrases import caveats, headed, of, shown, status, unit_name, with_unit
+from fitrules.present.phrases import caveats, clause, headed, of, shown, status, unit_name, with_unit
 
 _TITLES = {
     "calculation": Message("view.changes-can-alter-numbers"),
@@ -54,15 +56,17 @@ _MOST_TRACED_OUTPUTS = 40
 
 def summary(found: Difference) -> Document:
     blocks: list[Block] = [_identities(found)]
+    paths = {change.path for change in found.changes}
     for aspect, title in _TITLES.items():
         changes = [change for change in found.changes if change.aspect == aspect]
         # What only respells or translates is named, and the long forms show it.
         named = [c for c in changes[:_MOST_CHANGES] if aspect == "notation" or _is_translation(c)]
         spelt = [c for c in changes[:_MOST_CHANGES] if aspect != "notation" and not _is_translation(c)]
-        lines: list[Block] = [Section("", "", [*_group_blocks(group)]) for group in _groups(spelt)]
+        lines: list[Block] = [Section("", "", [*_group_blocks(group, paths)]) for group in _groups(spelt)]
         lines.append(Paragraph(apart(change.path for change in named)))
         blocks.append(Section(aspect, title, [*lines, Paragraph(more_note(len(changes), _MOST_CHANGES))]))
-    return Document([*blocks, *impact_tables(found, LISTED_OF_MANY), Paragraph(_verdict(found))])
+    blocks += [*impact_tables(found, LISTED_OF_MANY), *read_in_brief(found.tables_read)]
+    return Document([*blocks, Paragraph(_verdict(found))])
 
 
 def _is_translation(change: Change) -> bool:
@@ -88,7 +92,7 @@ def reference(found: Difference) -> Document:
                 *(ABSENT if side is None else Code(value_text(side)) for side in (one.old, one.new)),
                 unit_name(one.unit),
                 _reach(one),
-                one.reason,
+                remark(one.reason),
             ]
             for one in found.changes
             if one.aspect == aspect
@@ -141,8 +145,24 @@ def _narrowed(change: Change) -> Change:
     return replace(change, old=gone or None, new=come or None)
 
 
-def _group_blocks(changes: list[Change]) -> Iterator[Block]:
-    changes = [_narrowed(change) for change in changes]
+def _for_its_reader(change: Change, paths: set[str]) -> Change:
+    """In Chinese, a clause is translated, and the English of a text that changed in both is left out."""
+
+    def spared(text: str) -> str:
+        return Translated({"en": text, "zh": worded(Message("view.english-text"), "zh")})
+
+    if change.path.endswith("/en") and change.path.removesuffix("en") + "zh" in paths:
+        shown_as: Callable[[str], str] = spared
+    elif change.path.endswith("/source"):
+        shown_as = clause
+    else:
+        return change
+    old, new = (shown_as(side) if isinstance(side, str) else side for side in (change.old, change.new))
+    return replace(change, old=old, new=new)
+
+
+def _group_blocks(changes: list[Change], paths: set[str]) -> Iterator[Block]:
+    changes = [_for_its_reader(_narrowed(change), paths) for change in changes]
 
     def is_short(change: Change) -> bool:
         return not change.path.endswith("aliases") and all(
@@ -169,7 +189,7 @@ def _group_blocks(changes: list[Change]) -> Iterator[Block]:
     for word, text in (
         (Message("view.reaches"), _reach(changes[0])),
         (Message("audit.from-base"), changes[0].base),
-        (Message("view.reason"), changes[0].reason),
+        (Message("view.reason"), remark(changes[0].reason)),
     ):
         yield Paragraph(text and run("  ", of(word, text)))
 
@@ -185,7 +205,7 @@ def _change_tables(changes: Sequence[Change]) -> Iterator[Table]:
                 [Named(one.title, one.path), value_text(one.old), value_text(one.new), unit_name(one.unit)]
                 for one in group
             ]
-            why = of(Message("view.reason"), group[0].reason) if group[0].reason else no_reason
+            why = of(Message("view.reason"), remark(group[0].reason)) if group[0].reason else no_reason
             reach = _reach(group[0]) and Message("view.within-reach", outputs=_reach(group[0]))
             yield Table(headers, rows, "tvvw", title, apart([cut, why, reach], "\n"))
             title = cut = ""
@@ -221,9 +241,12 @@ def report(found: Difference, command: Sequence[str]) -> Document:
                 "inputs",
                 Message("view.inputs"),
                 [
-                    table
-                    for _, last in sides[-1:]
-                    for table in input_tables(evaluation_of(last), listings_of(last))
+                    *read_in_full(found.tables_read),
+                    *(
+                        table
+                        for _, last in sides[-1:]
+                        for table in input_tables(evaluation_of(last), listings_of(last))
+                    ),
                 ],
             ),
             assumptions_section(found.warnings, [*_assumed(sides)]),

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fitrules.authoring.reference.catalogue import INDEX, Entry, Selection
 from fitrules.authoring.reference.excerpt import Excerpt
+from fitrules.authoring.reference.remarks import remark
 from fitrules.base.language import Message, Translated
 from fitrules.core.rules.folder import SECTIONS
 from fitrules.present.document import Block, Code, Document, Paragraph, Section, Table, apart, run
@@ -141,7 +142,7 @@ def _with_front(found: Excerpt, blocks: Sequence[Block]) -> Document:
         about.append(
             (
                 Message("view.publication"),
-                apart((exact(source.get(f)) for f in ("title", "publisher", "year", "note")), "; "),
+                apart((remark(exact(source.get(f))) for f in ("title", "publisher", "year", "note")), "; "),
             )
         )
     about += [(Message("view.note"), caveat.title) for caveat in found.catalogue.section("caveats")]
@@ -169,7 +170,7 @@ def _changes(describe: Describer) -> Section:
         if len(paths) > MOST_PATHS:
             entries = {entry: entry for entry in entries.values()}
         touched = apart(Code(path, entry) for path, entry in entries.items())
-        blocks += [Paragraph(of(Code(layer), reason)), facts([(Message("view.path"), touched)])]
+        blocks += [Paragraph(of(Code(layer), remark(reason))), facts([(Message("view.path"), touched)])]
     return Section("", Message("view.changes"), blocks)
 
 
