@@ -106,10 +106,11 @@ class _Censor:
         def rest(row: Sequence[str]) -> list[str]:
             return [cell for at, cell in enumerate(row) if at not in gone]
 
+        is_bare = bool(gone) and len(table.align) - len(gone) < 2
         return replace(
             table,
             headers=rest(table.headers),
-            rows=[row for row in map(rest, table.rows) if not self.finds(*row)],
+            rows=[row for row in map(rest, table.rows) if not (is_bare or self.finds(*row))],
             align="".join(rest(table.align)),
             footer=rest(table.footer),
             note="" if self.finds(table.note) else table.note,

@@ -63,7 +63,11 @@ def _hottest(result: Assessment) -> Metric:
 def _limits(result: Assessment) -> Iterator[str]:
     """What a reader who stops at this page must still know."""
     whole = result.reliability
-    beyond = [text.arguments["cause"] for text in whole.extrapolated if isinstance(text, Message)]
+    beyond = [
+        Message("report.quoted", text=text.arguments["cause"])
+        for text in whole.extrapolated
+        if isinstance(text, Message)
+    ]
     if len(beyond) > _MOST_NAMED:
         beyond[_MOST_NAMED:] = [Message("view.more", count=len(beyond) - _MOST_NAMED)]
     if beyond:

@@ -93,13 +93,13 @@ def _hashes(rulesets: Sequence[Pinned], files: Mapping[str, str]) -> Table:
 
 def _publications(rulesets: Sequence[Pinned]) -> Table:
     entries = (entry for _, plan in rulesets for entry in plan.document.get("sources", ()))
-    rows = (
-        tuple(str(entry.get(name, "")) for name in ("title", "publisher", "year", "note"))
-        for entry in entries
-    )
+    notes: dict[tuple[str, ...], dict[str, None]] = {}
+    for entry in entries:
+        work = tuple(str(entry.get(name, "")) for name in ("title", "publisher", "year"))
+        notes.setdefault(work, {})[entry.get("note", "")] = None
     return Table(
         [Message("view.title"), Message("view.publisher"), Message("view.year"), Message("view.note")],
-        [*dict.fromkeys(rows)],
+        [(*work, " ".join(texts).strip()) for work, texts in notes.items()],
         "ttwt",
         Message("view.publications"),
     )
