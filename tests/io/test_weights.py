@@ -26,6 +26,24 @@ def test_a_doubtful_name_is_pointed_out_unless_it_has_a_quantity(tmp_path):
     assert codes(parts(text_file(tmp_path, f"name,{COLUMNS},quantity\nQ1-4,{CELLS},4\n"))) == []
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "warning"),
+    [
+        ("Bedarf", "4 Stk", "possible-input"),
+        ("配置", "4支", "possible-input"),
+        ("Mult", "x4", "possible-input"),
+        ("单位", "kW", "possible-unit"),
+        ("Dim", "mW", "possible-unit"),
+        ("单位", "W", ""),
+        ("单位", "个", ""),
+        ("Rating", "40A", ""),
+    ],
+)
+def test_amounts_and_units_in_a_column_that_is_not_read(tmp_path, header, cell, warning):
+    result = parts(text_file(tmp_path, f"name,{COLUMNS},{header}\nQ1,{CELLS},{cell}\n"))
+    assert codes(result) == [*filter(None, [warning]), "ignored-columns"]
+
+
 def test_parts_that_are_not_fitted_are_pointed_out(tmp_path):
     path = text_file(tmp_path, f"name,{COLUMNS},Variant\nQ1,{CELLS},\nQ2,{CELLS},DNP\n")
     assert "not-fitted" in codes(parts(path))
@@ -38,6 +56,9 @@ def test_parts_that_are_not_fitted_are_pointed_out(tmp_path):
     [
         ([f"6月13日{hour}时30分" for hour in range(8, 18)], ["unread-times"]),
         (["25%", "60%", "15%"], ["possible-input"]),
+        (["90 days", "200 days", "75 days"], ["possible-input"]),
+        (["2160 Std.", "4400 Std.", "2200 Std."], ["possible-input"]),
+        (["3 m", "12 m", "5 m"], []),
         ([1010 + hour % 3 for hour in range(24)], []),
     ],
 )

@@ -24,7 +24,7 @@ def parts_named(name: str) -> int:
     name = unicodedata.normalize("NFKC", name)
     if found := _TIMES.fullmatch(name):
         return max(int(found[1]), 1)
-    count, last, prefixes = 0, 0, set()
+    count, last, prefixes = 0, 0, set[str]()
     for word in filter(None, _GAP.split(_TO.sub("-", name.strip()))):
         # In `Q7,8,9` the letters carry on.
         if word.isdecimal() and len(prefixes) == 1 and re.search("[,、]", name) and 0 < int(word) - last < 20:
@@ -67,7 +67,7 @@ def perhaps_several(names: Sequence[str]) -> list[int]:
 
 
 def not_semiconductors(names: Sequence[str]) -> list[str]:
-    """Among designators of transistors, those with the usual letters of passive parts and connectors."""
+    """Among designators of transistors, those with the usual letters of passive parts, connectors and ICs."""
     if not any(re.match(r"(Q|VT)\d", name) for name in names):
         return []
-    return [name for name in names if re.match(r"[RCLJF]\d+\b", name)]
+    return [name for name in names if re.match(r"([RCLJFU]|IC)\d+\b", name)]

@@ -5,13 +5,14 @@ The values decide. A header can only strengthen the case, or rule it out by its 
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.names import name_key, without_brackets
-from fitrules.io.units import conversion, is_unit
+from fitrules.io.units import ANY_UNIT, conversion, is_unit
 
 GRADES: tuple[Evidence, ...] = (None, "weak", "strong", "clear")
 
@@ -22,6 +23,8 @@ _HOW_LONG = re.compile(r"(dwell |total )?(time|length|period|span)|时间|时长
 _SAYS_NOTHING = re.compile(
     r"[^\W\d]*[\W_]*\d+|[a-z]{0,2}|[^aeiou\W\u0080-\uffff]+|(col(umn)?|var|field)[\W_]*\w?", re.I
 )
+_AMOUNT = re.compile(r"[x\u00d7]?(\d[\d.,]*) ?(%|[^\W\d]{0,8})\.?")
+_ABOUT_UNITS = re.compile(r"units?|uom|einheit|单位", re.I)
 _YES_OR_NO = {"0", "1", "yes", "no", "y", "n", "true", "false", "是", "否"}
 _LONGEST_NAME = 5  # words
 
@@ -31,6 +34,7 @@ def evidence(
 ) -> Evidence:
     """How far `column` looks like `field`, whose `names` are keys as `name_key` makes them."""
     title, remarks = without_brackets(column.header)
+    column = as_amounts(column) if field.is_weight else column
     is_named = _mentions(title, names) or (field.is_weight and asks_amount(title, field))
     is_nameless = _SAYS_NOTHING.fullmatch(title) is not None
     found: list[Evidence] = [field.judge(column) if field.judge else None]
@@ -55,6 +59,29 @@ def evidence(
     if field.is_weight and column.unit == "%" and abs(column.numbers.sum() - 100) < 1:
         found.append("weak")
     return max(found, key=GRADES.index)
+
+
+def as_amounts(column: UnreadColumn) -> UnreadColumn:
+    """Cells such as `90 days`, `4 Stk` and `x4` as numbers, in the unit that they name if it is one."""
+    found = {text: _AMOUNT.fullmatch(text) for text in dict.fromkeys(column.texts) if text}
+    if not all(found.values()) or not np.isnan(column.numbers).all():
+        return column
+    unit = next(filter(is_unit, (one[2] for one in found.values() if one)), "")
+    cells = [one[1] if (one := found.get(text)) else "" for text in column.texts]
+    return replace(column, cells=cells, unit=column.unit or unit)
+
+
+def other_unit(header: str, cells: Collection[str], field: WantedColumn, *, is_beside: bool) -> str:
+    """From a column that holds only units, one that would change the numbers read for `field`."""
+    units = sorted(set(cells) - {""})
+    # Single letters beside a reading are mostly flags of its quality.
+    if not (_ABOUT_UNITS.fullmatch(header) or (is_beside and any(len(unit) > 1 for unit in units))):
+        return ""
+    if field.unit == ANY_UNIT:
+        return units[-1] if is_beside and len(units) > 1 and _ABOUT_UNITS.fullmatch(header) else ""
+    changes = [conversion(unit, field) if is_unit(unit) else None for unit in units]
+    changed = (unit for unit, change in zip(units, changes, strict=True) if change and change.changes)
+    return next(changed, "") if None not in changes else ""
 
 
 def other_kinds(column: UnreadColumn, field: WantedColumn) -> tuple[Evidence, str, list[str]]:

@@ -14,7 +14,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number, suggestion
 from fitrules.io.cells import is_unfilled, text_of, values_of
 
-_PIECES = re.compile(r"(?<=\d)\s?(pcs?|ea|x|%|[个只件颗次])$", re.I)
+_PIECES = re.compile(r"(?<=\d)\s?(pcs?|ea|x|[个只件颗次])$", re.I)
 
 FieldType = Literal["number", "integer", "boolean", "choice", "list", "text", "time"]
 Evidence = Literal["clear", "strong", "weak"] | None

@@ -9,10 +9,10 @@ import numpy as np
 from fitrules.base.errors import Notice
 from fitrules.base.language import Message
 from fitrules.core.cases.vocabulary import NAME
-from fitrules.io.cells import quoted, some
+from fitrules.io.cells import quoted, some, text_of
 from fitrules.io.clock import is_rising
 from fitrules.io.designators import not_semiconductors, parts_named, perhaps_several
-from fitrules.io.doubts import GRADES, asks_amount, evidence, other_kinds
+from fitrules.io.doubts import GRADES, as_amounts, asks_amount, evidence, other_kinds, other_unit
 from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.layout import Matching
 from fitrules.io.names import Heading, without_brackets
@@ -34,9 +34,24 @@ class Questions:
 
     def about_columns(self) -> None:
         self._check_near_misses(self._check_unread())
+        self._check_units()
         if self.sample.columns and NAME in self.match.columns and not self.match.faults:
             self._check_names(self.sample.columns[self.match.columns[NAME].position])
             self._check_counts(self.sample.columns[self.match.columns[NAME].position])
+
+    def _check_units(self) -> None:
+        """A column of its own may give the unit of numbers that are read in another."""
+        match = self.match
+        body = self.source.head[match.header.first_row :]
+        bare = [column for column in match.columns.values() if column.field.numeric and not column.unit]
+        for at in match.others if bare else ():
+            known = self.sample.columns.get(at)
+            cells = known.texts if known else [text_of(row[at]) for row in body if at < len(row)]
+            for column in sorted(bare, key=lambda column: abs(column.position + 0.6 - at)):
+                is_beside = column.position == at - 1
+                if unit := other_unit(match.titles[at].shown, cells, column.field, is_beside=is_beside):
+                    match.notices.append(self._doubt("possible-unit", at, unit=unit, input=column.key))
+                    break
 
     def _check_counts(self, names: UnreadColumn) -> None:
         """A row of a parts list may stand for more parts than it is taken to, or for none."""
@@ -154,10 +169,10 @@ class Questions:
                         "possible-input.designators", at, total=total, rows=len(column.texts), **choice
                     )
                 )
-            elif weight and weight in fields and column.unit == "%":
+            elif weight and weight in fields and as_amounts(column).unit == "%":
                 notices.append(self._doubt("possible-input.shares", at, input=weight.name))
             elif weight and weight in fields:
-                total = float(np.nan_to_num(column.numbers, nan=1).sum())
+                total = float(np.nan_to_num(as_amounts(column).numbers, nan=1).sum())
                 notices.append(
                     self._doubt(
                         "possible-input.weight",
@@ -218,6 +233,9 @@ class Questions:
             if reason:
                 match.fault("bad-column.foreign", at, reason=reason, header=title.shown)
             field = self.request.header_names.near_miss(title.text) if reason is None else None
+            # Amounts are no yes or no, however like the header is: Rating is not a slip for operating.
+            if field and field.type == "boolean" and at in self.sample.columns:
+                field = None if (as_amounts(self.sample.columns[at]).numbers > 1).all() else field
             if field and field.name not in chosen and (field.per_phase or field.name not in match.columns):
                 self._ask(at, field)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitrules.io.cells import text_of, values_of
 from fitrules.io.designators import parts_named
 from fitrules.io.fields import UnreadColumn
 from fitrules.io.layout import Matching
@@ -53,11 +52,7 @@ def _columns(match: Matching, block: RowBatch, positions: Sequence[int]) -> dict
     for at in positions:
         title = match.titles[at]
         unit = stated_unit(title.text, match.request.weight or CLOCK) or bare_unit(title.below)
-        cells = block.columns[at]
-        if not is_unit(unit):
-            firsts = values_of(getattr(cells, "iloc", cells)[:3])
-            unit = "%" if any(text_of(cell).endswith("%") for cell in firsts) else ""
-        columns[at] = UnreadColumn(at, title.text, unit, cells, read)
+        columns[at] = UnreadColumn(at, title.text, unit if is_unit(unit) else "", block.columns[at], read)
     read |= {key: columns[column.position] for key, column in match.columns.items()}
     return columns
 

@@ -67,6 +67,16 @@ def test_survivors_in_any_words_are_pointed_out_though_one_left_early(failed, ru
     assert figures(weibull(table, running=[running])) == by_scipy(FAILURES, SURVIVORS)
 
 
+@pytest.mark.parametrize("counts", [[2, 2, 5, 5], [0, 2, 5, 3], [200, 300, 500, 400]])
+def test_whole_numbers_beside_classes_of_life_may_be_counts(counts):
+    assert "could be count" in told(weibull({"life": CLASSES["life"], "Anzahl": counts}))["possible-input"]
+
+
+def test_a_state_noted_in_a_name_is_pointed_out():
+    names = [*"abcdefgh", "i (未失效)", "j (未失效)"]
+    assert "possible-input" in told(weibull({"Probe": names, "life": FAILURES + SURVIVORS}))
+
+
 def test_sockets_and_lots_are_neither_counts_nor_states():
     table = {"life": FAILURES, "socket": [1, 2, 3, 4] * 2, "lot": [*"AABAAABB"]}
     assert "possible-input" not in told(weibull(table))

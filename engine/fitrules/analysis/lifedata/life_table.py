@@ -62,10 +62,13 @@ def _is_count(column: UnreadColumn) -> Evidence:
     counts, life = column.numbers, column.beside.get("life")
     if RUNNING_COUNT in column.beside:
         return "clear" if counts_failures(column) else None
-    if not life or column.unit or not _TALLY.search(fold(column.header)) or not (counts % 1 == 0).all():
+    if not life or column.unit or not ((counts % 1 == 0) & (counts >= 0)).all():
         return None
     steps = np.diff(life.numbers)
     classes = LAST_GOOD in column.beside or (len(steps) > 1 and steps[0] and np.allclose(steps, steps[0]))
+    if not _TALLY.search(fold(column.header)):
+        is_numbering = len(set(np.diff(counts))) < 2
+        return "weak" if classes and len(steps) > 2 and not is_numbering else None
     return "clear" if classes and np.ptp(counts) else "strong"
 
 

@@ -131,7 +131,8 @@ def _doubt(column: UnreadColumn) -> Evidence:
     if any(signs):
         return "strong"
     is_mark = len(words) == 2 and some_lack and max(map(len, words)) <= _LONGEST_MARK
-    return "weak" if are_words and (last or is_mark or _sets_the_last_apart(column)) else None
+    is_noted = any(_is_outright(word) for text in set(column.texts) for word in re.findall(r"[^\W\d]+", text))
+    return "weak" if are_words and (last or is_mark or is_noted or _sets_the_last_apart(column)) else None
 
 
 def _judge(field: str, running: Sequence[str], column: UnreadColumn) -> Evidence:
