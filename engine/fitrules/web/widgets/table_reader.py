@@ -10,6 +10,7 @@ from nicegui import events, ui
 from fitrules.base.language import Message, Translated
 from fitrules.base.text import fold
 from fitrules.io.fields import WantedColumn
+from fitrules.io.units import ANY_UNIT
 from fitrules.present.phrases import unit_name
 from fitrules.web.mappings import keep_mapping, kept_mapping
 from fitrules.web.table_preview import Options, Preview, Reading, preview
@@ -171,7 +172,8 @@ class _Reader:
         select.on_value_change(lambda event: self._map(position, event.value or "", ""))
         if (field := self.fields.get(name)) and field.numeric and field.unit not in ("", "1"):
             unit = ui.input(
-                value=self.shown.units.get(position, ""), placeholder=tab.word(unit_name(field.unit))
+                value=self.shown.units.get(position, ""),
+                placeholder="" if field.unit == ANY_UNIT else tab.word(unit_name(field.unit)),
             )
             unit.props("outlined dense debounce=900").props["prefix"] = tab.say("web.unit")
             unit.on_value_change(lambda event: self._map(position, current, (event.value or "").strip()))
