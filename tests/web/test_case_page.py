@@ -59,6 +59,13 @@ def test_a_mixed_parts_list_becomes_a_report(visit, cli, tmp_path, lang, answers
         expect(user.field(page, key, ".questions")).to_have_count(0)
     expect(user.figure(page, "failure_rate")).to_be_visible()
 
+    warning = page.locator(".side .notice.warning")
+    expect(warning).to_have_count(1)
+    user.open_section(page, {"en": "Life profile", "zh": "寿命剖面"}[lang])
+    user.press(page, "web.values-are-mine")
+    expect(warning).to_have_count(0)
+    page.locator(".tabs button").first.click()
+
     user.save_as(page, f"saved-{lang}", "web.as-workbook")
     user.is_saved(page)
     user.press(page, "web.command")

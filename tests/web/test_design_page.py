@@ -96,6 +96,7 @@ def test_a_datasheet_and_a_profile_give_a_life(visit, server, cli, tmp_path, lan
     saved = cli("assess", f"drive-{lang}.json", "--format", "json", "--lang", lang).json
     assert saved["stages"][0]["chips"][0]["life_years"] == igbt["life_years"]
     assert server.post("assess", file=f"drive-{lang}.json", lang=lang).json == saved
+    assert saved["files"][f"drive-{lang}.json"] in user.downloaded_report(page)
 
 
 def test_a_starter_is_saved_as_a_workbook_and_a_long_run_can_be_cancelled(visit, server, cli):

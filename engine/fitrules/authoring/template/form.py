@@ -43,12 +43,15 @@ class Form:
     required: Collection[str]
     """The keys of the inputs that every row needs."""
     about: Mapping[str, str]
+    description: str
 
     def as_case(self, ref: str) -> dict[str, Any]:
         """The form as a JSON case, with null for each input that is left open."""
         case: dict[str, Any] = {"format_version": FORMAT_VERSION, "ruleset": ref}
         if self.is_example:
             case["description"] = Message("template.example-description")
+        elif self.description:
+            case["description"] = self.description
         if self.about:
             case["about"] = dict(self.about)
         for table in self.tables:
@@ -89,6 +92,7 @@ def build_form(ruleset: Ruleset, *, only: Iterable[str] = (), case: CaseFile | N
         filled and case is None,
         required,
         about_of(plan, case) if case else {},
+        str(case.content.get("description") or "") if case else "",
     )
 
 

@@ -42,7 +42,7 @@ def write_workbook(path: Path, form: Form, ref: str, lang: str) -> None:
     writer = CaseSheets(form, lang, book)
     for table in form.tables:
         if table.level is None:
-            writer.inputs(table, ref)
+            writer.inputs(table, ref, form.description)
         else:
             writer.entity(table, table.level)
     writer.finish(ref)

@@ -53,10 +53,12 @@ async def show_calculation(tab: Tab, explain: Callable[[], Explanation]) -> None
 
 
 async def download_report(
-    tab: Tab, make: Callable[[], object], name: str, command: Sequence[str] = ()
+    tab: Tab, make: Callable[[], object], name: str, command: Sequence[str] = (), customer_copy: bool = False
 ) -> None:
     """`make` gives the result, and `name` is the file's without its suffix."""
-    if report := await tab.attempt(lambda: as_html(views.report(make(), command), tab.lang)):
+    if report := await tab.attempt(
+        lambda: as_html(views.report(make(), command, customer_copy=customer_copy), tab.lang)
+    ):
         with tab.overlay:
             ui.download.content(report.encode(), f"{name}.html", "text/html")
 

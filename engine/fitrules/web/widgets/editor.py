@@ -14,7 +14,7 @@ import fitrules
 from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
 from fitrules.present import views
-from fitrules.present.document import Document, Metric
+from fitrules.present.document import Metric
 from fitrules.web.drafts import Draft, list_drafts, store_draft
 from fitrules.web.jobs import report_progress
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
@@ -125,8 +125,13 @@ class Editor(Generic[Outcome]):
             if key != REPORT:
                 self.build_section(key)
             elif outcome := self.outcome:
+                with ui.element().classes("bar"):
+                    ui.label(self.tab.say("web.customer-copy-help")).classes("muted grow")
+                    self.tab.button(
+                        "web.customer-copy", partial(self._download_report, customer_copy=True), "download"
+                    )
                 view = DocumentView(self.tab)
-                background_tasks.create(view.show(lambda: _preview(outcome.result)), name="preview")
+                background_tasks.create(view.show(partial(views.report, outcome.result)), name="preview")
             else:
                 ui.label(self.tab.say("web.no-result-yet")).classes("muted")
 
@@ -275,15 +280,17 @@ class Editor(Generic[Outcome]):
             words = [self.command, self.draft.file]
             show_command(self.tab, words, [*words, "-o", f"{Path(self.draft.file).stem}.html"])
 
-    async def _download_report(self) -> None:
+    async def _download_report(self, *, customer_copy: bool = False) -> None:
         """From the saved file where there is one, so that the report carries its name and its hash."""
         given: Content | str = self.draft.file if await self._is_on_disk() else self.snapshot()
         command = command_line(self.tab, [self.command, given]) if isinstance(given, str) else ()
-        await download_report(self.tab, partial(self.evaluate, given), self.draft.name, command)
-
-
-def _preview(result: Any) -> Document:
-    return views.report(result) if views.has_report(result) else views.summary(result)
+        await download_report(
+            self.tab,
+            partial(self.evaluate, given),
+            self.draft.name + "-customer" * customer_copy,
+            command,
+            customer_copy,
+        )
 
 
 async def start_editing(tab: Tab, make: Callable[[], Draft]) -> None:

@@ -19,6 +19,7 @@ from fitrules.base.serial import plain
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Rows
 from fitrules.io.case import read_case
+from fitrules.io.cells import BadNumber, CellFault
 from fitrules.web import limits
 from fitrules.web.drafts import Draft
 from fitrules.web.table_preview import Options, Reading
@@ -75,13 +76,32 @@ def _content(ruleset: Ruleset, ref: str, case: CaseFile) -> dict[str, Any]:
     if sum(table.count if isinstance(table, Rows) else len(table) for table in tables) > limits.EDITED_ROWS:
         raise InputError(Notice("over-limit.rows", source=case.origin.file, limit=limits.EDITED_ROWS))
     flat = flat_tables(plan_of(ruleset), case)
+    for row in (row for rows in flat.values() for row in rows):
+        row.update({key: _fault_of(cell) for key, cell in row.items() if isinstance(cell, BadNumber)})
     content = {
         "format_version": FORMAT_VERSION,
         "ruleset": ref,
-        "description": case.content.get("description"),
+        **{key: case.content.get(key) for key in ("description", "about")},
     }
     content[INPUTS] = next(iter(flat.pop(None)), {})
     return dict(plain({key: value for key, value in (content | flat).items() if value}))
+
+
+def _fault_of(cell: BadNumber) -> str:
+    """Not the cell's own text, which away from its column could pass for a number."""
+    try:
+        return str(float(cell))
+    except CellFault as fault:
+        return f"? {fault}"
+
+
+def mark_as_own(draft: Draft, level: str) -> None:
+    """Once no example is left, neither is the description by which results and reports warn of it."""
+    draft.view["examples"] = [other for other in draft.view.get("examples", ()) if other != level]
+    if not draft.view["examples"] and draft.content.get("description") == Message(
+        "template.example-description"
+    ):
+        del draft.content["description"]
 
 
 def as_case(content: Mapping[str, Any]) -> dict[str, Any]:

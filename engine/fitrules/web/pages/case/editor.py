@@ -10,13 +10,14 @@ from typing import Any
 from nicegui import ui
 
 from fitrules.api.ruleset import Ruleset, plan_of
+from fitrules.base import about
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
 from fitrules.web.drafts import Draft
-from fitrules.web.pages.case.content import INPUTS, in_words, table_reading, write_case
+from fitrules.web.pages.case.content import INPUTS, in_words, mark_as_own, table_reading, write_case
 from fitrules.web.pages.case.layout import Layout, Place, Places, rows_meant
 from fitrules.web.pages.case.outcome import CaseOutcome, outcome_of
 from fitrules.web.widgets.documents import show_calculation
@@ -30,6 +31,8 @@ from fitrules.web.widgets.grid import Grid, put
 from fitrules.web.widgets.table_reader import read_table_dialog
 from fitrules.web.workspace import TABLE_SUFFIXES
 
+_TITLE_BLOCK = ":about"
+
 
 async def take_table(tab: Tab, draft: Draft, ruleset: Ruleset, entity: str, file: str) -> bool:
     """Let the user check how a file is read, and put its rows in place of the entity's."""
@@ -39,7 +42,7 @@ async def take_table(tab: Tab, draft: Draft, ruleset: Ruleset, entity: str, file
         return False
     draft.content[entity], draft.view["section"] = accepted[0].value, entity
     draft.view.setdefault("notes", {})[entity] = in_words(accepted[0].notices)
-    draft.view["examples"] = [level for level in draft.view.get("examples", ()) if level != entity]
+    mark_as_own(draft, entity)
     return True
 
 
@@ -58,7 +61,10 @@ class CaseEditor(Editor[CaseOutcome]):
         entities = sorted(
             self.layout.entities.values(), key=lambda one: (not one.required, not one.parent, one.axis)
         )
-        return {entity.name: entity.label for entity in entities} | {INPUTS: Message("web.common-inputs")}
+        return {entity.name: entity.label for entity in entities} | {
+            INPUTS: Message("web.common-inputs"),
+            _TITLE_BLOCK: Message("web.section-about"),
+        }
 
     def evaluate(self, given: Content | str) -> Result:
         return self.ruleset.evaluate(given)
@@ -98,6 +104,9 @@ class CaseEditor(Editor[CaseOutcome]):
 
     def build_section(self, key: str) -> None:
         tab, view = self.tab, self.draft.view
+        if key == _TITLE_BLOCK:
+            self._build_title_block()
+            return
         if key in view.get("examples", ()):
             with ui.element().classes("bar notice warning"):
                 ui.label(tab.say("web.example-values")).classes("grow")
@@ -110,7 +119,8 @@ class CaseEditor(Editor[CaseOutcome]):
         self._mark()
 
     def _own(self, level: str) -> None:
-        self.draft.view["examples"].remove(level)
+        mark_as_own(self.draft, level)
+        self.changed()
         self.store()
         self.show_section(level)
         self.recompute()
@@ -124,10 +134,17 @@ class CaseEditor(Editor[CaseOutcome]):
         put(values, key, value)
         self.changed()
 
+    def _build_title_block(self) -> None:
+        content, given = self.draft.content, self.draft.content.setdefault("about", {})
+        ui.label(self.tab.say("web.description-help")).classes("muted")
+        fields = [Field(key, Message(label)) for key, label in about.LABELS.items()]
+        Form(self.tab, fields, given, partial(self._set, given))
+        Form(
+            self.tab, [Field("description", Message("web.description"))], content, partial(self._set, content)
+        )
+
     def _build_form(self) -> Form:
-        content, values = self.draft.content, self.draft.content.setdefault(INPUTS, {})
-        about = Field("description", Message("web.description"), help=Message("web.description-help"))
-        Form(self.tab, [about], content, partial(self._set, content))
+        values = self.draft.content.setdefault(INPUTS, {})
         ui.label(self.tab.say("web.common-help")).classes("muted")
         form = Form(self.tab, self._fields(INPUTS), values, partial(self._set, values))
         field_picker(
@@ -265,7 +282,8 @@ class CaseEditor(Editor[CaseOutcome]):
         self.build_figures(outcome.metrics, self._explain)
         if examples := [sections[level] for level in self.draft.view.get("examples", ())]:
             ui.label(tab.say("web.rests-on-example", tables=examples)).classes("notice warning")
-        self.list_notices(outcome.warnings, "warning", self._go_to)
+        warnings = [one for one in outcome.warnings if not (examples and one.code == "example-left")]
+        self.list_notices(warnings, "warning", self._go_to)
         for title, shares in outcome.shares:
             build_shares(tab, title, shares, self._explain)
 
