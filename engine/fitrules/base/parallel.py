@@ -10,6 +10,7 @@ from fitrules.base.errors import InputError, Notice
 _Task = TypeVar("_Task")
 _Done = TypeVar("_Done")
 _MOST_USEFUL_THREADS = 8
+_ROWS_WORTH_THREADS = 50_000
 
 
 def thread_count(requested: int | None) -> int:
@@ -19,6 +20,11 @@ def thread_count(requested: int | None) -> int:
     if requested < 1:
         raise InputError(Notice("bad-option.thread-count", count=requested))
     return requested
+
+
+def threads_for(rows: int, threads: int) -> int:
+    """How many threads are worth starting for a pass over a table's columns."""
+    return threads if rows > _ROWS_WORTH_THREADS else 1
 
 
 def map_in_threads(work: Callable[[_Task], _Done], tasks: Sequence[_Task], threads: int) -> list[_Done]:

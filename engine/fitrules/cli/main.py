@@ -1,5 +1,7 @@
 """The `fitrules` program. Only the module of the command that runs is imported."""
 
+import atexit
+import gc
 import importlib
 import os
 import re
@@ -46,6 +48,9 @@ def find_command(name: str) -> Command:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
+    if arguments is None:
+        # The process is ours, and collecting its garbage as it ends would take a sixth of a short run.
+        atexit.register(gc.freeze)
     typed, lang = list(sys.argv[1:] if arguments is None else arguments), "en"
     with front_end("cli"):
         try:

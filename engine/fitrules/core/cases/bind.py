@@ -9,7 +9,7 @@ import numpy as np
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.naming import named
-from fitrules.base.parallel import map_in_threads
+from fitrules.base.parallel import map_in_threads, threads_for
 from fitrules.core.arrays import Mask, Point, either, negate, settle
 from fitrules.core.cases.address import Address, locate
 from fitrules.core.cases.bound import BoundCase, BoundTable, Index, Layer, Names, RowFault
@@ -30,7 +30,6 @@ from fitrules.core.rules.plan import Item, Plan
 
 LISTED_ROWS = 10
 """Messages about one fault name this many rows, and count the rest."""
-_ROWS_WORTH_THREADS = 50_000
 
 
 def bind_case(
@@ -185,15 +184,15 @@ class _CaseBinder:
         vocabulary, table = Vocabulary.of(self.plan, entity), self.flat[entity]
         columns = [header for header in table.rows.columns if header not in (NAME, vocabulary.parent_field)]
         items = vocabulary.axis_items | vocabulary.items
+        threads = threads_for(table.rows.count, self.threads)
 
         def convert(header: str) -> Converted:
             field = items[header.partition("@")[0]].field
             assert field is not None
             return convert_column(
-                table.rows.columns[header], field, converter(field, self.plan, self.case.tables)
+                table.rows.columns[header], field, converter(field, self.plan, self.case.tables), threads
             )
 
-        threads = self.threads if table.rows.count > _ROWS_WORTH_THREADS else 1
         seen: dict[tuple[str, int | None], str] = {}
         for header, converted in zip(columns, map_in_threads(convert, columns, threads), strict=True):
             name, at, axis_name = header.partition("@")

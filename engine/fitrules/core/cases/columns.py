@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fitrules.base.parallel import map_in_threads
+
 
 def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
@@ -73,18 +75,18 @@ def _widen(narrow: NDArray[Any]) -> NDArray[np.float64]:
         return np.where(short.astype(narrow.dtype) == narrow, short, wide)
 
 
-def factorize(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
+def factorize(column: Any, threads: int = 1) -> tuple[NDArray[np.intp], list[Any]]:
     """The distinct cells of a column, and each row's place among them. Blank cells are among them."""
     if isinstance(column, list):
         return _factorize_cells(column)
     if _is_arrow(column):
-        return _factorize_arrow(column)
+        return _factorize_arrow(column, threads)
     if isinstance(column, np.ndarray):
         return _factorize_cells(column.tolist())
     if not hasattr(column, "array"):  # An extension array, as `Series.values` may be.
         column = sys.modules["pandas"].Series(column, copy=False)
     if hasattr(column.array, "__arrow_array__") and getattr(column.dtype, "storage", "") == "pyarrow":
-        return _factorize_arrow(column.array.__arrow_array__())
+        return _factorize_arrow(column.array.__arrow_array__(), threads)
     # In a column of objects pandas would take True for 1, and cannot hash lists.
     if column.dtype == object and sys.modules["pandas"].api.types.infer_dtype(column) != "string":
         return _factorize_cells(column.tolist())
@@ -92,15 +94,20 @@ def factorize(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
     return np.asarray(codes, dtype=np.intp), cells.tolist()
 
 
-def _factorize_arrow(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
+def _factorize_arrow(column: Any, threads: int) -> tuple[NDArray[np.intp], list[Any]]:
     arrow = sys.modules["pyarrow"]
     if arrow.types.is_nested(column.type) or arrow.types.is_null(column.type) or not len(column):
         return _factorize_cells(column.to_pylist())
     if _is_constant(column):
         return np.broadcast_to(np.intp(0), len(column)), [column[0].as_py()]
-    encoded = column.dictionary_encode()
-    if isinstance(encoded, arrow.ChunkedArray):
-        encoded = encoded.unify_dictionaries().combine_chunks()
+    step = len(column) if arrow.types.is_dictionary(column.type) else -(-len(column) // threads)
+    parts = map_in_threads(
+        lambda start: column.slice(start, step).dictionary_encode(), range(0, len(column), step), threads
+    )
+    chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
+    encoded = (
+        chunks[0] if len(chunks) == 1 else arrow.chunked_array(chunks).unify_dictionaries().combine_chunks()
+    )
     cells = encoded.dictionary.to_pylist()
     indices = encoded.indices.cast("int64")
     if indices.null_count:

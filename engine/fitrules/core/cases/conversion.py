@@ -48,13 +48,13 @@ def row_finder(table: BoundTable) -> Callable[[Any], Any]:
     return find
 
 
-def convert_column(column: Any, field: Field, convert: Callable[[Any], Any]) -> Converted:
+def convert_column(column: Any, field: Field, convert: Callable[[Any], Any], threads: int = 1) -> Converted:
     short = isinstance(column, list) and len(column) <= _DIRECT
     if field.type == BOOLEAN and (flags := booleans(column)) is not None:
         return Converted(flags)
     if not short and field.type.kind == "number" and (data := numbers(column)) is not None:
         return _checked_numbers(data, field, convert)
-    return convert_cells(column, field.type.blank, convert)
+    return convert_cells(column, field.type.blank, convert, threads)
 
 
 def find_rows(column: Any, table: BoundTable) -> Converted:
@@ -71,9 +71,9 @@ def blanks(column: Any) -> Mask:
     return convert_cells(column, np.False_, lambda cell: np.True_).absent
 
 
-def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any]) -> Converted:
+def convert_cells(column: Any, blank: Any, convert: Callable[[Any], Any], threads: int = 1) -> Converted:
     short = isinstance(column, list) and len(column) <= _DIRECT
-    codes, cells = (np.arange(len(column)), column) if short else factorize(column)
+    codes, cells = (np.arange(len(column)), column) if short else factorize(column, threads)
     return _convert_distinct(codes, cells, blank, convert)
 
 

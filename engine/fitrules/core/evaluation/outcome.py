@@ -74,7 +74,7 @@ class Outcome:
         pieces = self.pieces.get(item.key, ())
         covered = sum(len(piece.variants) * len(piece.positions) for piece in pieces) == shape[0] * rows
         data = np.empty(shape, item.type.blank.dtype) if covered else np.full(shape, item.type.blank)
-        blank = np.ones(shape, bool)
+        blank = np.zeros(shape, bool) if covered else np.ones(shape, bool)
         for piece in pieces:
             positions = piece.positions
             columns = slice(positions.start, positions.stop) if isinstance(positions, range) else positions
@@ -82,7 +82,8 @@ class Outcome:
             data[at] = (
                 piece.data if piece.shown is True else np.where(piece.shown, piece.data, item.type.blank)
             )
-            blank[at] = negate(piece.shown)
+            if not covered or piece.shown is not True:
+                blank[at] = negate(piece.shown)
         return data, blank
 
 

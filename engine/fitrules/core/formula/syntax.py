@@ -1,6 +1,7 @@
 """Parsing formula text within fixed limits, and its canonical form."""
 
 import ast
+import functools
 import math
 import re
 import unicodedata
@@ -86,8 +87,9 @@ def one_line(text: str) -> str:
     return re.sub(r"[\r\n\t]", " ", text).strip()
 
 
+@functools.lru_cache(maxsize=2048)
 def parse(text: str) -> ast.expr:
-    """The syntax tree of a formula, with offsets into `one_line(text)`."""
+    """The syntax tree of a formula, with offsets into `one_line(text)`. It is shared: change only a copy."""
     text = one_line(text)
     if len(text) > MAX_LENGTH:
         raise FormulaError("formula.too-long", count=len(text), limit=MAX_LENGTH)

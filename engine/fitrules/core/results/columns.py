@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.base.language import Joined
+from fitrules.base.parallel import map_in_threads, threads_for
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.evaluation import Evaluation
 from fitrules.core.rules.plan import Item
@@ -58,8 +59,10 @@ def label_columns(evaluation: Evaluation, entity: str) -> dict[str, Any]:
 def value_columns(evaluation: Evaluation, entity: str) -> dict[str, Any]:
     """Each output as an array of variants by rows. One that varies by axis row has a column for each."""
     case, axis, columns = evaluation.case, evaluation.plan.entities.axis, {}
-    for item in output_items(evaluation, entity):
-        data = evaluation.decoded(item, *evaluation.arrays(item))
+    items = output_items(evaluation, entity)
+    threads = threads_for(case.tables[entity].size, evaluation.job.threads)
+    arrays = map_in_threads(lambda item: evaluation.decoded(item, *evaluation.arrays(item)), items, threads)
+    for item, data in zip(items, arrays, strict=True):
         if entity == axis:
             columns[item.name] = data[:, :, 0]
         elif axis and item.space.by_axis:
