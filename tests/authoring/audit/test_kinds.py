@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import fitrules
+from tests.authoring import heaters
 from tests.authoring.heaters import cases, first, item, saved, second, with_grids
 from tests.core.rules.folders import change, overlay
 
@@ -184,3 +185,15 @@ def test_whatever_changes_a_result_was_classed_as_able_to(tmp_path, files):
                 seen.update(change.aspect for change in found if now)
         seen["harmless"] += kinds == {"labels"}
     assert all(seen[aspect] for aspect in ("calculation", "reading", "meaning", "harmless")), seen
+
+
+def test_labels_that_address_a_cell_cannot_be_swapped_unnoticed(tmp_path):
+    new = heaters.with_grids()
+    new["ruleset"]["version"] = "2.1.0"
+    columns = new["tables/kinds"]["columns"]
+    for one, other in ((columns["rate"], columns["mass"]), (new["tables/derating"], new["tables/finishes"])):
+        one["label"], other["label"] = other["label"], one["label"]
+    sides = [fitrules.load(heaters.saved(tmp_path, files)) for files in (heaters.with_grids(), new)]
+    case, cell = {"parts": [{"kind": "film", "load": 15}]}, {"kinds[film].Base rate": 40}
+    assert [side.evaluate(case, set=cell).outputs["total"] for side in sides] == [2700, 1350]
+    assert [change.aspect for change in fitrules.diff(*sides).changes] == ["reading"] * 4

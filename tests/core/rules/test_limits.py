@@ -4,6 +4,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from fitrules import RulesetError
 from fitrules.core.rules import folder as limits
 from tests.core.rules.folders import LABEL, write
 from tests.core.rules.messages import messages
@@ -172,3 +173,12 @@ def test_a_link_out_of_the_folder(tiny, tmp_path, link):
 def test_a_link_to_nothing(tiny):
     (tiny / "more.json").symlink_to("more.json")
     assert messages(tiny) == "more.json: no such file\n"
+
+
+@pytest.mark.parametrize("in_lists", [False, True])
+def test_a_category_counts_for_every_row_that_has_it(tmp_path, in_lists):
+    cells = pa.DictionaryArray.from_arrays([0] * 700, ["x" * 100_000])
+    cells = pa.ListArray.from_arrays(list(range(701)), cells) if in_lists else cells
+    pq.write_table(pa.table({"note": cells}), tmp_path / "t.parquet")
+    with pytest.raises(RulesetError, match="unpacks to more than 64 MiB"):
+        limits.read_parquet(tmp_path / "t.parquet")

@@ -129,15 +129,25 @@ def _is_shown(plan: Plan, edit: Edit) -> bool:
 
 
 def _is_taken(edit: Edit, old: Plan, new: Plan) -> bool:
-    """Whether a name is also another item's, before or after. An address may use it for either."""
+    """Whether a name is also another's, before or after. An address may use it for either."""
     words = set(map(fold, [*_texts(edit.old), *_texts(edit.new)]))
     return any(
         fold(word) in words
         for plan in (old, new)
-        for item in plan.items.values()
-        if item.key != edit.steps[1]
-        for word in _texts([item.name, item.spec["label"], item.spec.get("aliases")])
+        for name, spec in _others_named(edit.steps, plan)
+        for word in _texts([name, spec["label"], spec.get("aliases")])
     )
+
+
+def _others_named(steps: tuple[str, ...], plan: Plan) -> Iterator[tuple[str, Spec]]:
+    yield from ((item.name, item.spec) for item in plan.items.values() if item.key != steps[1])
+    if steps[0] == "tables":
+        tables = plan.document["tables"]
+        if steps[2:3] == ("columns",):
+            named, own = tables.get(steps[1], {}).get("columns", {}), steps[3]
+        else:
+            named, own = tables | plan.document["entities"], steps[1]
+        yield from ((name, spec) for name, spec in named.items() if name != own)
 
 
 def _texts(value: Any) -> Iterator[str]:

@@ -188,12 +188,24 @@ def read_parquet(file: Path) -> tuple[list[dict[str, Any]], int]:
             rows, size = [], 0
             # Small batches, because one long text repeated in every row is tiny on disk.
             for batch in reader.iter_batches(batch_size=min(256, 4 * MAX_TABLE_BYTES // (unpacked + 1) + 1)):
-                if (size := size + batch.nbytes) > MAX_TABLE_BYTES:
+                if (size := size + sum(map(_unpacked_size, batch.columns))) > MAX_TABLE_BYTES:
                     raise too_large
                 rows += batch.to_pylist()
     except (pa.ArrowException, OSError, OverflowError, ValueError) as error:
         raise _fault(file, "file.ruleset-parquet", detail=str(error)) from None
     return [{column: cell for column, cell in row.items() if cell is not None} for row in rows], size
+
+
+def _unpacked_size(cells: Any) -> int:
+    """A column of categories holds each text once, but every row gets a copy of it."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_dictionary(cells.type) and not pa.types.is_primitive(cells.type.value_type):
+        return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
+    if pa.types.is_struct(cells.type):
+        return sum(map(_unpacked_size, cells.flatten()))
+    return _unpacked_size(cells.values) if pa.types.is_nested(cells.type) else int(cells.nbytes)
 
 
 def _fault(file: Path, code: str, **arguments: Any) -> RulesetError:
