@@ -175,6 +175,9 @@ def _rebuilt(container: Any, field: str, steps: Steps, edit: Edit) -> Any:
         kept = container if rest else _with_field(container, edit.displaced, None)
         return _with_field(kept, step, _rebuilt(container.get(step), step, rest, edit))
     names = element_names(container, field)
+    if field == "cases" and step.isdigit():
+        # Cases that were compared by number go by it still, though one side or an earlier edit names them.
+        step = names[int(step) - 1]
     if step not in names:
         place = max((names.index(name) + 1 for name in edit.after if name in names), default=0)
         return [*container[:place], edit.new, *container[place:]]
