@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import fitrules
 from tests.web.serving import ROOT
 
 DESKTOP = json.loads((ROOT / "examples/desktop.json").read_bytes())
@@ -30,7 +31,13 @@ def test_each_reply_is_what_the_command_prints(server, cli, lang):
     assert server.post("diff", old="skim63", new="lesit", lang=lang).json == printed(
         "diff", "skim63", "lesit"
     )
-    assert server.request("GET", "/api/v1/rulesets", lang=lang).json == printed("list")
+    assert server.request("GET", "/api/v1/rulesets", lang=lang).json == printed("list", "--all")
+
+
+def test_a_design_is_explained_as_the_command_explains_it(server, cli):
+    design, address = fitrules.design_template("boost-stage", "api-design.json"), "chips[igbt].switching_loss"
+    expected = cli("explain", "api-design.json", address, "--format", "json").json
+    assert server.post("explain", design, address=address).json == expected
 
 
 def test_a_ruleset_describes_its_inputs(server):

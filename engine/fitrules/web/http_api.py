@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query, Request, Response
@@ -9,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 import fitrules
+from fitrules.analysis.converter.source import is_design
 from fitrules.api.opening import ruleset_named_by
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.jsonfile import parse_json
@@ -70,6 +72,9 @@ def http_api(workspace: Workspace) -> FastAPI:
         case, ref = (case, ref) if ref else ruleset_named_by(case)
         return workspace.load(ref).evaluate(case, set=_pairs(settings), **options)
 
+    def assessed(design: Any, settings: list[str] | None) -> fitrules.Assessment:
+        return fitrules.assess(design, set=_pairs(settings), search_path=workspace.search_path)
+
     @api.get("/rulesets")
     async def rulesets(lang: Lang = "en") -> Response:
         """The rulesets that can be loaded by name."""
@@ -108,13 +113,20 @@ def http_api(workspace: Workspace) -> FastAPI:
         settings: Settings = None,
         lang: Lang = "en",
     ) -> Response:
-        """The calculation behind one value of a case."""
+        """The calculation behind one value of a case or a design."""
         body = await request.body()
 
         def work() -> Any:
-            result = evaluated(_given(body, file), ruleset, settings)
-            tree = result.explain(address, depth=depth)
-            return {"format_version": RESULT_FORMAT, "ruleset": result.ruleset, **tree.to_dict(lang)}
+            given = _given(body, file)
+            if not ruleset and (
+                is_design(Path(file)) if file else "stages" in given and "ruleset" not in given
+            ):
+                design = assessed(given, settings)
+                source, tree = design.ruleset_of(address), design.explain(address, depth=depth)
+            else:
+                result = evaluated(given, ruleset, settings)
+                source, tree = result.ruleset, result.explain(address, depth=depth)
+            return {"format_version": RESULT_FORMAT, "ruleset": source, **tree.to_dict(lang)}
 
         return await reply(lang, work)
 
@@ -139,9 +151,7 @@ def http_api(workspace: Workspace) -> FastAPI:
         body = await request.body()
         return await reply(
             lang,
-            lambda: fitrules.assess(
-                _given(body, file), set=_pairs(settings), search_path=workspace.search_path
-            ),
+            lambda: assessed(_given(body, file), settings),
         )
 
     @api.exception_handler(RequestValidationError)
