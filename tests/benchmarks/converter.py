@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 import fitrules
 from tests.analysis.converter.designs import design, saved
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import ratio, row, timed
 
 YEAR = 365 * 86400
 MEASURED = """
@@ -58,7 +58,7 @@ def operating_point():
 
 
 def main(samples=YEAR):
-    print(f"assess, an operating point with its life: {1000 * operating_point():.0f} ms (goal 50)")
+    row("One operating point with its life", "", f"{1000 * operating_point():.0f} ms", "under 50 ms")
     if sys.platform != "linux":
         return
     with tempfile.TemporaryDirectory() as name:
@@ -67,8 +67,8 @@ def main(samples=YEAR):
         content = design({"name": "year", "file": "load.parquet"}, models="skim63")
         saved(content, folder)
         (ours, peak), (plain, _) = measured(folder / "design.json"), measured(folder / "temp.parquet")
-    print(f"assess, {samples:.3g} samples: {ours / plain:.1f} x the time of lifetime (goal 8), {ours:.1f} s")
-    print(f"assess, {samples:.3g} samples: {peak:.2f} GiB at most (goal 1)")
+    ratio(f"`assess`, {samples:,} samples of noisy current", "`lifetime`", ours, plain, "at most 8")
+    row("The same, peak memory", "", f"{peak:.2f} GiB", "under 1 GiB")
 
 
 if __name__ == "__main__":

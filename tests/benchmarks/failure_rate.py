@@ -3,11 +3,14 @@
 import tempfile
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 import fitrules
+from fitrules.core import arrays, slabs
+from fitrules.core.evaluation import layers, operators
 from tests.benchmarks import baselines
 from tests.benchmarks.timing import fastest, ratio
 from tests.core.rules.device import curve, model
@@ -21,6 +24,20 @@ def device_rates(ruleset, tables, threads, **options):
     return result.table("devices")["failure_rate"].to_numpy()
 
 
+def without_slabs(job):
+    with (
+        patch.object(slabs, "join", slabs.stack),
+        patch.object(arrays, "join", slabs.stack),
+        patch.object(layers, "join", slabs.stack),
+    ):
+        return job()
+
+
+def without_reuse(job):
+    with patch.object(operators, "_is_spare", lambda array: False):
+        return job()
+
+
 def compare(work, ruleset, tables, tenth, by_hand, targets, repeats):
     """Check that all sides agree, print their ratios, and return NumPy's time."""
     jobs = [partial(by_hand, **tables), *(partial(device_rates, ruleset, tables, n) for n in (1, 2))]
@@ -31,6 +48,10 @@ def compare(work, ruleset, tables, tenth, by_hand, targets, repeats):
     ratio(f"{work}, two threads", "NumPy", two, numpy, targets[0])
     ratio("The same, one thread", "NumPy", one, numpy, targets[1])
     ratio("The same, one thread", "A tenth of the rows", one, small, "at most 12")
+    ratio("The same without slabs", "With them", *fastest(3, partial(without_slabs, jobs[1]), jobs[1]))
+    ratio(
+        "The same without reused buffers", "With them", *fastest(3, partial(without_reuse, jobs[1]), jobs[1])
+    )
     return numpy
 
 
@@ -86,7 +107,7 @@ def curve_look_up(count, repeats):
     ratio(work, "SciPy's `RegularGridInterpolator`", *fastest(repeats, ours, theirs))
 
 
-def main(devices=1_000_000, repeats=9):
+def main(devices=1_000_000, repeats=7):
     ruleset = fitrules.load(RULESET)
     discrete(ruleset, devices, repeats)
     modules(ruleset, devices // 10, repeats)

@@ -19,7 +19,7 @@ import rainflow
 
 from fitrules.analysis.wearout.cycles import count_cycles
 from fitrules.analysis.wearout.rainflow import BLOCK, RainflowCounter
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import row, timed
 
 # The peak that getrusage gives would include that of this process, from before the exec.
 MEASURED_COMMAND = """
@@ -121,19 +121,19 @@ def lifetime_memory(size):
 
 
 def main(samples=10_000_000):
-    for signal in (noise, random_walk):
-        ratio = against_rainflow(signal(samples))
-        print(f"count_cycles, {signal.__name__}: {ratio:.1f} x as fast as rainflow (goal 8)")
     if importlib.util.find_spec("pylife"):
         counter, call = against_pylife(noise(samples))
-        print(f"rainflow with heating times, noise: {counter:.2f} x the time of pylife (goal 1.5)")
-        print(f"count_cycles, with its checks and its sorted table: {call:.2f} x the time of pylife")
-    for signal in (constant_amplitude, hourglass):
-        ratio = growth(signal, samples)
-        print(f"count_cycles, {signal.__name__}: 10 x the samples take {ratio:.1f} x the time (linear is 10)")
+        row("Rainflow with heating times, on noise", "pylife's counter", f"{counter:.2f}", "at most 1.5")
+        row("`count_cycles`, with its checks and its sorted table", "pylife's counter", f"{call:.2f}")
+    for name, signal in (("noise", noise), ("a random walk", random_walk)):
+        times = against_rainflow(signal(samples // 2))
+        row(f"The `rainflow` package, on {name}", "`count_cycles`", f"{times:.1f}", "at least 8")
+    for name, signal in (("a constant amplitude", constant_amplitude), ("an hourglass", hourglass)):
+        times = growth(signal, samples)
+        row(f"`count_cycles`, on {name}", "A tenth of the samples", f"{times:.1f}", "linear: about 10")
     if sys.platform == "linux":
         peak = lifetime_memory(10 * samples)
-        print(f"lifetime, {10 * samples:.0e} samples of noise from Parquet: {peak:.2f} GiB at most (goal 1)")
+        row(f"`lifetime`, {10 * samples:,} samples of noise", "", f"{peak:.2f} GiB", "under 1 GiB")
 
 
 if __name__ == "__main__":
