@@ -75,7 +75,9 @@ def test_one_sample_above_the_rated_temperature_is_found():
     peak = chips(fitrules.assess(design(table)))["igbt"].max_temp
     for rating, expected in ((peak - 0.1, ["igbt-above-rating"]), (peak + 0.1, [])):
         warnings = fitrules.assess(design(table, rated_junction_temp=rating)).warnings
-        assert [warning.code for warning in warnings if warning.code != "draft"] == expected
+        assert [
+            warning.code for warning in warnings if warning.code not in ("draft", "coarse-sampling")
+        ] == expected
 
 
 def test_explain_follows_a_loss_to_its_curve(device):

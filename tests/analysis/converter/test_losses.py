@@ -98,3 +98,20 @@ def test_values_at_25_degrees_make_the_drop_linear_in_temperature():
 def test_the_exponents_are_reported_as_defaults():
     defaults = {entry.name: entry.value for entry in fitrules.assess(design()).stages[0].defaults}
     assert defaults.items() >= {"igbt_voltage_exponent": 1.35, "diode_energy_coefficient": 0.006}.items()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "code"),
+    [
+        ({"turn_on_energy": 0.0135, "turn_off_energy": 0.0235}, "unlikely-energy"),
+        ({"turn_on_energy": 13500, "turn_off_energy": 23500}, "unlikely-energy"),
+        ({"igbt_resistance": 0.00075}, "igbt-unlikely-resistance"),
+        ({"diode_resistance": 0.00075}, "diode-unlikely-resistance"),
+        ({"topology": "boost", "duty": 0.2, "input_voltage": 100}, "duty-disagrees"),
+        ({"topology": "buck", "duty": 0.8, "output_voltage": 100}, "duty-disagrees"),
+        ({"topology": "boost", "duty": 0.8, "input_voltage": 100}, None),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(inputs, code):
+    codes = {notice.code for notice in fitrules.assess(design(thermal=HELD, **inputs)).warnings}
+    assert codes - {"given-wins"} == {code} - {None}

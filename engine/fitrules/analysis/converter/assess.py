@@ -13,7 +13,7 @@ from fitrules.analysis.converter.settings import with_settings
 from fitrules.analysis.converter.stage import assess_stage
 from fitrules.analysis.converter.year import OPERATING_POINT, all_year, uses_of
 from fitrules.api.ruleset import SearchPath
-from fitrules.base.errors import InputError
+from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.rows import tables_read
 
 
@@ -41,7 +41,7 @@ def assess(
 
 def _assessed(opened: Design) -> Assessment:
     content, specs = opened.content, opened.content.get("profiles") or [OPERATING_POINT]
-    climate, climate_notices = opened.climate()
+    climate, climate_notices, weather = opened.climate()
     stages, origins, notices = [], [], [*invented_warnings(opened), *opened.notices, *climate_notices]
     for stage_spec in content["stages"]:
         device = opened.ruleset(stage_spec["device"])
@@ -55,6 +55,10 @@ def _assessed(opened: Design) -> Assessment:
             # A missing input may stand in a column that was not understood.
             lacks = any(fault.code == "missing" for fault in error.problems)
             hints = [notice for notice in remarks if lacks and notice.code == "ignored-columns"]
+            if climate and any(
+                one.code == "missing" and one.where.endswith(".ambient_temp") for one in error.problems
+            ):
+                hints.append(Notice("missing.air-for-the-coolant", where="climate"))
             raise InputError([*error.problems, *hints]) from None
         stages.append(stage)
         origins += [profile.origin for profile in profiles]
@@ -71,7 +75,7 @@ def _assessed(opened: Design) -> Assessment:
         defaults=() if "runs_per_year" in specs[0] else (all_year(uses[0]),),
         set=opened.settings,
         files=dict(opened.files),
-        tables_read=tables_read(*{id(origin): origin for origin in origins}.values()),
+        tables_read=tables_read(*{id(origin): origin for origin in origins}.values(), weather),
         warnings=tuple(dict.fromkeys([*notices, *found])),
         _design=opened,
         _climate=climate,

@@ -105,8 +105,8 @@ class Assessment(Stamped):
 
         A loss is that of the output period in which the chip is hottest, and a life that of its worst cycle.
         """
-        return explain(self.stages, address, depth, lang)
+        return explain(self.stages, self.reliability.causes, address, depth, lang)
 
     def ruleset_of(self, address: str) -> Identity:
         """The ruleset that `explain` follows for this address."""
-        return ruleset_of(self.stages, address)
+        return ruleset_of(self.stages, self.reliability.causes, address)

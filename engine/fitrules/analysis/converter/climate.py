@@ -1,21 +1,25 @@
 """The weather that a design stands in through the year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fitrules.analysis.converter.device import Columns
-from fitrules.analysis.converter.profile import READ_OPTIONS, in_design_terms
-from fitrules.analysis.wearout.reversals import Floats
+from fitrules.analysis.converter.profile import READ_OPTIONS, Profile, in_design_terms
+from fitrules.analysis.wearout.reversals import Floats, Indices
 from fitrules.base.errors import InputError, Notice
+from fitrules.core.cases.changes import OPERATIONS
+from fitrules.core.cases.rows import Origin
 from fitrules.io.fields import WantedColumn
 from fitrules.io.reader import read_table
 
 HOURS_PER_YEAR = 8760.0
 _TEMP_BIN = 2.0
 _FEWEST_A_DAY = 4
+_SAME_AIR = 1.0
+"""In K, on average."""
 WEATHER_COLUMNS = (
     WantedColumn(
         "ambient_temp",
@@ -30,6 +34,9 @@ WEATHER_COLUMNS = (
     WantedColumn("duration", "number", "h", ("hours",), {"en": "Duration", "zh": "时长"}, is_weight=True),
 )
 _RANGES = {"ambient_temp": (-100.0, 200.0), "humidity": (0.0, 100.0), "duration": (0.0, 1e9)}
+
+Change = tuple[str, str, float]
+"""Of a column of the weather: its name, the sign and the amount."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,22 @@ class Climate:
         hours, sums = np.bincount(band, self.hours), np.bincount(band, self.hours * self.ambient_temp)
         return sums[hours > 0] / hours[hours > 0], hours[hours > 0] / hours.sum()
 
+    def period_at(self, time: Floats) -> Indices:
+        """For seconds from the start of the year."""
+        ends = 3600 * np.cumsum(self.hours)
+        return np.searchsorted(ends[:-1], time % float(ends[-1]), "right")
+
+    def runs_beside(self, profile: Profile, name: str) -> bool:
+        """Whether a profile's column of air temperatures is this very year, so that it has its humidity."""
+        is_a_year = abs(profile.duration / 3600 - HOURS_PER_YEAR) <= 1
+        if not is_a_year or name not in profile.trial or self.days() is None or np.isnan(self.humidity).any():
+            return False
+        apart = 0.0
+        for piece in profile.pieces():
+            beside = self.ambient_temp[self.period_at(piece.time + piece.length / 2)]
+            apart += float(np.abs(piece.columns[name] - beside) @ piece.length)
+        return apart <= _SAME_AIR * profile.duration
+
     def days(self) -> Floats | None:
         """The temperatures with a row for each day, if the periods are a year in even steps within a day."""
         for days in (365, 366):
@@ -55,7 +78,7 @@ class Climate:
         return None
 
 
-def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice]]:
+def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[Notice], Origin]:
     # An EPW file's rows are all of one length, and its "Hour" is the time of day.
     is_epw = str(spec.get("file", "")).lower().endswith(".epw")
     wanted = [column for column in WEATHER_COLUMNS if not (is_epw and column.is_weight)]
@@ -73,11 +96,21 @@ def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[No
             )
     if not rows.count or not columns.get("duration", np.ones(1)).any():
         raise InputError(Notice("empty-series.climate", where="climate", source=rows.origin.locate()))
-    return columns, list(map(in_design_terms, rows.notices))
+    return columns, list(map(in_design_terms, rows.notices)), rows.origin
 
 
-def climate_of(spec: Mapping[str, Any], weather: Columns) -> Climate:
-    """A constant of the design's `climate` takes the place of that column."""
+def climate_of(spec: Mapping[str, Any], weather: Columns, changes: Sequence[Change]) -> Climate:
+    """A constant of the design's `climate` takes the place of that column, and of any changes to it."""
+    for name, sign, amount in changes:
+        if name not in weather:
+            raise InputError(Notice("address.design-change", where=f"climate.{name}{sign}"))
+        low, high = _RANGES[name]
+        values = OPERATIONS[sign](weather[name], amount)
+        # Air that would be more than saturated is saturated.
+        values = values.clip(low, high) if name == "humidity" else values
+        if not ((values >= low) & (values <= high)).all():
+            raise InputError(Notice("bad-sample.climate", where=f"climate.{name}", low=low, high=high))
+        weather = weather | {name: values}
     columns = weather | {
         name: np.array([float(spec[name])]) for name in ("ambient_temp", "humidity") if name in spec
     }

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fitrules.analysis.converter.climate import Climate, climate_of, read_weather
+from fitrules.analysis.converter.climate import Change, Climate, climate_of, read_weather
 from fitrules.analysis.converter.device import profile_columns
 from fitrules.analysis.converter.profile import READ_OPTIONS, Profile
 from fitrules.analysis.converter.source import is_workbook, place_of, read_design
@@ -17,6 +17,7 @@ from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, sha256_of
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.rows import Origin
 from fitrules.core.results.basis import Identity
 from fitrules.core.rules.schema import schema_faults
 
@@ -39,6 +40,7 @@ class Design:
     """By address, all that has been set."""
     device_settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By stage, what has been set in its device's ruleset, in place of constants and columns alike."""
+    weather_changes: list[Change] = field(default_factory=list)
     places: Mapping[str, str] = field(default_factory=dict)
     """By address, the cell of its workbook."""
     notices: tuple[Notice, ...] = ()
@@ -88,14 +90,16 @@ class Design:
             spec, device.hash, lambda source: Profile(spec, source, profile_columns(device), where)
         )
 
-    def climate(self) -> tuple[Climate | None, list[Notice]]:
+    def climate(self) -> tuple[Climate | None, list[Notice], Origin]:
         spec = self.content.get("climate", {})
         if not spec.keys() - {"altitude"}:
-            return None, []
-        weather, notices = self._reading(
-            spec, "climate", lambda source: ({}, []) if source is None else read_weather(spec, source)
+            return None, [], Origin()
+        weather, notices, origin = self._reading(
+            spec,
+            "climate",
+            lambda source: ({}, [], Origin()) if source is None else read_weather(spec, source),
         )
-        return climate_of(spec, weather), notices
+        return climate_of(spec, weather, self.weather_changes), notices, origin
 
     def _reading(self, spec: Mapping[str, Any], reader: str, read: Callable[[Any], T]) -> T:
         path = str(self.folder / spec["file"]) if "file" in spec else None

@@ -14,6 +14,7 @@ from fitrules.api.ruleset import Ruleset, job_for, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.language import Translated
 from fitrules.core.cases.address import Address, parse_setting
+from fitrules.core.cases.changes import split_change
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.formula.nodes import references
 from fitrules.core.results.result import Result
@@ -148,10 +149,12 @@ class Device:
         prefix = f"{chip}_life_"
         return {role.removeprefix(prefix): key for role, key in self.roles.items() if role.startswith(prefix)}
 
-    def uses(self, address: str) -> bool:
+    def uses(self, address: str, *, air_matters: bool) -> bool:
         """Whether a value bears on a check, or on what the stage takes from the ruleset beside its losses."""
         checked = [key for check in self.plan.checks for key in references(check.condition)]
         key = _key(self.plan, address)
+        if key in (self.roles["ambient_temp"], self.roles["humidity"]):
+            return air_matters
         return key in self.plan.closure(self.facts.outputs) or (key in checked and "." not in str(key))
 
     def name_of(self, role: str) -> str:
@@ -168,10 +171,11 @@ class Device:
         """Evaluate rows of these columns. `locate` names a row's place in the user's file."""
         count = max(map(len, columns.values()), default=1)
         rows = {name: np.full(count, value) for name, value in self._of_rows.items()} | dict(columns)
+        rows, settings = self._beside_the_air(rows, count)
         case: dict[str, Any] = {"inputs": self.inputs} | ({self.entity: rows} if rows else {})
         ruleset = self.ruleset if checked else _unchecked(self.ruleset)
         try:
-            return ruleset.evaluate(case, set=self.settings, outputs=list(outputs), threads=1)
+            return ruleset.evaluate(case, set=settings, outputs=list(outputs), threads=1)
         except InputError as error:
             faults: dict[tuple[str, str], Notice] = {}
             for fault in error.problems:
@@ -179,6 +183,29 @@ class Device:
                     placed = self.placed(fault, locate)
                     faults.setdefault((placed.code, placed.where), placed)
             raise InputError(faults.values()) from None
+
+    def cools_apart(self, columns: Iterable[str]) -> bool:
+        """Whether the coolant's temperature is given, and nothing by which it could follow from the air's."""
+        spelling = Vocabulary.of(self.plan, None).column
+        given = {f"{self.entity}.{name}" for name in (*columns, *map(spelling, self.inputs))}
+        given |= {str(_key(self.plan, text)) for text in self.settings if not split_change(text)[1]}
+        coolant = self.roles["coolant_temp"]
+        return given & self.plan.closure([coolant]) - {self.roles["ambient_temp"]} == {coolant}
+
+    def _beside_the_air(self, rows: dict[str, Any], count: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        """On the rows both are equally specific, so that the air does not oust a coolant of its own."""
+        air, coolant = self.name_of("ambient_temp"), self.name_of("coolant_temp")
+        settings = dict(self.settings)
+        if not self.cools_apart(rows):
+            return rows, settings
+        for text in self.settings:
+            if not split_change(text)[1] and _key(self.plan, text) == self.roles["ambient_temp"]:
+                rows = rows | {air: [settings.pop(text)] * count}
+        if air in rows and coolant not in rows:
+            spelling = Vocabulary.of(self.plan, None).column
+            constant = {spelling(name): value for name, value in self.inputs.items()}.get(coolant)
+            rows = rows if constant is None else rows | {coolant: [constant] * count}
+        return rows, settings
 
     def placed(self, notice: Notice, locate: Callable[[int, str], str] | None = None) -> Notice:
         """Users never see the rows of angles, so a notice names the stage, and the sample if it has one."""

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from fitrules.analysis.converter.causes.curve import Cause
+from fitrules.analysis.converter.causes.parts import rate_output
 from fitrules.analysis.converter.results import Chip, Stage, run_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.text import suggestion
 from fitrules.core.results.basis import Identity
 from fitrules.core.results.explanation import Explanation
+from fitrules.core.results.result import Result, evaluation_of
 
 T = TypeVar("T", Stage, Chip)
 
@@ -32,13 +35,37 @@ def _located(stages: Sequence[Stage], address: str) -> tuple[Stage, Chip, str | 
     return stage, chip, named.get("profiles"), rest
 
 
-def ruleset_of(stages: Sequence[Stage], address: str) -> Identity:
+def _of_cause(causes: Sequence[Cause], address: str) -> tuple[Result | None, str]:
+    """The evaluation behind the cause whose address this starts with, and the address within it."""
+    text = address.strip()
+    for cause in causes:
+        if text != cause.name and not text.startswith(f"{cause.name}."):
+            continue
+        if cause.kind == "power_cycling":
+            return None, f"{cause.owner}.chips[{cause.name.rpartition('.')[2]}].life_years"
+        if cause._result is None:
+            raise InputError(Notice("address.design-given", where=address))
+        plan = evaluation_of(cause._result).plan
+        main = plan.document["roles"]["life_years"] if cause.life_years is not None else rate_output(plan)
+        return cause._result, text[len(cause.name) + 1 :] or str(main)
+    return None, address
+
+
+def ruleset_of(stages: Sequence[Stage], causes: Sequence[Cause], address: str) -> Identity:
+    result, address = _of_cause(causes, address)
+    if result:
+        return result.ruleset
     stage, chip, _, rest = _located(stages, address)
     lives = sorted(chip.lives, key=lambda life: life.life_years)
     return lives[0].ruleset if lives and rest == "life_years" else stage.ruleset
 
 
-def explain(stages: Sequence[Stage], address: str, depth: int | None, lang: str) -> Explanation:
+def explain(
+    stages: Sequence[Stage], causes: Sequence[Cause], address: str, depth: int | None, lang: str
+) -> Explanation:
+    result, address = _of_cause(causes, address)
+    if result:
+        return result.explain(address, depth=depth, lang=lang)
     stage, chip, profile, rest = _located(stages, address)
     if rest == "life_years":
         return _life(chip, address, depth, lang)

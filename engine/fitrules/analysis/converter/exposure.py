@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fitrules.analysis.converter.bins import Bins
+from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.device import Columns, Device
 from fitrules.analysis.converter.heating import Heat
 from fitrules.analysis.converter.history import drawn
@@ -21,7 +22,9 @@ _AIR = ("ambient_temp", "humidity")
 class Exposure:
     """`highs` and `lows` are the sink's on each day of the run; a run of under a day has one of each."""
 
-    def __init__(self, device: Device, duration: float, samples: int) -> None:
+    def __init__(self, device: Device, duration: float, samples: int, in_step: Climate | None) -> None:
+        """`in_step` is a climate that goes hour by hour with the run, and lends it its humidity."""
+        self._in_step = in_step
         self._samples, self._random = samples, np.random.default_rng(0)
         self._duty = device.name_of("load_duty") if "load_duty" in device.roles else ""
         self._bins: dict[str, Bins] = defaultdict(Bins)
@@ -37,6 +40,9 @@ class Exposure:
         if self._duty in heat.block.loads:
             given["duty"] = heat.block.loads[self._duty]
         given = {name: of if len(of) == 1 else heat.steps.spread(of)[some] for name, of in given.items()}
+        if self._in_step and "humidity" not in given:
+            middle = (heat.steps.end - heat.steps.length / 2)[some]
+            given["humidity"] = self._in_step.humidity[self._in_step.period_at(middle)]
         air = {name: given[name] for name in _AIR if name in given}
         sink, voltage = heat.sink[some], given["voltage"]
         temps = {name: chip.average[some] for name, chip in heat.chips.items()}

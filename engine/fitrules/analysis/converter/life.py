@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitrules.analysis.converter.climate import HOURS_PER_YEAR
 from fitrules.analysis.converter.design import Design
@@ -74,6 +75,10 @@ def tallies_for(
     return tallies
 
 
+def is_unresolved(cycles: Cycles, step: float) -> NDArray[np.bool_]:
+    return cycles.on_time < (FEWEST_STEPS - 0.01) * step
+
+
 class LifeTally:
     """`coarse` is, by profile, the damage from load cycles whose heating its samples hardly resolve."""
 
@@ -106,9 +111,7 @@ class LifeTally:
         except InputError as error:
             raise InputError(map(self._placed, error.problems)) from None
         totals += np.bincount(kinds, damage, len(KINDS))
-        self.coarse[profile] += float(
-            damage @ ((kinds == LOAD) & (cycles.on_time < (FEWEST_STEPS - 0.01) * step))
-        )
+        self.coarse[profile] += float(damage @ ((kinds == LOAD) & is_unresolved(cycles, step)))
 
     def finish(self) -> tuple[ChipLife, list[Notice]]:
         try:

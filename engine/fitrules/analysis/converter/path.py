@@ -1,6 +1,6 @@
 """The thermal path of a stage, from each junction to the coolant."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,9 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.serial import Record
 from fitrules.core.results.basis import Assumption
+
+_SLOW_FIRST_TERM, _SLOW_LAST_TERM = 0.05, 20.0
+"""In s. A chip's network that is slower at both ends was most likely typed in ms."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,19 @@ def thermal_path(
         assumed.append(Assumption("pairs_on_sink", label, pairs, "", source, (where,), 1))
     resistances = {chip: float(thermal[key]) for chip, key in to_sink.items()}
     return ThermalPath(networks, resistances, sink, pairs), assumed
+
+
+def doubts_about(
+    path: ThermalPath, thermal: Mapping[str, Any], ripples: bool, where: str
+) -> Iterator[Notice]:
+    """About the networks of chips that the design itself gives."""
+    for chip, network in path.junction_to_case.items():
+        if chip not in thermal or not network.resistance:
+            continue
+        if ripples and not any(network.tau):
+            yield Notice("no-heat-capacity", where=f"{where}.{chip}")
+        elif min(network.tau) >= _SLOW_FIRST_TERM and max(network.tau) >= _SLOW_LAST_TERM:
+            yield Notice("slow-network", where=f"{where}.{chip}.tau", tau=max(network.tau))
 
 
 def _network(given: Any, where: str) -> Network:

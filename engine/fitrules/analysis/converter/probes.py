@@ -94,7 +94,12 @@ class Probes:
             )
         shares = (by_row * time[:, None]).ravel() / total
         error = float(time @ np.abs(exact - moments["", "loss"])) / total
-        return Inspection(result, dict(self._warnings(result, shares)), error, hottest)
+        warnings = dict(self._warnings(result, shares))
+        if device.cools_apart(rows):
+            # The air is then given for the starts and the causes, and is no rival of the coolant.
+            rivalry = ("given-wins", f"{device.where}.{device.name_of('coolant_temp')}")
+            warnings = {key: of for key, of in warnings.items() if (of[0].code, of[0].where) != rivalry}
+        return Inspection(result, warnings, error, hottest)
 
     def _temperatures(self, moments: _Moments) -> tuple[dict[str, Floats], dict[str, Floats]]:
         """By chip, moment and angle: the temperature, and how much the angle counts in the mean loss."""

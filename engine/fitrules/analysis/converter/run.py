@@ -7,11 +7,11 @@ import numpy as np
 from fitrules.analysis.converter.blocks import Blocks
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.device import Device
-from fitrules.analysis.converter.envelope import CycleFinder
+from fitrules.analysis.converter.envelope import LOAD, CycleFinder
 from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.heating import Heat, Heater
 from fitrules.analysis.converter.history import History
-from fitrules.analysis.converter.life import LifeTally
+from fitrules.analysis.converter.life import LifeTally, is_unresolved
 from fitrules.analysis.converter.path import ThermalPath
 from fitrules.analysis.converter.probes import Probes
 from fitrules.analysis.converter.profile import Profile
@@ -35,12 +35,16 @@ def run_profile(
 ) -> Run:
     """Step through the profile, and add its cycles to the `tallies` of each chip."""
     blocks, heater = Blocks(device, path, profile, back_to_back=not use.cold_start), Heater(device, path)
-    finders = {chip: CycleFinder(chip) for chip in device.chips if tallies[chip]}
+    finders = {chip: CycleFinder(chip) for chip in device.chips if tallies[chip] or profile.samples > 1}
     history, probes = History(blocks.duration, profile.samples), Probes(device, blocks.duration)
-    step = profile.step
+    step, swings = profile.step, np.zeros(2)
 
     def count(chip: str, batches: Iterable[tuple[Cycles, Indices]]) -> None:
         for cycles, kinds in batches:
+            if not tallies[chip]:
+                # Squared, so that a few large swings outweigh the noise of many samples.
+                weights = cycles.count * cycles.swing**2 * (kinds == LOAD)
+                swings[:] += weights @ is_unresolved(cycles, step), weights.sum()
             for tally in tallies[chip]:
                 tally.add(
                     use.name, use.runs_per_year / blocks.repeats, step * (profile.samples > 1), cycles, kinds
@@ -69,7 +73,8 @@ def run_profile(
                 count(chip, [finder.feed(heat)])
     for chip, finder in finders.items():
         count(chip, finder.finish(blocks.duration + step * use.cold_start))
-    return Run(use, device, history, probes.inspect(), exposure, step)
+    unresolved = float(swings[0] / (swings[1] or np.inf))
+    return Run(use, device, history, probes.inspect(), exposure, step, tuple(profile.trial), unresolved)
 
 
 def _ambient(blocks: Blocks, climate: Climate | None, use: ProfileUse) -> tuple[Floats, Floats]:

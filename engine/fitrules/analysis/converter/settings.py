@@ -6,16 +6,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fitrules.analysis.converter.causes.owner import cause_rulesets, rulesets_of
 from fitrules.analysis.converter.design import LISTS, Design, checked, copied
 from fitrules.analysis.converter.life import knows, models_of
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number, suggestion
 from fitrules.core.cases.changes import OPERATIONS, on_top, split_change
+from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.schema import schemas
 
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
 _TERMS = ("rth", "tau")
+_CLIMATE = ("ambient_temp", "humidity", "daily_swing", "altitude")
+_SCATTER = ("shape", "failure_probability")
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
         content=copied(design.content),
         settings={**design.settings, **settings},
         device_settings=devices,
+        weather_changes=list(design.weather_changes),
     )
     # A ruleset that is set decides which names the others may have.
     for address in sorted(
@@ -43,7 +48,9 @@ def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
     ):
         plain, sign = split_change(address)
         for place in _places(changed, devices, plain):
-            if sign:
+            if sign and place.holder is changed.content.get("climate") and _is_column(place):
+                changed.weather_changes.append((place.key, sign, _amount(settings[address], address)))
+            elif sign:
                 is_of_device = any(place.holder is values for values in devices.values())
                 _change(place, sign, settings[address], address, is_of_device=is_of_device)
             else:
@@ -73,6 +80,13 @@ def _places(design: Design, devices: dict[str, dict[str, Any]], address: str) ->
     first = _STEP.match(text)
     if first and first[1] in schema["properties"]:
         found = list(_Walk(design, devices, address).within(design.content, schema, text))
+    elif text in _CLIMATE and (text == "altitude" or design.content.get("climate", {}).keys() - {"altitude"}):
+        found = list(_Walk(design, devices, address).within(design.content, schema, f"climate.{text}"))
+        found += [
+            _Place(devices.setdefault(stage["name"], {}), text, {})
+            for stage in design.content["stages"]
+            if text in given_names(design, stage)
+        ]
     else:
         found = _anywhere(design, devices, address, "stages") or _anywhere(
             design, devices, address, "profiles"
@@ -80,6 +94,15 @@ def _places(design: Design, devices: dict[str, dict[str, Any]], address: str) ->
     if not found:
         raise _unknown(address, text, [*schema["properties"], *_names(design, design.content["stages"])])
     return found
+
+
+def given_names(design: Design, stage: Mapping[str, Any]) -> set[str]:
+    """The inputs of a stage's device that it, a setting or any profile gives."""
+    device = design.ruleset(stage["device"])
+    names = [*stage.get("inputs", {}), *design.device_settings.get(stage["name"], {})]
+    for spec in design.content.get("profiles", ()):
+        names += [*spec.get("inputs", {}), *design.profile(spec, device, stage.get("columns", {})).trial]
+    return {Vocabulary.of(plan_of(device), None).column(name) or name for name in names}
 
 
 def _anywhere(design: Design, devices: dict[str, dict[str, Any]], address: str, key: str) -> list[_Place]:
@@ -95,7 +118,7 @@ class _Walk:
         self._design, self._devices, self._address = design, devices, address
 
     def in_row(self, row: dict[str, Any], key: str, text: str) -> list[_Place]:
-        """In a stage, a bare name may be of its device, of its life models or of its thermal path."""
+        """In a stage, a bare name may be of its device, of its thermal path or of one of its causes."""
         schema = _resolved(schemas()["design.schema.json"]["properties"][key]["items"])
         step = _STEP.match(text)
         name, fields = step[1] if step else "", schema["properties"]
@@ -111,11 +134,15 @@ class _Walk:
             return []
         if name in _resolved(fields["thermal"])["properties"]:
             return list(self.within(row, schema, f"thermal.{text}"))
+        if text in _SCATTER:
+            lives = (kind for kind in ("power_cycling", "humidity") if kind in row)
+            return [place for kind in lives for place in self.within(row, schema, f"{kind}.{text}")]
         if any(knows(model, text) for model in models_of(self._design, row)):
             cycling = row["power_cycling"]
             own = [part for part in cycling.values() if isinstance(part, dict) and text in part]
             return [_Place(part, text, {}) for part in (cycling.setdefault("inputs", {}), *own)]
-        return []
+        kinds = (kind for kind, ruleset in cause_rulesets(self._design, row) if knows(ruleset, text))
+        return [_Place(row[kind].setdefault("inputs", {}), text, {}) for kind in list(kinds)]
 
     def within(self, holder: Any, schema: Mapping[str, Any], text: str) -> Iterator[_Place]:
         if "properties" not in schema:
@@ -178,6 +205,16 @@ def _write(place: _Place, value: Any, address: str) -> None:
         place.holder[place.key] = value
 
 
+def _is_column(place: _Place) -> bool:
+    return place.key in ("ambient_temp", "humidity") and place.key not in place.holder
+
+
+def _amount(amount: Any, address: str) -> float:
+    if (number := plain_number(str(amount))) is None:
+        raise InputError(Notice("address.design-change", where=address))
+    return number
+
+
 def _change(place: _Place, sign: str, amount: Any, address: str, *, is_of_device: bool) -> None:
     """What a ruleset works out, or takes from a column, it changes itself."""
     old = place.holder[place.key] if isinstance(place.holder, list) else place.holder.get(place.key)
@@ -210,16 +247,14 @@ def _resolved(schema: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def _names(design: Design, stages: list[Any]) -> list[str]:
     fields = schemas()["design.schema.json"]["$defs"]
-    rulesets = [
-        one for stage in stages for one in (design.ruleset(stage["device"]), *models_of(design, stage))
-    ]
+    rulesets = [one for stage in stages for one in rulesets_of(design, stage)]
     items = [
         item.name
         for one in rulesets
         for item in plan_of(one).items.values()
         if item.field or item.section == "parameters"
     ]
-    return [*fields["stage"]["properties"], *fields["thermal"]["properties"], *items]
+    return [*fields["stage"]["properties"], *fields["thermal"]["properties"], *_CLIMATE, *_SCATTER, *items]
 
 
 def _unknown(address: str, name: str, names: list[str]) -> InputError:

@@ -12,7 +12,7 @@ from fitrules.analysis.converter.design import Design
 from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.life import LifeTally, models_of, tallies_for
-from fitrules.analysis.converter.path import thermal_path
+from fitrules.analysis.converter.path import doubts_about, thermal_path
 from fitrules.analysis.converter.profile import Profile
 from fitrules.analysis.converter.results import Chip, ChipLife, ChipProfile, Stage
 from fitrules.analysis.converter.run import run_profile
@@ -23,6 +23,7 @@ from fitrules.base.language import Message
 from fitrules.core.results.basis import Assumption
 
 _COARSE_SHARE = 0.1
+_UNRESOLVED_SHARE = 0.5
 _TABLE_TOLERANCE = 0.01
 _LEAST_SHARE = 0.005
 _EXPOSED_TO = {"failure_rate", "humidity", "cosmic_rays"}
@@ -44,7 +45,12 @@ def assess_stage(
     }
     runs = []
     for use, profile, inputs in duties:
-        exposure = Exposure(device, use.duration, use.samples) if spec.keys() & _EXPOSED_TO else None
+        exposure = None
+        if spec.keys() & _EXPOSED_TO:
+            in_step = (
+                climate if climate and climate.runs_beside(profile, device.name_of("ambient_temp")) else None
+            )
+            exposure = Exposure(device, use.duration, use.samples, in_step)
         runs.append(run_profile(device.under(inputs), path, profile, use, climate, tallies, exposure))
     chips, notices = [], list(_device_warnings(runs))
     for name in device.chips:
@@ -52,6 +58,7 @@ def assess_stage(
         chips.append(_chip(name, device, runs, [life for life, _ in finished]))
         notices += [notice for _, found in finished for notice in found]
     notices += _coarse_warnings(runs, chips, tallies)
+    notices += doubts_about(path, spec.get("thermal", {}), len(device.angles) > 1, f"{where}.thermal")
     error = max(run.inspection.error for run in runs)
     if error > _TABLE_TOLERANCE:
         notices.append(Notice("table-error", where=where, percent=round(100 * error, 1)))
@@ -125,8 +132,12 @@ def _device_warnings(runs: Sequence[Run]) -> Iterator[Notice]:
         [one for one in run.inspection.result.warnings if one.code in ("draft", "unused")] for run in runs
     ]
     device = runs[0].device
+    air_matters = any(
+        run.exposure or run.use.cold_start or not run.device.cools_apart(run.columns) for run in runs
+    )
     for notice in general[0]:
-        if all(notice in others for others in general) and not (notice.where and device.uses(notice.where)):
+        is_used = notice.where and device.uses(notice.where, air_matters=air_matters)
+        if all(notice in others for others in general) and not is_used:
             yield device.placed(notice)
 
 
@@ -145,5 +156,12 @@ def _coarse_warnings(
                 "coarse-sampling.load",
                 where=f"profiles[{run.use.name}]",
                 percent=round(100 * share),
+                step=run.step,
+            )
+        elif run.unresolved > _UNRESOLVED_SHARE:
+            yield Notice(
+                "coarse-sampling.swings",
+                where=f"profiles[{run.use.name}]",
+                percent=round(100 * run.unresolved),
                 step=run.step,
             )

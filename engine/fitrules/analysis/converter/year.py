@@ -42,6 +42,9 @@ class Run:
     """Kept only for a stage that names a cause which needs it."""
     step: float
     """The typical time between samples, in s."""
+    columns: tuple[str, ...]
+    unresolved: float
+    """Without a life model: the share of the load's swings whose heating the samples hardly resolve."""
 
 
 def uses_of(specs: Sequence[Mapping[str, Any]], profiles: Sequence[Profile], file: str) -> list[ProfileUse]:

@@ -10,8 +10,9 @@ import numpy as np
 
 from fitrules.analysis.converter.assess import assess
 from fitrules.analysis.converter.assessment import Assessment
+from fitrules.analysis.converter.causes.owner import rulesets_of
 from fitrules.analysis.converter.design import Design, DesignLike, open_design
-from fitrules.analysis.converter.life import knows, models_of
+from fitrules.analysis.converter.life import knows
 from fitrules.analysis.converter.results import Chip
 from fitrules.analysis.converter.settings import schema_at, with_settings
 from fitrules.analysis.converter.workbook.fields import texts_of
@@ -44,7 +45,7 @@ _LOWEST_COUNTS = ("life_years", "min_temp")
 """Of several chips, the worst is meant."""
 OUTPUTS = (*_OF_THE_DESIGN, "life_years", "max_temp")
 _START = re.compile(r"(?:(?P<list>stages|profiles|other_parts)(?:\[(?P<row>.+?)\])?\.)?")
-_HOLDER = re.compile(r"^(power_cycling\.((igbt|diode)\.)?)?(inputs\.)?")
+_HOLDER = re.compile(r"^((power_cycling|failure_rate|humidity|cosmic_rays)\.((igbt|diode)\.)?)?(inputs\.)?")
 _LIMITS = {"minimum": "min", "maximum": "max", "exclusiveMinimum": "above", "exclusiveMaximum": "below"}
 _TEXT = Field(Type("choice"), (), WHOLE_CASE, {})
 _OUTPUT = re.compile(r"(?:stages(?:\[(?P<stage>.+?)\])?\.)?(?:chips(?:\[(?P<chip>.+?)\])?\.)?(?P<name>\w+)")
@@ -144,7 +145,7 @@ class DesignModel:
 
     def _rulesets(self) -> Iterator[Ruleset]:
         for stage in self.design.content["stages"]:
-            yield from (self.design.ruleset(stage["device"]), *models_of(self.design, stage))
+            yield from rulesets_of(self.design, stage)
 
     def is_life(self, address: str) -> bool:
         """A B10 life has the scatter of the units in it already, so its percentiles are no B-lives."""

@@ -1,12 +1,13 @@
 """Which inputs of a case or a design can be moved, and by what realistic step."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fitrules.analysis.converter.assessment import Assessment
+from fitrules.analysis.converter.causes.owner import roles_in
 from fitrules.analysis.converter.life import models_of
 from fitrules.analysis.studies.design_model import DesignModel
 from fitrules.api.ruleset import plan_of
@@ -31,6 +32,8 @@ class Move:
     setting: str
     amount: Any
     text: str
+    half: "Move | None" = None
+    """Tried in its place if it is refused."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ def design_candidates(model: DesignModel, found: Assessment) -> Iterator[Candida
                 entry for life in lives if life.ruleset.hash == ruleset.hash for entry in life.defaults
             ]
             yield from _of_ruleset(plan_of(ruleset), start, spec["power_cycling"].get("inputs", {}), defaults)
+        if "failure_rate" in spec:
+            yield from _of_the_case(
+                found.failure_rate(stage.name), spec["failure_rate"], f"{start}.failure_rate.inputs"
+            )
         for key, value in spec["thermal"].items():
             if key != "pairs_on_sink":
                 is_network = not key.endswith("_to_sink")
@@ -81,6 +88,17 @@ def design_candidates(model: DesignModel, found: Assessment) -> Iterator[Candida
     for sheet, keys in (("profiles", ["runs_per_year"]), ("other_parts", ["failure_rate", "life_years"])):
         for row in design.content.get(sheet, ()):
             yield from (_scaled(f"{sheet}[{row['name']}].{key}", row[key]) for key in keys if key in row)
+
+
+def _of_the_case(result: Result, spec: Mapping[str, Any], start: str) -> Iterator[Candidate]:
+    """Its temperatures, hours and cycles follow from the design, which has levers of its own for them."""
+    plan = evaluation_of(result).plan
+    derived = {key.rpartition(".")[2] for key in roles_in(plan, "failure_rate", spec).values()}
+    for one in case_candidates(result):
+        item = plan.items[one.address]
+        if item.name not in derived and item.unit != "°C":
+            moves = tuple(replace(move, setting=f"{start}.{move.setting}") for move in one.moves)
+            yield Candidate(f"{start}.{one.address}", moves, one.is_default)
 
 
 def _of_ruleset(
@@ -107,11 +125,20 @@ def _of_ruleset(
 
 
 def _scaled(address: str, value: Any = 1) -> Candidate:
-    moves = (
-        Move(f"{address}*", 1 - SHARE, Message("study.less-by-share", share=100 * SHARE)),
-        Move(f"{address}*", 1 + SHARE, Message("study.more-by-share", share=100 * SHARE)),
-    )
+    moves = (_by_share(address, -SHARE), _by_share(address, SHARE))
     return Candidate(address, moves if value else ())
+
+
+def _by_share(address: str, share: float) -> Move:
+    key = "study.less-by-share" if share < 0 else "study.more-by-share"
+    half = _by_share(address, share / 2) if abs(share) == SHARE else None
+    return Move(f"{address}*", 1 + share, Message(key, share=100 * abs(share)), half)
+
+
+def _by_kelvins(address: str, kelvins: float) -> Move:
+    sign, key = ("-", "study.cooler") if kelvins < 0 else ("+", "study.warmer")
+    half = _by_kelvins(address, kelvins / 2) if abs(kelvins) == KELVINS else None
+    return Move(address + sign, abs(kelvins), Message(key, kelvins=abs(kelvins)), half)
 
 
 def _moves(plan: Plan, item: Item, address: str, present: set[Any]) -> tuple[Move, ...]:
@@ -124,10 +151,7 @@ def _moves(plan: Plan, item: Item, address: str, present: set[Any]) -> tuple[Mov
     if item.type.kind != "number" or item.field.whole:
         return ()
     if item.unit == "°C":
-        return (
-            Move(f"{address}-", KELVINS, Message("study.cooler", kelvins=KELVINS)),
-            Move(f"{address}+", KELVINS, Message("study.warmer", kelvins=KELVINS)),
-        )
+        return _by_kelvins(address, -KELVINS), _by_kelvins(address, KELVINS)
     return _scaled(address).moves
 
 

@@ -14,7 +14,7 @@ from fitrules.analysis.studies.levers import Candidate, Move, case_candidates, d
 from fitrules.analysis.studies.sides import CaseSide, Side, side_of
 from fitrules.analysis.studies.subject import subject_named
 from fitrules.api.ruleset import Ruleset, SearchPath
-from fitrules.base.errors import InputError, Notice
+from fitrules.base.errors import InputError, Notice, in_full
 from fitrules.base.files import FilePath
 from fitrules.base.serial import Record, Stamped
 from fitrules.core.cases.casefile import CaseLike
@@ -43,7 +43,7 @@ class Lever(Record):
 class Ranking(Stamped):
     """What `what_to_change` returns. `better` says which way of `output`, now at `value`, counts as a gain.
 
-    `without_gain` has the inputs that were tried, and whose steps gain under 0.1 % or are refused.
+    `without_gain` has the inputs that were tried, and whose steps gain under 0.1 %.
     """
 
     output: Quantity
@@ -90,16 +90,23 @@ def what_to_change(
     is_life = side.model.is_life(output) or quantity.unit == "years"
     found = case_candidates(result) if isinstance(side, CaseSide) else design_candidates(side.model, result)
     candidates = list({one.address: one for one in found if one.moves}.values())
-    levers, idle = [], []
+    levers, idle, refused = [], [], []
     for number, candidate in enumerate(candidates):
         if progress:
             progress(number / len(candidates))
         named = side.model.quantity(candidate.address)
-        if best := _best_move(side, candidate, output, start, 1 if is_life else -1):
+        best, fault = _best_move(side, candidate, output, start, 1 if is_life else -1)
+        if best:
             move, value = best
             levers.append(
                 Lever(
                     named, move.text, {move.setting: move.amount}, candidate.is_default, value, value / start
+                )
+            )
+        elif fault:
+            refused.append(
+                Notice(
+                    "step-refused", where=candidate.address, label=named._label, step=fault[0], fault=fault[1]
                 )
             )
         else:
@@ -113,25 +120,38 @@ def what_to_change(
         side.basis(result, [output]),
         result.files,
         result.tables_read,
-        tuple(result.warnings),
+        (*result.warnings, *refused),
     )
 
 
 def _best_move(
     side: Side, candidate: Candidate, output: str, start: float, sign: int
-) -> tuple[Move, float] | None:
-    best, least = None, sign * start + _NO_EFFECT * abs(start)
-    for move in candidate.moves:
+) -> tuple[tuple[Move, float] | None, tuple[str, str] | None]:
+    """The best step with its output, and one that was refused even by half, with the reason."""
+    best, fault, least = None, None, sign * start + _NO_EFFECT * abs(start)
+    for whole in candidate.moves:
         try:
-            value = side.value(_moved(side, move), output)
-        except InputError:
+            move, value = _tried(side, whole, output)
+        except InputError as error:
+            # At the end of its range a value is as good as it can be.
+            if whole.half and error.problems[0].code != "out-of-range":
+                fault = whole.text, in_full(error.problems[0])
             continue
         if sign * value > least:
             best, least = (move, value), sign * value
         # The other direction of a number is worth a calculation only if this one lost.
         if split_change(move.setting)[1] and (best or value == start):
-            break
-    return best
+            return best, None
+    return best, fault
+
+
+def _tried(side: Side, move: Move, output: str) -> tuple[Move, float]:
+    try:
+        return move, side.value(_moved(side, move), output)
+    except InputError:
+        if move.half is None:
+            raise
+    return _tried(side, move.half, output)
 
 
 def _moved(side: Side, move: Move) -> Any:

@@ -10,6 +10,7 @@ from fitrules.base.language import Message
 from fitrules.core.formula.types import Spec
 
 FORMAT = {"format_version": 2}
+_ASSUMPTIONS = ("no-recovery", "one-temperature")
 
 
 def manifest_of(device: Device, id: str, version: str, files: Mapping[str, str]) -> Spec:
@@ -49,11 +50,12 @@ def changes_of(device: Device, base: Ruleset) -> Iterator[Spec]:
 def files_of(device: Device, base: Ruleset) -> dict[str, Spec]:
     """The topic file and the tables, by their path in the folder."""
     own_inputs = {name: spec for name, spec in device.inputs.items() if name not in plan_of(base).items}
-    sections = {
+    sections: dict[str, dict[str, Any]] = {
         "parameters": device.parameters,
         "inputs": own_inputs,
         "rules": dict(_showing_rules(device)),
         "checks": dict(_temperature_checks(device)),
+        "caveats": dict(_caveats(device)),
     }
     tables = {name: grid.as_table() for name, grid in device.grids.items()}
     tables |= {_network_name(device, chip): _network_table(*terms) for chip, terms in device.networks.items()}
@@ -64,6 +66,14 @@ def files_of(device: Device, base: Ruleset) -> dict[str, Spec]:
     return {"device.json": FORMAT | topic} | {
         f"tables/{name}.json": {**FORMAT, **table, **reason} for name, table in tables.items()
     }
+
+
+def _caveats(device: Device) -> Iterator[tuple[str, Spec]]:
+    """What the files left to be assumed stands in every result, since few readers saw the import."""
+    texts = dict.fromkeys(notice.message for notice in device.warnings if notice.code in _ASSUMPTIONS)
+    for number, text in enumerate(texts, 1):
+        sentence = Message("device.assumed", text=text)
+        yield f"assumed_on_import_{number}", {"text": in_both_languages(sentence)}
 
 
 def _reason(device: Device) -> str:

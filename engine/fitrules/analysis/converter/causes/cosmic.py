@@ -17,6 +17,7 @@ from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.changes import split_change
 from fitrules.core.cases.rows import Origin
 from fitrules.io.fields import ReadOptions
 
@@ -45,7 +46,7 @@ def _of_chip(service: Service, chip: Chip, spec: Mapping[str, Any], where: str) 
     with faults_at(where):
         ruleset, case = _maker_table(owner, spec)
         plan, roles = plan_of(ruleset), plan_of(ruleset).document["roles"]
-        given = {name: parse_address(plan, name) for name in spec["inputs"]}
+        given = {name: parse_address(plan, split_change(name)[0]) for name in spec["inputs"]}
         keys = {name: target.item.key for name, target in given.items() if isinstance(target, Address)}
         for name in (name for name in keys if keys[name] in map(roles.get, (*_CONDITIONS, "chip"))):
             raise InputError(Notice("from-the-profiles.conditions", where=f"inputs.{name}"))

@@ -12,6 +12,7 @@ from fitrules.analysis.converter.climate import HOURS_PER_YEAR
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.base.serial import Record
 from fitrules.core.results.basis import Assumption, Identity, Validity
+from fitrules.core.results.result import Result
 
 _FIT = 1e-9
 _SHORTEST, _LONGEST = 1e-12, 1e30
@@ -49,6 +50,7 @@ class Cause(Record):
     caps: tuple[Assumption, ...] = field(default=(), repr=False)
     validity: tuple[Validity, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    _result: Result | None = field(default=None, repr=False)
 
     _json = (
         *("name", "label", "kind", "owner", "quantity", "needed", "count", "failure_rate", "life_years"),

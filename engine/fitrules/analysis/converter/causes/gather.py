@@ -29,6 +29,7 @@ def all_causes(
     for spec, stage in zip(content["stages"], stages, strict=True):
         owner = Owner(design, spec, f"stages[{stage.name}]", notices)
         service = Service(owner, stage, climate, idle_hours)
+        notices += service.without_starts()
         if "failure_rate" in spec:
             cause, cases[stage.name] = failure_rate(service)
             causes.append(cause)

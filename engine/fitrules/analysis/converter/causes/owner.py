@@ -7,6 +7,7 @@ from typing import Any
 
 from fitrules.analysis.converter.causes.curve import Cause
 from fitrules.analysis.converter.design import Design
+from fitrules.analysis.converter.life import models_of
 from fitrules.api.opening import open_case, read_unless_workbook, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import FitrulesError, InputError, Notice
@@ -15,6 +16,7 @@ from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin
 from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
+from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.schema import schemas
 
 _NOTABLE_SHARE = 0.01
@@ -96,6 +98,25 @@ class Owner:
         self.notices.extend(_placed(notices, where, rows))
 
 
+def cause_rulesets(design: Design, stage: Mapping[str, Any]) -> Iterator[tuple[str, Ruleset]]:
+    """Of the causes that a stage names, beside power cycling."""
+    owner = Owner(design, stage, f"stages[{stage['name']}]")
+    for kind in (kind for kind in KINDS if kind in stage and kind != "power_cycling"):
+        spec, default = stage[kind], default_of(kind, "ruleset") if kind == "cosmic_rays" else ""
+        with faults_at(f"{owner.where}.{kind}"):
+            by_case = "case" in spec and "ruleset" not in spec
+            found = (
+                owner.open_case(spec, default)[0] if by_case else design.ruleset(spec.get("ruleset", default))
+            )
+        yield kind, found
+
+
+def rulesets_of(design: Design, stage: Mapping[str, Any]) -> Iterator[Ruleset]:
+    yield design.ruleset(stage["device"])
+    yield from models_of(design, stage)
+    yield from (ruleset for _, ruleset in cause_rulesets(design, stage))
+
+
 def default_of(*keys: str) -> Any:
     """What the design's schema gives for a key of a stage."""
     schema = schemas()["design.schema.json"]["$defs"]["stage"]
@@ -104,9 +125,9 @@ def default_of(*keys: str) -> Any:
     return schema["default"]
 
 
-def roles_in(ruleset: Ruleset, kind: str, spec: Mapping[str, Any]) -> dict[str, str]:
+def roles_in(plan: Plan, kind: str, spec: Mapping[str, Any]) -> dict[str, str]:
     """The items that take a stage's conditions. Released rulesets name none, so the schema has defaults."""
-    usual, own = default_of(kind, "roles"), plan_of(ruleset).document["roles"]
+    usual, own = default_of(kind, "roles"), plan.document["roles"]
     return {**usual, **{role: own[role] for role in usual if role in own}, **spec.get("roles", {})}
 
 
@@ -126,6 +147,7 @@ def basis_of(ruleset: Ruleset, result: Result, *assumed: Assumption, rows: bool 
     caveats = plan_of(ruleset).document["caveats"].values()
     return {
         "ruleset": result.ruleset,
+        "_result": result,
         "defaults": (*assumed, *listed(result.defaults)),
         "caps": tuple(listed(result.caps)),
         "validity": tuple(result.validity),

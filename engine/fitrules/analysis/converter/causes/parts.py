@@ -5,8 +5,9 @@ from typing import Any
 
 from fitrules.analysis.converter.causes.curve import Cause
 from fitrules.analysis.converter.causes.owner import Owner, basis_of, faults_at, stated_scatter
-from fitrules.api.ruleset import Ruleset, plan_of
+from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
+from fitrules.core.rules.plan import Plan
 
 _GIVEN = ("failure_rate", "life_years")
 _SCATTER = ("shape", "failure_probability")
@@ -24,7 +25,7 @@ def other_part(owner: Owner) -> Cause:
             ruleset, case, _ = owner.open_case(spec)
             result = ruleset.evaluate(case, set=spec.get("inputs"))
             life = plan_of(ruleset).document["roles"].get("life_years")
-            keys = {"failure_rate": rate_output(ruleset), "life_years": life}
+            keys = {"failure_rate": rate_output(plan_of(ruleset)), "life_years": life}
             values = {name: result.outputs[key] for name, key in keys.items() if key in result.outputs}
             if not values:
                 raise InputError(Notice("wrong-model.part", where="case", ruleset=str(ruleset)))
@@ -48,9 +49,8 @@ def _faults(owner: Owner) -> Iterator[tuple[str, str]]:
         )
 
 
-def rate_output(ruleset: Ruleset) -> str | None:
+def rate_output(plan: Plan) -> str | None:
     """The failure rate of a whole case: by its role, or else the only output of the case in FIT."""
-    plan = plan_of(ruleset)
     if role := plan.document["roles"].get("failure_rate"):
         return str(role) if plan.items[role].unit == "FIT" else None
     items = (plan.items[output.key] for output in plan.outputs)

@@ -58,8 +58,6 @@ def phases_of(service: Service, where: str) -> Phases:
             tables.append(_unpowered(service, service.in_weather(rows_of(found, ~loaded))))
             defaults.append(assumed("powered", Message("causes.no-load"), Message("causes.not-powered")))
         groups.append((use.name, _with_cycles(tables, list(_run_cycles(use, exposure)))))
-        if service.is_ever_idle and exposure.start is None and use.duration < DAY:
-            service.owner.notices.append(Notice("no-starts", where=f"profiles[{use.name}].cold_start"))
     if service.is_ever_idle:
         cycles = list(_daily_cycles(service, where))
         groups.append(("", _with_cycles([_unpowered(service, service.idle())], cycles)))

@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from fitrules.analysis.wearout.reversals import Floats
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, atomic_output
 from fitrules.base.language import Message
@@ -20,7 +22,7 @@ from fitrules.core.cases.casefile import HEADER_FIELDS, CaseFile, flatten
 from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.fields import cell_text
-from fitrules.core.rules.plan import Plan
+from fitrules.core.rules.plan import Item, Plan
 from fitrules.io.cells import values_of
 from fitrules.io.writer import write_tables
 
@@ -88,6 +90,13 @@ class PlainCase:
                 raise address_error(text, message)
             found = matches[0]
         return found if found is not None else self.tables[None][0]
+
+    def write(self, item: Item, before: Floats, after: Floats) -> None:
+        """The values of an item that differ. Each array is by phase, by row, or by both, as results are."""
+        rows, axis = self.tables.get(item.entity, []), self.plan.entities.axis or ""
+        for *phase, at in np.argwhere(np.atleast_1d((after != before) & ~np.isnan(after))):
+            name = "@".join([item.name, *(_name(self.tables[axis][one]) for one in phase)])
+            rows[at][name] = float(np.atleast_1d(after)[(*phase, at)])
 
     def content(self, ruleset: str, description: str) -> dict[str, Any]:
         header = {"format_version": 1, "ruleset": ruleset, "description": description}

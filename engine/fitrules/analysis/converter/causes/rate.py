@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fitrules.analysis.converter.causes.curve import Cause
@@ -21,6 +22,7 @@ from fitrules.base.language import Message
 from fitrules.base.text import plain_number
 from fitrules.core.cases.address import Address, parse_address
 from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.changes import split_change
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
@@ -45,6 +47,7 @@ def failure_rate(service: Service) -> tuple[Cause, DerivedCase]:
     phases = phases_of(service, where)
     with faults_at(where, builder.axis):
         builder.take(phases.table)
+        builder.change(ref)
         description = Message("causes.case-description", stage=service.stage.name)
         content = builder.case.content(ref, description)
         result = builder.evaluate(content)
@@ -73,17 +76,20 @@ class _Builder:
         self._service, self._ruleset, self._where = service, ruleset, where
         self._plan = plan = plan_of(ruleset)
         self._names = {
-            role: key.rpartition(".")[2] for role, key in roles_in(ruleset, "failure_rate", spec).items()
+            role: key.rpartition(".")[2] for role, key in roles_in(plan, "failure_rate", spec).items()
         }
-        self.axis, self.rate = plan.entities.axis or "", rate_output(ruleset) or ""
+        self.axis, self.rate = plan.entities.axis or "", rate_output(plan) or ""
         if not self.rate or any(f"{self.axis}.{self._names[role]}" not in plan.items for role in _OF_A_PHASE):
             raise RulesetError(Notice("wrong-model.failure-rate", where="case", ruleset=str(ruleset)))
         self.case = PlainCase(plan, opened)
         self._replaced: dict[str, None] = {}
         self.lent: list[Assumption] = []
         self._hottest = -math.inf
-        for text, value in spec.get("inputs", {}).items():
-            self._set(text, value)
+        inputs = spec.get("inputs", {})
+        self._changes = {text: amount for text, amount in inputs.items() if split_change(text)[1]}
+        for text, value in inputs.items():
+            if text not in self._changes:
+                self._set(text, value)
         chips = {chip.name: chip for chip in service.stage.chips}
         for name in ("igbt", "diode"):
             if name in spec and name not in chips:
@@ -165,6 +171,16 @@ class _Builder:
         if self._replaced:
             notice = Notice("replaced-in-case", where=self._where, names=list(self._replaced))
             self._service.owner.notices.append(replace(notice, source=self.case.origin.file))
+
+    def change(self, ref: str) -> None:
+        """Write what relative changes lead to into the case, so that it still stands alone."""
+        for text, amount in self._changes.items():
+            address = parse_address(self._plan, split_change(text)[0])
+            if not isinstance(address, Address) or not address.item.field:
+                raise InputError(Notice("address.not-in-a-case", where=f"inputs.{text}"))
+            key, content = address.item.key, self.case.content(ref, "")
+            before, after = (self.evaluate(content, set=one).value(key) for one in ({}, {text: amount}))
+            self.case.write(address.item, np.asarray(before, float), np.asarray(after, float))
 
     def _drop_heating(self, entity: str, row: Row, temp: str) -> None:
         """A row's own inputs for a temperature, given by phase, would rival the derived one."""

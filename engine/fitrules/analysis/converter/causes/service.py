@@ -9,7 +9,7 @@ import numpy as np
 from fitrules.analysis.converter.causes.owner import Owner
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.device import Columns
-from fitrules.analysis.converter.exposure import Exposure, rebinned, rows_of, stacked
+from fitrules.analysis.converter.exposure import DAY, Exposure, rebinned, rows_of, stacked
 from fitrules.analysis.converter.results import Stage
 from fitrules.analysis.converter.year import ProfileUse
 from fitrules.base.errors import InputError, Notice
@@ -39,6 +39,16 @@ class Service:
     @property
     def is_ever_idle(self) -> bool:
         return self.idle_hours > _LEAST_IDLE
+
+    def without_starts(self) -> Iterator[Notice]:
+        """Short runs in a year with idle time may well cool down, which would add large cycles."""
+        if not (self.is_ever_idle and self.owner.spec.keys() & {"failure_rate", "power_cycling"}):
+            return
+        uses = [run.use for run in self.stage._runs.values()]
+        # Beside a profile that starts cold, a warm one is as likely to be a later part of the same day.
+        if "failure_rate" in self.owner.spec or not any(use.cold_start for use in uses):
+            warm = (use for use in uses if not use.cold_start and use.duration < DAY)
+            yield from (Notice("no-starts", where=f"profiles[{use.name}].cold_start") for use in warm)
 
     @cached_property
     def _damp(self) -> list[Columns]:

@@ -8,15 +8,17 @@ import numpy as np
 from fitrules.analysis.converter.causes.curve import Cause
 from fitrules.analysis.converter.causes.owner import Owner, basis_of, faults_at, roles_in, stated_scatter
 from fitrules.analysis.converter.causes.service import Service, assumed
-from fitrules.analysis.converter.exposure import stacked
+from fitrules.analysis.converter.exposure import DAY, stacked
 from fitrules.analysis.converter.results import Chip, ChipLife, Stage
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.language import Message
 from fitrules.base.text import plain_number, suggestion
 from fitrules.core.cases.address import Address, parse_address
+from fitrules.core.cases.changes import OPERATIONS, split_change
 
 _COLDER = 0.5
+_BORROWED_SHARE = 0.1
 _STEADY = 1e-6
 _NOTABLE_SHARE = 0.01
 
@@ -59,12 +61,13 @@ def humidity(service: Service) -> Cause:
     spec, where = owner.spec["humidity"], f"{owner.where}.humidity"
     with faults_at(where):
         ruleset = owner.design.ruleset(spec["ruleset"])
-        plan, roles = plan_of(ruleset), roles_in(ruleset, "humidity", spec)
+        plan, roles = plan_of(ruleset), roles_in(plan_of(ruleset), "humidity", spec)
         results = plan.document["roles"]
         if not (set(roles.values()) <= plan.items.keys() and {"life_years", "row_damage"} <= results.keys()):
             raise RulesetError(Notice("wrong-model.humidity", where="ruleset", ruleset=str(ruleset)))
         heater, settings = _heater(ruleset, roles, spec.get("inputs", {}))
-    tables = [service.in_weather(exposure.damp(use.hours_per_year)) for use, exposure in service.runs]
+    own = {use: exposure.damp(use.hours_per_year) for use, exposure in service.runs}
+    tables = [service.in_weather(table) for table in own.values()]
     running = sum(len(table["hours"]) for table in tables)
     if service.is_ever_idle:
         idle = service.idle()
@@ -86,6 +89,14 @@ def humidity(service: Service) -> Cause:
     owner.warn_of(result, where, rows)
     damage = result.value(results["row_damage"])
     idle_share = float(damage[running:].sum() / (damage.sum() or np.inf))
+    ends = np.cumsum([len(table["hours"]) for table in tables])
+    for (use, table), part in zip(own.items(), np.split(damage, ends), strict=False):
+        is_borrowed = "humidity" not in table and np.ptp(service.weather["humidity"]) >= _STEADY
+        share = float(part.sum() / (damage.sum() or np.inf))
+        if is_borrowed and use.samples > 1 and use.duration >= DAY and share >= _BORROWED_SHARE:
+            owner.notices.append(
+                Notice("borrowed-humidity", where=f"profiles[{use.name}]", percent=round(100 * share))
+            )
     defaults = [*service.assumed_voltage(where, idle_share), *service.assumed_weather()]
     defaults.append(assumed("warming", Message("causes.warming"), Message("causes.sink-over-air")))
     if "count" not in spec:
@@ -107,7 +118,8 @@ def _heater(
     """A given warming adds to the stage's own. The other conditions cannot be given."""
     heater, settings = 0.0, {}
     for name, value in inputs.items():
-        target = parse_address(plan_of(ruleset), name)
+        plain, sign = split_change(name)
+        target = parse_address(plan_of(ruleset), plain)
         key = target.item.key if isinstance(target, Address) else None
         if key not in roles.values():
             settings[name] = value
@@ -116,5 +128,5 @@ def _heater(
         elif (number := plain_number(str(value))) is None or number < 0:
             raise InputError(Notice("bad-value.warming", where=f"inputs.{name}", value=value))
         else:
-            heater = number
+            heater = OPERATIONS[sign](heater, number) if sign else number
     return heater, settings
