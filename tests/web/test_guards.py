@@ -141,6 +141,21 @@ def test_an_overlay_cannot_extend_a_base_behind_a_link(tmp_path, outside):
     assert "outside-folder" in [problem.code for problem in caught.value.problems]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_a_folder_of_parquet_files_cannot_hold_a_link_that_leads_out(tmp_path):
+    (parts := tmp_path / "project/parts").mkdir(parents=True)
+    (tmp_path / "theirs.parquet").write_text("not even opened")
+    (parts / "a.parquet").symlink_to(tmp_path / "theirs.parquet")
+    with confined_to(parts.parent), pytest.raises(fitrules.InputError, match="outside"):
+        fitrules.count_cycles(parts)
+
+
+def test_no_ruleset_is_made_outside_the_folder(tmp_path):
+    with confined_to(tmp_path / "project", [ROOT / "rulesets"]), pytest.raises(fitrules.InputError):
+        fitrules.new_ruleset("skim63", id="ours", folder=tmp_path / "new/ours")
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_search_path_is_read_and_never_written(tmp_path, outside):
     with confined_to(tmp_path, [outside, ROOT / "rulesets"]):
         assert fitrules.load(outside / "theirs").id == "theirs"

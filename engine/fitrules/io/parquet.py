@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile, read_metadata, read_schema
 
+from fitrules.base.files import check_confined
 from fitrules.core.cases.rows import Origin
 from fitrules.io.columnar import MAX_WHOLE_CELLS, too_large
 from fitrules.io.source import RowBatch, TableFile, file_error, understood
@@ -106,6 +107,7 @@ def open_parquet(path: Path) -> ParquetTable:
 
 
 def _part(file: Path, root: Path) -> _Part:
+    check_confined(file)
     with understood(file, "damaged-file.parquet"):
         schema, count = read_schema(file), read_metadata(file).num_rows
         if any(b"pandas.period" in (field.metadata or {}).values() for field in schema):

@@ -8,7 +8,7 @@ from typing import Any
 
 from fitrules.authoring.maintenance.layout import LEADING_COLUMNS, column_order, file_text
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import atomic_output
+from fitrules.base.files import atomic_output, check_confined
 from fitrules.core.rules.folder import MAX_TABLE_BYTES, MAX_TOPIC_BYTES, Folder, kind_of
 from fitrules.core.rules.hashing import filled_cells
 from fitrules.core.rules.tables import EDGE_COLUMNS
@@ -74,6 +74,7 @@ def arrow_table(table: Mapping[str, Any], *, every_column: bool = False) -> Any:
 def create_folder(folder: Folder, *, copies: Mapping[str, Path | bytes] | None = None) -> None:
     """Write a new folder, whole or not at all. `copies` are its other files, Parquet included, by name."""
     target = folder.path
+    check_confined(target, writing=True)
     staging = target.absolute().with_name(f".new-{secrets.token_hex(4)}")
     try:
         if target.exists() and (not target.is_dir() or any(target.iterdir())):
