@@ -31,7 +31,7 @@ from .analysis.lifedata.weibull_result import WeibullGroup as WeibullGroup
 from .analysis.studies.basis import Basis as Basis
 from .analysis.studies.basis import Quantity as Quantity
 from .analysis.studies.compare import Comparison as Comparison
-from .analysis.studies.compare import Contrast as Contrast
+from .analysis.studies.compare import InputChange as InputChange
 from .analysis.studies.compare import compare as compare
 from .analysis.studies.solve import Solution as Solution
 from .analysis.studies.solve import solve as solve
@@ -51,7 +51,7 @@ from .analysis.wearout.life_result import ModelLife as ModelLife
 from .analysis.wearout.life_result import Profile as Profile
 from .analysis.wearout.lifetime import lifetime as lifetime
 from .analysis.wearout.series import junction_temperature as junction_temperature
-from .api.description import Choice as Choice
+from .api.description import ChoiceDescription as ChoiceDescription
 from .api.description import Description as Description
 from .api.description import EntityDescription as EntityDescription
 from .api.description import ItemDescription as ItemDescription
@@ -90,7 +90,7 @@ from .base.errors import Notice as Notice
 from .base.errors import RulesetError as RulesetError
 from .base.version import __version__ as __version__
 from .core.cases.table_read import ColumnRead as ColumnRead
-from .core.cases.table_read import RowsPassed as RowsPassed
+from .core.cases.table_read import RowsPassedOver as RowsPassedOver
 from .core.cases.table_read import TableRead as TableRead
 from .core.results.basis import Assumption as Assumption
 from .core.results.basis import Identity as Identity

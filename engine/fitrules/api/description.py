@@ -15,7 +15,7 @@ from fitrules.core.rules.plan import Item, Plan
 
 
 @dataclass(frozen=True)
-class Choice(Record):
+class ChoiceDescription(Record):
     """A case may hold `key`, `text` (what a workbook shows) or one of `aliases`."""
 
     key: str
@@ -66,7 +66,7 @@ class ItemDescription(Record):
     aliases: tuple[str, ...]
     type: str
     range: Mapping[str, float]
-    choices: tuple[Choice, ...]
+    choices: tuple[ChoiceDescription, ...]
     refers_to: str | None
     at: tuple[str, ...]
     default: Any
@@ -137,13 +137,13 @@ def _item(plan: Plan, item: Item) -> ItemDescription:
     )
 
 
-def _choices(plan: Plan, item: Item) -> tuple[Choice, ...]:
+def _choices(plan: Plan, item: Item) -> tuple[ChoiceDescription, ...]:
     if item.type.kind not in ("choice", "list"):
         return ()
     table = plan.tables[item.type.domain]
     texts = choice_names(table, in_list=item.type.kind == "list")
     return tuple(
-        Choice(row["key"], text, row_label(row), tuple(row.get("aliases") or ()))
+        ChoiceDescription(row["key"], text, row_label(row), tuple(row.get("aliases") or ()))
         for row, text in zip(table.rows, texts, strict=True)
     )
 

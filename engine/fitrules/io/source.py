@@ -10,7 +10,7 @@ from typing import Any
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Message
 from fitrules.core.cases.rows import Origin
-from fitrules.core.cases.table_read import RowsPassed
+from fitrules.core.cases.table_read import RowsPassedOver
 from fitrules.io.cells import column_letter, is_blank, is_unfilled, some, text_of
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -77,7 +77,7 @@ class TableFile:
     """What had to be assumed to decode the text."""
     remarks: dict[str, list[int]] = field(default_factory=dict)
     """Row numbers by the key of what the user should be told about them."""
-    passed: dict[str, RowsPassed] = field(default_factory=dict)
+    passed: dict[str, RowsPassedOver] = field(default_factory=dict)
     expected: Expected = Expected()
 
     def blocks(self, first_row: int, positions: Sequence[int], piece_rows: int | None) -> Iterator[RowBatch]:
@@ -130,7 +130,7 @@ class TableFile:
     def pass_over(self, key: str, numbers: Sequence[int]) -> None:
         """Record rows that are left out."""
         if numbers:
-            known = self.passed.get(key) or RowsPassed(key.partition(".")[2], Message(key), 0, ())
+            known = self.passed.get(key) or RowsPassedOver(key.partition(".")[2], Message(key), 0, ())
             first = (*known.rows, *map(int, numbers[:10]))[:10]
             self.passed[key] = replace(known, count=known.count + len(numbers), rows=first)
 

@@ -27,11 +27,11 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Contrast(Record):
+class InputChange(Record):
     """One input that differs, or one column of `count` rows. `a` or `b` is None where that side lacks it.
 
     `alone` is the first output of A with this difference alone, and `effect` how far that is from A's own.
-    Both are None if A is refused with it alone, as with one phase's hours. A last contrast, with no address,
+    Both are None if A is refused with it alone, as with one phase's hours. A last entry, with no address,
     then has all such differences together.
     """
 
@@ -56,7 +56,7 @@ class Comparison(Stamped):
     outputs: tuple[Quantity, ...]
     a: Mapping[str, float]
     b: Mapping[str, float]
-    differences: tuple[Contrast, ...]
+    differences: tuple[InputChange, ...]
     remainder: float
     bases: tuple[Basis, Basis] = field(repr=False)
     files: Mapping[str, str]
@@ -105,9 +105,9 @@ def compare(
             raise refusal("no-value.on-both-sides", address)
     if not wanted:
         raise refusal("no-value.nothing-in-common")
-    contrasts = _contrasts(one, other, wanted[0], before[wanted[0]], progress or (lambda _: None))
+    differences = _differences(one, other, wanted[0], before[wanted[0]], progress or (lambda _: None))
     change = after[wanted[0]] - before[wanted[0]]
-    remainder = change - sum(contrast.effect or 0 for contrast in contrasts)
+    remainder = change - sum(difference.effect or 0 for difference in differences)
     warnings = [
         notice if notice in others.warnings else replace(notice, source=Joined([name, notice.source]))
         for name, found, others in ((names[0], first, second), (names[1], second, first))
@@ -118,7 +118,7 @@ def compare(
         quantities,
         before,
         after,
-        tuple(contrasts),
+        tuple(differences),
         0.0 if abs(remainder) <= _ROUNDING * abs(before[wanted[0]]) else remainder,
         (one.basis(first, wanted), other.basis(second, wanted)),
         {**first.files, **second.files},
@@ -150,16 +150,16 @@ class _Leaf:
     b: Any
 
 
-def _contrasts(
+def _differences(
     one: Side, other: Side, output: str, start: float, progress: Callable[[float], None]
-) -> list[Contrast]:
+) -> list[InputChange]:
     tree, other_tree = one.tree(), other.tree()
     leaves = list(_leaves(tree, other_tree, (), ()))
     groups: dict[Steps, list[_Leaf]] = {}
     for leaf in leaves:
         groups.setdefault(leaf.column if len(leaves) > _MOST_ONE_BY_ONE else leaf.steps, []).append(leaf)
 
-    def tried(input: Quantity, group: Sequence[_Leaf]) -> Contrast:
+    def tried(input: Quantity, group: Sequence[_Leaf]) -> InputChange:
         changed = tree
         for leaf in group:
             changed = _with(changed, leaf.steps, leaf.b)
@@ -169,9 +169,9 @@ def _contrasts(
             alone = math.nan
         a, b = (shown(group[0].a), shown(group[0].b)) if len(group) == 1 else (None, None)
         effect = None if math.isnan(alone) else 0.0 if alone == start else alone - start
-        return Contrast(input, a, b, None if effect is None else alone, effect, len(group))
+        return InputChange(input, a, b, None if effect is None else alone, effect, len(group))
 
-    contrasts, dependent = [], []
+    differences, dependent = [], []
     for number, group in enumerate(groups.values()):
         progress(number / len(groups))
         leaf = group[0]
@@ -181,15 +181,15 @@ def _contrasts(
             input = Quantity(
                 ".".join(leaf.column), input.unit, getattr(input._label, "parts", [input._label])[0]
             )
-        contrast = tried(input, group)
+        difference = tried(input, group)
         # A table cannot be told from its like but by what it does.
-        if contrast.effect != 0 or not all(_is_opaque(leaf.a) and _is_opaque(leaf.b) for leaf in group):
-            contrasts.append(contrast)
-        dependent += group if contrast.effect is None else []
-    contrasts.sort(key=lambda one: -abs(one.effect) if one.effect is not None else math.inf)
-    if sum(contrast.effect is None for contrast in contrasts) > 1:
-        contrasts.append(tried(Quantity("", "", Message("study.these-together")), dependent))
-    return contrasts
+        if difference.effect != 0 or not all(_is_opaque(leaf.a) and _is_opaque(leaf.b) for leaf in group):
+            differences.append(difference)
+        dependent += group if difference.effect is None else []
+    differences.sort(key=lambda one: -abs(one.effect) if one.effect is not None else math.inf)
+    if sum(difference.effect is None for difference in differences) > 1:
+        differences.append(tried(Quantity("", "", Message("study.these-together")), dependent))
+    return differences
 
 
 def _leaves(a: Any, b: Any, steps: Steps, column: Steps) -> Iterator[_Leaf]:

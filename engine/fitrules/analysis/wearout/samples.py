@@ -12,7 +12,7 @@ from fitrules.analysis.wearout.timeline import Timeline
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.core.cases.rows import Origin, Rows
-from fitrules.core.cases.table_read import RowsPassed, TableRead
+from fitrules.core.cases.table_read import RowsPassedOver, TableRead
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.reader import read_pieces
 
@@ -45,7 +45,7 @@ class Samples:
         self._read: TableRead | None = None
         self._latest: dict[str, float] = {}
         self._latest_row = 0
-        self._repeats = RowsPassed("repeated", Message("series.repeated"), 0, ())
+        self._repeats = RowsPassedOver("repeated", Message("series.repeated"), 0, ())
 
     @property
     def tables_read(self) -> tuple[TableRead, ...]:

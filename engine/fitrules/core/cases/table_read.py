@@ -22,7 +22,7 @@ class ColumnRead(Record):
 
 
 @dataclass(frozen=True)
-class RowsPassed(Record):
+class RowsPassedOver(Record):
     """The rows that were passed over for one reason. `rows` has the numbers of the first ten."""
 
     code: str
@@ -44,4 +44,4 @@ class TableRead(Record):
     rows_used: int = 0
     first_row: int | None = None
     last_row: int | None = None
-    passed_over: tuple[RowsPassed, ...] = ()
+    passed_over: tuple[RowsPassedOver, ...] = ()

@@ -48,7 +48,7 @@ class Assumption(Record):
     _json_if_any = ("capped",)
 
     @property
-    def value_text(self) -> str:
+    def _value_text(self) -> str:
         """The value with its unit, or the choice as a workbook shows it."""
         if self.value is None:
             return Message("value.varies")
@@ -99,11 +99,11 @@ class Validity(Record):
 
     _json = (
         *("name", "label", "unit", "min", "max", "source", "lowest", "highest", "count", "outside"),
-        *("damage_share", "note=note_text"),
+        *("damage_share", "note=_note_text"),
     )
 
     @property
-    def note_text(self) -> str:
+    def _note_text(self) -> str:
         return Translated(self.note)
 
     def range_text(self) -> str:
@@ -124,7 +124,7 @@ class Validity(Record):
             share=100 * (self.damage_share or 0),
         )
         if self.note:
-            message = Message("outside-validity.noted", text=message, note=self.note_text)
+            message = Message("outside-validity.noted", text=message, note=self._note_text)
         return Notice("outside-validity", message, self.name)
 
 

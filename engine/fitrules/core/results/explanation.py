@@ -58,12 +58,12 @@ class Explanation(Record):
     )
 
     @property
-    def value_text(self) -> str:
+    def _value_text(self) -> str:
         """The value with its unit, or the choice as a workbook shows it."""
         return self._choice or as_text(self.value, self.unit)
 
     @property
-    def origin_text(self) -> str:
+    def _origin_text(self) -> str:
         if self.method and self.origin == "computed":
             return Message("explanation.by-method", method=self.method)
         if self.case and self.origin == "computed":
@@ -84,12 +84,12 @@ class Explanation(Record):
         return self.text(self._lang)
 
     def _lines(self, first: str, rest: str, layered: bool, lang: str) -> Iterator[str]:
-        head = Joined((self.address, "=", self.value_text), "words") if self.origin_text else self.address
+        head = Joined((self.address, "=", self._value_text), "words") if self._origin_text else self.address
         if self.repeated:
             yield first + worded(Message("explanation.repeated", head=head), lang)
             return
-        facts = (self.origin_text, self.source, self.layer if layered or self.reason else "")
-        about = self.origin_text and f"[{worded(Joined(facts, 'clauses'), lang)}]"
+        facts = (self._origin_text, self.source, self.layer if layered or self.reason else "")
+        about = self._origin_text and f"[{worded(Joined(facts, 'clauses'), lang)}]"
         yield first + "  ".join(worded(part, lang) for part in (head, self.label, about) if part)
         details = [
             self.when and Message("explanation.when", condition=self.when),

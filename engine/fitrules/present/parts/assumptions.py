@@ -91,7 +91,7 @@ def assumed_row(plan: Plan | None, entry: Assumption, places: int) -> Row:
         value = value_cell(plan, plan.items[entry.name].type, entry.value)
     text = with_unit(value.text, entry.unit) or Message("view.varies")
     if not plan and isinstance(entry.value, str | list):
-        text = entry.value_text
+        text = entry._value_text
     if entry.capped:
         text = Joined((capped, Message("view.held-at", value=text)), "words")
     item = Named(entry.label, entry.name.rpartition(".")[2])

@@ -54,7 +54,9 @@ def verdict(result: Assessment) -> list[Block]:
     if whole.target_years:
         label = Message("causes.failed-after", years=whole.target_years)
         metrics.append(metric("failed_at_target", label, "%"))
-    others = apart(run(name, " ", _figure(life)) for name, life in whole.b_lives.items() if name != "B10")
+    others = apart(
+        run(name, " ", _figure(life)) for name, life in whole._named_lives().items() if name != "B10"
+    )
     metrics.append(metric("b10_years", Message("causes.b10"), unit_name("years"), others))
     if outputs["failure_rate"] is not None:
         metrics.append(
@@ -174,7 +176,7 @@ def reliability_sheets(result: Assessment, lang: str) -> Sheets:
     if not whole.causes:
         return {}
     found = whole.to_dict(lang)
-    totals = {"target_years": whole.target_years, **result.outputs, **whole.b_lives}
+    totals = {"target_years": whole.target_years, **result.outputs, **whole._named_lives()}
     lines = [*totals.items(), ("leading_cause", whole.leading_cause)]
     lines += [("needs", need.text(lang)) for need in whole.needs]
     lines += [(key, text) for key in ("left_out", "extrapolated") for text in found[key]]

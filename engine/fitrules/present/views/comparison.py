@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from fitrules.analysis.studies.compare import Comparison, Contrast
+from fitrules.analysis.studies.compare import Comparison, InputChange
 from fitrules.base.language import Message
 from fitrules.present import charts
 from fitrules.present.document import Block, Chart, Document, Headline, Named, Paragraph, Row, Table
@@ -60,7 +60,7 @@ def _change(before: float, after: float, unit: str) -> str:
     return f"{after - before:+.1f} K" if unit == "°C" else relative(after / before) if before else ""
 
 
-def _row(one: Contrast, start: float, unit: str) -> Row:
+def _row(one: InputChange, start: float, unit: str) -> Row:
     values = [
         Message("study.not-given") if value is None else with_unit(shown(value), one.input.unit)
         for value in (one.a, one.b)

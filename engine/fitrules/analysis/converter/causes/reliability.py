@@ -12,7 +12,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.serial import Record
 
-_B_LIVES = (1, 5, 10, 50)
+_B_LIVES = (1.0, 5.0, 10.0, 50.0)
 _CURVE_POINTS = 201
 _NOTABLE_SHARE = 0.01
 _NEEDS = {"shape": "curve-needs.shape", "failure_probability": "curve-needs.probability"}
@@ -23,14 +23,14 @@ class Reliability(Record):
     """The share of a fleet that has failed over time. While the curve `needs` anything, totals are withheld.
 
     Attributes:
-        b_lives: the years by which 1, 5, 10 and 50 % have failed.
+        b_lives: by the share failed (1, 5, 10 and 50 %), the years that it takes.
         leading_cause: the name of the one that fails most by `target_years`, or without one by the B10 life.
         left_out: the causes that the design does not name, and that no figure includes.
         extrapolated: the causes that rest on a model outside its validity range.
     """
 
     target_years: float | None
-    b_lives: Mapping[str, float]
+    b_lives: Mapping[float, float]
     leading_cause: str | None
     causes: tuple[Cause, ...] = field(repr=False)
     needs: tuple[Notice, ...] = field(repr=False)
@@ -38,15 +38,23 @@ class Reliability(Record):
     extrapolated: tuple[str, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
 
+    _json = (
+        *("target_years", "b_lives=_named_lives", "leading_cause", "causes"),
+        *("needs", "left_out", "extrapolated", "notes"),
+    )
+
+    def _named_lives(self) -> dict[str, float]:
+        return {f"B{percent:g}": years for percent, years in self.b_lives.items()}
+
     def failed_at(self, years: float) -> float:
         """The share that has failed by then, in %."""
         return float(failed(self._all(), _times([years]))[0])
 
-    def b_life(self, percent: float) -> float:
-        """The years by which this share has failed."""
-        if not 0 < percent < 100:
-            raise InputError(Notice("bad-option.b-life", value=percent))
-        return b_life(self._all(), percent)
+    def b_life(self, probability: float) -> float:
+        """The years by which this share (%) has failed."""
+        if not 0 < probability < 100:
+            raise InputError(Notice("bad-option.b-life", value=probability))
+        return b_life(self._all(), probability)
 
     def curve(self, years: Sequence[float] | None = None) -> pd.DataFrame:
         """By `years`, the % failed of `all` causes, and of each alone; NaN where that is not known."""
@@ -59,7 +67,7 @@ class Reliability(Record):
         return pd.DataFrame({"years": times} | shares)
 
     def _horizon(self) -> float:
-        lives = [self.b_lives.get("B10"), *(cause.b10_years or cause.life_years for cause in self.causes)]
+        lives = [self.b_lives.get(10), *(cause.b10_years or cause.life_years for cause in self.causes)]
         return 2 * (self.target_years or min((one for one in lives if one and one < math.inf), default=10.0))
 
     def _all(self) -> tuple[Cause, ...]:
@@ -84,9 +92,9 @@ def together(causes: Sequence[Cause], target: float | None, left_out: Sequence[s
     causes = [cause if lacks(cause) else _alone(cause, target) for cause in causes]
     lives, leading = {}, None
     if causes and not needs:
-        lives = {f"B{percent}": b_life(causes, percent) for percent in _B_LIVES}
-        if math.isfinite(lives["B10"]):
-            when = np.array([target or lives["B10"]])
+        lives = {percent: b_life(causes, percent) for percent in _B_LIVES}
+        if math.isfinite(lives[10]):
+            when = np.array([target or lives[10]])
             # Where several causes have each failed all by then, the earliest leads.
             leading = max(causes, key=lambda one: (failed([one], when)[0], -(one.b10_years or 0))).name
     extrapolated = [
@@ -112,7 +120,7 @@ def outputs_of(reliability: Reliability) -> dict[str, float | None]:
     return {
         "failure_rate": sum(rates) if rates else None,
         "failed_at_target": reliability.failed_at(target) if target and reliability.b_lives else None,
-        "b10_years": reliability.b_lives.get("B10"),
+        "b10_years": reliability.b_lives.get(10),
     }
 
 
