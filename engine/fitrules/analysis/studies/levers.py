@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.analysis.converter.assess import assess
 from fitrules.analysis.converter.assessment import Assessment
+from fitrules.analysis.converter.causes.gather import with_rate
 from fitrules.analysis.converter.causes.owner import roles_in
+from fitrules.analysis.converter.causes.reliability import outputs_of
 from fitrules.analysis.converter.life import models_of
 from fitrules.analysis.studies.design_model import DesignModel
 from fitrules.api.ruleset import plan_of
@@ -97,8 +100,22 @@ def _of_the_case(result: Result, spec: Mapping[str, Any], start: str) -> Iterato
     for one in case_candidates(result):
         item = plan.items[one.address]
         if item.name not in derived and item.unit != "°C":
-            moves = tuple(replace(move, setting=f"{start}.{move.setting}") for move in one.moves)
+            moves = tuple(_within(start, move) for move in one.moves)
             yield Candidate(f"{start}.{one.address}", moves, one.is_default)
+
+
+def _within(start: str, move: Move) -> Move:
+    return replace(move, setting=f"{start}.{move.setting}", half=move.half and _within(start, move.half))
+
+
+def moved_design(found: Assessment, move: Move) -> Assessment:
+    """A move within a stage's case needs only that case again, and renews only the design's outputs."""
+    for stage, derived in found._cases.items():
+        start = f"stages[{stage}].failure_rate.inputs."
+        if move.setting.startswith(start):
+            settings = {move.setting.removeprefix(start): move.amount}
+            return replace(found, outputs=outputs_of(with_rate(found.reliability, stage, derived, settings)))
+    return assess(found._design, set={move.setting: move.amount})
 
 
 def _of_ruleset(

@@ -7,10 +7,9 @@ from typing import Any, Literal, Unpack
 
 import pandas as pd
 
-from fitrules.analysis.converter.assess import assess
 from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity
-from fitrules.analysis.studies.levers import Candidate, Move, case_candidates, design_candidates
+from fitrules.analysis.studies.levers import Candidate, Move, case_candidates, design_candidates, moved_design
 from fitrules.analysis.studies.sides import CaseSide, Side, side_of
 from fitrules.analysis.studies.subject import subject_named
 from fitrules.api.ruleset import Ruleset, SearchPath
@@ -95,7 +94,7 @@ def what_to_change(
         if progress:
             progress(number / len(candidates))
         named = side.model.quantity(candidate.address)
-        best, fault = _best_move(side, candidate, output, start, 1 if is_life else -1)
+        best, fault = _best_move(side, result, candidate, output, start, 1 if is_life else -1)
         if best:
             move, value = best
             levers.append(
@@ -125,13 +124,13 @@ def what_to_change(
 
 
 def _best_move(
-    side: Side, candidate: Candidate, output: str, start: float, sign: int
+    side: Side, result: Any, candidate: Candidate, output: str, start: float, sign: int
 ) -> tuple[tuple[Move, float] | None, tuple[str, str] | None]:
     """The best step with its output, and one that was refused even by half, with the reason."""
     best, fault, least = None, None, sign * start + _NO_EFFECT * abs(start)
     for whole in candidate.moves:
         try:
-            move, value = _tried(side, whole, output)
+            move, value = _tried(side, result, whole, output)
         except InputError as error:
             # At the end of its range a value is as good as it can be.
             if whole.half and error.problems[0].code != "out-of-range":
@@ -145,18 +144,18 @@ def _best_move(
     return best, fault
 
 
-def _tried(side: Side, move: Move, output: str) -> tuple[Move, float]:
+def _tried(side: Side, result: Any, move: Move, output: str) -> tuple[Move, float]:
     try:
-        return move, side.value(_moved(side, move), output)
+        return move, side.value(_moved(side, result, move), output)
     except InputError:
         if move.half is None:
             raise
-    return _tried(side, move.half, output)
+    return _tried(side, result, move.half, output)
 
 
-def _moved(side: Side, move: Move) -> Any:
+def _moved(side: Side, result: Any, move: Move) -> Any:
     if not isinstance(side, CaseSide):
-        return assess(side.design, set={move.setting: move.amount})
+        return moved_design(result, move)
     model, is_relative = side.model, split_change(move.setting)[1]
     settings = (
         on_top(model.settings, move.setting, move.amount)

@@ -7,7 +7,7 @@ import pytest
 
 import fitrules
 from fitrules.analysis.studies.design_model import DesignModel
-from fitrules.analysis.studies.levers import design_candidates
+from fitrules.analysis.studies.levers import design_candidates, moved_design
 from tests.analysis.converter.causes.builders import (
     STILL_AIR,
     cause,
@@ -117,6 +117,10 @@ def test_the_inputs_of_the_case_are_levers_but_not_what_the_design_derives():
     by_name = {one.address.rpartition(".")[2]: one for one in found}
     assert not by_name.keys() & {"hours", "junction_temp", "ambient_temp", "cycles"}
     assert model.quantity(by_name["vibration"].address).unit == "g rms"
+    move, plain = by_name["vibration"].moves[0], fitrules.assess(model.design)
+    in_full = fitrules.assess(model.design, set={move.setting: move.amount})
+    assert moved_design(plain, move).outputs == pytest.approx(in_full.outputs)
+    assert in_full.outputs["failure_rate"] < plain.outputs["failure_rate"]
 
 
 def test_a_cause_is_explained_by_its_address():

@@ -1,6 +1,8 @@
 """From a design and its stages to every cause that it names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from fitrules.analysis.converter.causes.cosmic import cosmic_rays
 from fitrules.analysis.converter.causes.curve import Cause
@@ -15,6 +17,17 @@ from fitrules.analysis.converter.design import Design
 from fitrules.analysis.converter.results import Stage
 from fitrules.base.errors import Notice
 from fitrules.base.language import Joined, Message
+
+
+def with_rate(
+    reliability: Reliability, stage: str, derived: DerivedCase, settings: Mapping[str, Any]
+) -> Reliability:
+    """With these values in one stage's case, on which nothing else in the design depends."""
+    name = f"stages[{stage}].failure_rate"
+    result = derived.ruleset.evaluate(derived.content, set=settings, outputs=[derived.rate], threads=1)
+    rate = result.outputs[derived.rate]
+    causes = [replace(one, failure_rate=rate) if one.name == name else one for one in reliability.causes]
+    return together(causes, reliability.target_years, list(reliability.left_out))
 
 
 def all_causes(

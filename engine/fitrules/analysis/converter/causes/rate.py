@@ -36,6 +36,9 @@ class DerivedCase:
     phases: pd.DataFrame
     content: Mapping[str, Any]
     result: Result
+    ruleset: Ruleset
+    rate: str
+    """The output that is its failure rate."""
 
 
 def failure_rate(service: Service) -> tuple[Cause, DerivedCase]:
@@ -56,7 +59,7 @@ def failure_rate(service: Service) -> tuple[Cause, DerivedCase]:
     owner.warn_of(result, where, builder.axis)
     basis = basis_of(ruleset, result, *phases.defaults, *builder.lent, *builder.counts())
     cause = owner.cause("failure_rate", "failure_rate", failure_rate=result.outputs[builder.rate], **basis)
-    return cause, DerivedCase(phases.table, content, result)
+    return cause, DerivedCase(phases.table, content, result, ruleset, builder.rate)
 
 
 @dataclass(frozen=True)
