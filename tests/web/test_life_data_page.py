@@ -110,7 +110,8 @@ def test_results_become_a_ruleset_that_a_design_uses(visit, cli, tmp_path, lang)
     assert stage["power_cycling"] == {"ruleset": f"./{folder.as_posix()}"}
     assessed = cli("assess", f"tested-design-{lang}.json", "--format", "json").json
     assert f"tested-{lang}" in json.dumps(assessed["stages"])
-    expect(page.locator(".side .figure").first).to_be_visible()
+    leading = page.locator(".side:not(.stale) .figure").first.get_attribute("data-value")
+    assert len(leading) > 10 and f": {leading}," in json.dumps(assessed)
 
 
 def test_a_log_becomes_the_results_that_the_command_writes(visit, cli, tmp_path):

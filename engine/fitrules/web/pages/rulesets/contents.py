@@ -13,6 +13,7 @@ from fitrules.present.phrases import clause
 from fitrules.present.views.excerpt import ORDER, SECTION_TITLES
 from fitrules.web.widgets.frame import Tab
 
+_SCROLL = "setTimeout(() => document.querySelector('.outline .current')?.scrollIntoView({block: 'nearest'}))"
 _EMIT_ITEM = "(event) => { const on = event.target.closest('[data-item]'); if (on) emit(on.dataset.item); }"
 
 
@@ -33,9 +34,11 @@ class Contents(ui.element):
             self._list.on("click", lambda event: on_pick(event.args), js_handler=_EMIT_ITEM)
 
     def point_at(self, name: str) -> None:
-        before, self._current = self._current, name
-        if name in self._catalogue.entries or not before:
+        """A group opens and closes in the browser alone, so only an entry is worth drawing anew."""
+        self._current = name
+        if name in self._catalogue.entries or not self._list.content:
             self._draw()
+            self.client.run_javascript(_SCROLL)
 
     def _draw(self) -> None:
         self._list.content = "".join(self._lines()) or escape(self._tab.say("web.rules-none-found"))

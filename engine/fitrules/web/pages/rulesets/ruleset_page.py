@@ -51,7 +51,11 @@ class RulesetPage:
         self._build()
 
     async def reopen(self) -> None:
-        if await self.tab.attempt(self._load):
+        """The page takes no typing meanwhile, as it is about to be built anew."""
+        self.root.props("inert").classes("stale")
+        is_loaded = await self.tab.attempt(self._load)
+        self.root.props(remove="inert").classes(remove="stale")
+        if is_loaded:
             catalogue, item = self.opened.catalogue, self.place["item"]
             if item.startswith("examples/") and item not in catalogue.entries:
                 self.place["item"] = "examples"
