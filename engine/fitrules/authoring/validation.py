@@ -71,7 +71,7 @@ def validate(ruleset: Ruleset | FilePath, *, search_path: SearchPath = ()) -> Va
         {} if definition.document.get("abstract") else definition.document["examples"].items()
     ):
         path = f"examples/{name}"
-        messages = list(_example_faults(loaded, example))
+        messages = list(example_faults(loaded, example))
         if messages and (owner := definition.origin(path).layer) != str(loaded):
             messages[-1] = Message("example.inherited", fault=messages[-1], owner=owner)
         faults += [definition.fault("example", path, message) for message in messages]
@@ -105,7 +105,7 @@ def _trace(ruleset: Ruleset, example: Spec, reached: Reached) -> None:
         reached.add_refusal(case)
 
 
-def _example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:
+def example_faults(ruleset: Ruleset, example: Spec) -> Iterator[str]:
     try:
         result = ruleset.evaluate(example.get("case", {}), set=example.get("set"))
     except InputError as error:

@@ -10,6 +10,7 @@ from nicegui import ui
 
 from fitrules.authoring.maintenance.editing import Amendment, OverlayDraft, formulas_in
 from fitrules.authoring.reference.catalogue import Entry
+from fitrules.authoring.validation import DEFAULT_TOLERANCE, example_faults
 from fitrules.base.errors import FitrulesError, Notice, in_full
 from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.rules.tables import EDGE_COLUMNS
@@ -118,11 +119,25 @@ class ItemEditor:
         expected = self.entry.spec.get("expect", {})
         kinds = {bool: "boolean", str: "text", list: "numbers"}
         fields = [Field(name, name, kinds.get(type(value), "number")) for name, value in expected.items()]
-        self._build_form(fields, f"{self.entry.path}/expect", expected)
+        form = self._build_form(fields, f"{self.entry.path}/expect", expected)
 
-    def _build_form(self, fields: Sequence[Field], path: str, values: Mapping[str, Any]) -> None:
-        shown = {field.key: _short(self._shown(path, field.key, values[field.key])) for field in fields}
-        Form(self.tab, fields, shown, lambda key, new: self._typed([Amendment(path, key, values[key], new)]))
+        def mark(faults: list[str] | None, _: Sequence[Notice]) -> None:
+            form.show_faults({getattr(one, "arguments", {}).get("address", ""): one for one in faults or ()})
+
+        Following(self.tab, mark).follow(lambda: [*example_faults(self.opened.ruleset, self.entry.spec)])
+        if expected:
+            blank = Message("web.default-is", value=as_typed(DEFAULT_TOLERANCE))
+            tolerance = Field("tolerance", Message("web.rules-tolerance"), "number", blank=blank)
+            self._build_form([tolerance], self.entry.path, self.entry.spec)
+
+    def _build_form(self, fields: Sequence[Field], path: str, values: Mapping[str, Any]) -> Form:
+        shown = {field.key: _short(self._shown(path, field.key, values.get(field.key))) for field in fields}
+        return Form(
+            self.tab,
+            fields,
+            shown,
+            lambda key, new: self._typed([Amendment(path, key, values.get(key), new)]),
+        )
 
     def _build_formulas(self) -> None:
         def typed(path: str, field: str, old: str, event: Any) -> None:
