@@ -74,7 +74,9 @@ class Message(Phrase):
     arguments: Mapping[str, Any]
 
     def __new__(cls, key: str, /, **arguments: Any) -> Self:
-        arguments = {name: list(v) if hasattr(v, "__next__") else v for name, v in arguments.items()}
+        for name, value in arguments.items():
+            if hasattr(value, "__next__"):
+                arguments[name] = list(value)
         message = super().__new__(cls, _fill(key, arguments, None))
         message.key, message.arguments = key, arguments
         return message
@@ -110,7 +112,7 @@ class Joined(Phrase):
     joint: Joint
 
     def __new__(cls, parts: Iterable[str], joint: Joint = "commas") -> Self:
-        parts = [part for part in parts if part]
+        parts = list(filter(None, parts))
         text = super().__new__(cls, _join(parts, joint, None))
         text.parts, text.joint = parts, joint
         return text
@@ -133,7 +135,9 @@ def worded(text: str | Mapping[str, str] | None, lang: str = "en") -> str:
 
 def _join(parts: Iterable[Any], joint: str, lang: str | None) -> str:
     between, before_last = _JOINTS[joint][lang or "en"]
-    *rest, last = [_shown(part, lang) for part in parts] or [""]
+    *rest, last = [part if not lang and isinstance(part, str) else _shown(part, lang) for part in parts] or [
+        ""
+    ]
     return between.join(rest) + before_last + last if rest else last
 
 
@@ -155,7 +159,8 @@ def _fill(key: str, arguments: Mapping[str, Any], lang: str | None) -> str:
         filled += literal
         if name is not None:
             value = _fill(name[1:], arguments, lang) if name.startswith("@") else arguments[name]
-            value = _shown(value, lang) if isinstance(value, Phrase) else value
+            if lang and isinstance(value, Phrase):
+                value = value.in_language(lang)
             filled += _formatted(repr(value) if quoted else value, form, lang)
     return filled
 

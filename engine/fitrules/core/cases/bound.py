@@ -208,6 +208,8 @@ class BoundCase:
 
     def narrow(self, point: Point, space: Space) -> Point:
         """The element of `space` that `point` lies in."""
+        if point.entity == space.rows and (space.by_axis or point.axis is None):
+            return point
         entity, row = point.entity, point.row
         while entity is not None and entity != space.rows:
             parents = self.tables[entity].parents

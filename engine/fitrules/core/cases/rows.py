@@ -31,6 +31,8 @@ class Origin:
 
     def place(self, row_number: int | None = None, header: str = "") -> str:
         """A place by the row number and the column that the user's editor shows."""
+        if row_number is None and not header and not self.sheet:
+            return self.file
         sheet = self.sheet and Message("place.sheet", sheet=self.sheet)
         row = "" if row_number is None else Message("place.row", row=int(row_number))
         return Joined((self.file, sheet, row, header and Message("place.column", column=header)), "within")

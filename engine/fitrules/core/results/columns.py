@@ -80,5 +80,6 @@ def error_column(evaluation: Evaluation, entity: str) -> dict[str, Any]:
         return {}
     column = np.full(evaluation.case.tables[entity].size, None, object)
     for position, faults in evaluation.outcome.skipped.items():
-        column[position] = Joined((Joined((f.where, f.message), "places") for f in faults), "clauses")
+        texts = [Joined((fault.where, fault.message), "places") for fault in faults]
+        column[position] = texts[0] if len(texts) == 1 else Joined(texts, "clauses")
     return {ERROR: column}

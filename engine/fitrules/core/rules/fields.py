@@ -50,11 +50,13 @@ class Field:
 
     def outside(self, number: Any) -> Any:
         """Whether a number, or each in an array, breaks the limits. NaN does not."""
-        limits = self.limits
-        outside = (number < limits.get("min", -math.inf)) | (number > limits.get("max", math.inf))
-        return (
-            outside | (number <= limits.get("above", -math.inf)) | (number >= limits.get("below", math.inf))
-        )
+        least, most, above, below = self._ends
+        return (number < least) | (number > most) | (number <= above) | (number >= below)
+
+    @cached_property
+    def _ends(self) -> tuple[float, ...]:
+        unlimited = {"min": -math.inf, "max": math.inf, "above": -math.inf, "below": math.inf}
+        return tuple(self.limits.get(end, default) for end, default in unlimited.items())
 
     def snapped(self, number: Any) -> Any:
         """What misses `min`, `max` or a whole number only by rounding error is put on it."""
