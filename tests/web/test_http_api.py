@@ -86,3 +86,9 @@ def test_eight_clients_at_once_each_get_their_own_answer(server, cli):
         replies = list(clients.map(lambda setting: server.post("evaluate", DESKTOP, set=setting), settings))
     expected = [cli("eval", "api.json", "--set", one, "--format", "json").json["outputs"] for one in settings]
     assert [reply.json["outputs"] for reply in replies] == expected
+
+
+def test_a_setting_may_name_a_row_with_an_equals_sign(server):
+    case = json.loads(json.dumps(DESKTOP).replace('"Q1"', '"Q=1"'))
+    reply = server.post("explain", case, address="devices[Q=1].power@on", set="devices[Q=1].power=7")
+    assert reply.json["value"] == 7

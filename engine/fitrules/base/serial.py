@@ -11,7 +11,8 @@ import numpy as np
 from fitrules.base.language import worded
 from fitrules.base.version import __version__
 
-RESULT_FORMAT = 1
+_RESULT_FORMAT = 1
+"""Of results, which only gain keys. Cases and rulesets count their formats apart."""
 
 
 class Record:
@@ -41,7 +42,12 @@ class Stamped(Record):
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         """What `--format json` prints, with labels and messages in `lang`."""
-        return {"format_version": RESULT_FORMAT, "engine": __version__} | super().to_dict(lang)
+        return versioned(engine=__version__) | super().to_dict(lang)
+
+
+def versioned(**content: Any) -> dict[str, Any]:
+    """The JSON of a reply that is no single result, such as a list of them."""
+    return {"format_version": _RESULT_FORMAT, **content}
 
 
 def plain(value: Any, lang: str = "en") -> Any:

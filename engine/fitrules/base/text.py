@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 
 _SEPARATORS = re.compile(r"[\s_\-\u2010-\u2015/]+")
@@ -62,3 +63,17 @@ def neighbours(word: str, ordered: Sequence[str], reach: int = 100) -> Sequence[
     """Those of many options, sorted by `fold`, that stand near `word`; all of a few."""
     place = bisect.bisect(ordered, fold(word), key=fold)
     return ordered if len(ordered) <= 5 * reach else ordered[max(0, place - reach) : place + reach]
+
+
+def pairs(flag: str, given: Sequence[str]) -> dict[str, str]:
+    """Repeated NAME=VALUE options. An = inside brackets belongs to a row's name."""
+    found: dict[str, str] = {}
+    for text in given:
+        after_rows = text.rfind("].") + 1 if 0 <= text.find("[") < text.find("=") else 0
+        at = text.find("=", after_rows)
+        name, value = text[:at].strip(), text[at + 1 :].strip()
+        if at < 1 or not value:
+            raise InputError(Notice("bad-option.not-a-pair", flag=flag, text=text))
+        if found.setdefault(name, value) != value:
+            raise InputError(Notice("bad-option.pair-twice", flag=flag, name=name))
+    return found

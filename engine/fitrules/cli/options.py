@@ -8,8 +8,9 @@ from fitrules.api.opening import ruleset_named_by
 from fitrules.api.ruleset import Ruleset, load
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import LANGUAGES
+from fitrules.base.text import pairs
 from fitrules.cli.command import Option
-from fitrules.cli.parsers import numbers, pairs
+from fitrules.cli.parsers import numbers
 from fitrules.io.fields import column_choices, row_numbers
 
 LANG = Option("lang", "--lang", "", "help.lang", LANGUAGES, "en")

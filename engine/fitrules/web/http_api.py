@@ -15,7 +15,8 @@ from fitrules.api.opening import ruleset_named_by
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.jsonfile import parse_json
 from fitrules.base.language import LANGUAGES
-from fitrules.base.serial import RESULT_FORMAT, plain
+from fitrules.base.serial import plain, versioned
+from fitrules.base.text import pairs
 from fitrules.web.workspace import Workspace
 
 Lang = Annotated[Literal["en", "zh"], Query(description="The language of labels and messages.")]
@@ -70,10 +71,10 @@ def http_api(workspace: Workspace) -> FastAPI:
 
     def evaluated(case: Any, ref: str | None, settings: list[str] | None, **options: Any) -> fitrules.Result:
         case, ref = (case, ref) if ref else ruleset_named_by(case)
-        return workspace.load(ref).evaluate(case, set=_pairs(settings), **options)
+        return workspace.load(ref).evaluate(case, set=pairs("set", settings or ()), **options)
 
     def assessed(design: Any, settings: list[str] | None) -> fitrules.Assessment:
-        return fitrules.assess(design, set=_pairs(settings), search_path=workspace.search_path)
+        return fitrules.assess(design, set=pairs("set", settings or ()), search_path=workspace.search_path)
 
     @api.get("/rulesets")
     async def rulesets(lang: Lang = "en") -> Response:
@@ -81,7 +82,7 @@ def http_api(workspace: Workspace) -> FastAPI:
 
         def work() -> Any:
             entries = fitrules.list_rulesets(search_path=workspace.search_path)
-            return {"format_version": RESULT_FORMAT, "rulesets": [vars(entry) for entry in entries]}
+            return versioned(rulesets=[vars(entry) for entry in entries])
 
         return await reply(lang, work)
 
@@ -126,7 +127,7 @@ def http_api(workspace: Workspace) -> FastAPI:
             else:
                 result = evaluated(given, ruleset, settings)
                 source, tree = result.ruleset, result.explain(address, depth=depth)
-            return {"format_version": RESULT_FORMAT, "ruleset": source, **tree.to_dict(lang)}
+            return versioned(ruleset=source, **tree.to_dict(lang))
 
         return await reply(lang, work)
 
@@ -139,7 +140,9 @@ def http_api(workspace: Workspace) -> FastAPI:
 
         def work() -> Any:
             case = _given(body, file) if body or file else None
-            return fitrules.diff(old, new, case=case, set=_pairs(settings), search_path=workspace.search_path)
+            return fitrules.diff(
+                old, new, case=case, set=pairs("set", settings or ()), search_path=workspace.search_path
+            )
 
         return await reply(lang, work)
 
@@ -184,12 +187,3 @@ def _given(body: bytes, file: str | None) -> Any:
     if bool(body) == bool(file):
         raise InputError(Notice("bad-option.body-or-file"))
     return file or parse_json(body, InputError)
-
-
-def _pairs(settings: list[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for setting in settings or ():
-        address, _, value = (part.strip() for part in setting.partition("="))
-        if not address or not value or pairs.setdefault(address, value) != value:
-            raise InputError(Notice("bad-option.setting", given=setting))
-    return pairs

@@ -10,10 +10,9 @@ from fitrules.analysis.converter.path import ThermalPath
 from fitrules.analysis.converter.year import Run
 from fitrules.analysis.wearout.life_result import ModelLife
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import Translated, worded
 from fitrules.base.serial import Record
 from fitrules.base.text import suggestion
-from fitrules.core.results.basis import Assumption, Identity, Validity
+from fitrules.core.results.basis import Assumption, Identity, Validity, WithCaveats, caveats_of
 
 _CONDITIONS = ("junction_temp", "sink_temp", "coolant_temp", "voltage", "loss", "ambient_temp", "humidity")
 
@@ -31,7 +30,7 @@ class ChipProfile(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class ChipLife(Record):
+class ChipLife(Record, WithCaveats):
     """The power-cycling life of one chip by one model.
 
     Attributes:
@@ -59,11 +58,7 @@ class ChipLife(Record):
         *("validity", "defaults", "caps", "caveats=_caveats"),
     )
 
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the model wants said beside every result, by name."""
-        return self.model.caveats(lang)
-
-    def _caveats(self) -> Mapping[str, str]:
+    def _caveats(self) -> dict[str, str]:
         return self.model._caveats()
 
 
@@ -105,7 +100,7 @@ class Chip(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Stage(Record):
+class Stage(Record, WithCaveats):
     """One stage of a design, with the `ruleset` of its device.
 
     Attributes:
@@ -123,13 +118,8 @@ class Stage(Record):
 
     _json = ("name", "ruleset", "chips", "thermal", "defaults", "caps", "table_error", "caveats=_caveats")
 
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the device's ruleset wants said beside every result, by name."""
-        return {name: worded(text, lang) for name, text in self._caveats().items()}
-
     def _caveats(self) -> dict[str, str]:
-        specs = run_of(self, None).device.plan.document["caveats"]
-        return {name: Translated(spec["text"]) for name, spec in specs.items()}
+        return caveats_of(run_of(self, None).device.plan)
 
     def trace(self, profile: str | None = None) -> pd.DataFrame:
         """A profile, by default the hottest, in up to 1000 stretches, each ending at its `time` (s).

@@ -12,15 +12,15 @@ from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import plan_of
 from fitrules.base.drawing import figure_of
 from fitrules.base.files import FilePath
-from fitrules.base.language import Translated, worded
 from fitrules.base.text import suggestion
+from fitrules.core.results.basis import WithCaveats, caveats_of
 from fitrules.core.results.explanation import Explanation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Calibration(Findings):
+class Calibration(Findings, WithCaveats):
     """What `calibrate` returns."""
 
     def table(self) -> pd.DataFrame:
@@ -49,18 +49,11 @@ class Calibration(Findings):
         """The test results as they were read, with the number of each in `row`."""
         return self._data.copy()
 
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the ruleset wants said beside every result, by name, less what this calibration supersedes."""
-        return {name: worded(text, lang) for name, text in self._caveats().items()}
-
     def _caveats(self) -> dict[str, str]:
-        document = plan_of(self.ruleset).document
-        superseded = (document["roles"].get("no_probability"), OWN_NAME)
-        return {
-            name: Translated(spec["text"])
-            for name, spec in document["caveats"].items()
-            if name not in superseded
-        }
+        """Less those that this calibration supersedes."""
+        plan = plan_of(self.ruleset)
+        superseded = (plan.document["roles"].get("no_probability"), OWN_NAME)
+        return {name: text for name, text in caveats_of(plan).items() if name not in superseded}
 
     def plot(self, *, lang: str = "en") -> "Figure":
         """Observed against fitted life, with the line below which the chosen share of units fails."""

@@ -17,9 +17,9 @@ from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
-from fitrules.base.language import Message, Translated, worded
+from fitrules.base.language import Message
 from fitrules.core.cases.rows import Rows
-from fitrules.core.results.basis import Assumption
+from fitrules.core.results.basis import Assumption, WithCaveats, caveats_of
 from fitrules.core.results.result import Result
 from fitrules.core.rules.lookup import item_with_role
 from fitrules.io.fields import WantedColumn
@@ -30,7 +30,7 @@ _SAME_MECHANISM = Message("life.same-mechanism")
 
 
 @dataclass(frozen=True)
-class AcceleratedTest(Outcome):
+class AcceleratedTest(Outcome, WithCaveats):
     """What `plan_test` returns. The lives are in `unit`."""
 
     use: Mapping[str, Any]
@@ -49,15 +49,8 @@ class AcceleratedTest(Outcome):
     demonstration: Demonstration | None
     """The samples and the length of test that demonstrate `use_life` as a B-life, if that was asked for."""
 
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the factor takes for granted, and what the ruleset wants said beside every result, by name."""
-        return {name: worded(text, lang) for name, text in self._caveats().items()}
-
     def _caveats(self) -> dict[str, str]:
-        own = plan_of(self.ruleset).document["caveats"]
-        return {"same_mechanism": _SAME_MECHANISM} | {
-            name: Translated(spec["text"]) for name, spec in own.items()
-        }
+        return {"same_mechanism": _SAME_MECHANISM} | caveats_of(plan_of(self.ruleset))
 
     def _figures(self) -> dict[str, Any]:
         names = ("acceleration", "use_life", "test_life", "unit", "test_hours", "failure_probability")

@@ -1,16 +1,13 @@
 """What every study says beside its numbers."""
 
-import math
 from dataclasses import dataclass, field
-from typing import Any
 
 from fitrules.api.ruleset import Ruleset, identity_of, plan_of
-from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.base.serial import Record
 from fitrules.core.cases.address import CellAddress, parse_setting
 from fitrules.core.cases.changes import amount_unit, split_change
-from fitrules.core.results.basis import Assumption, Identity
+from fitrules.core.results.basis import Assumption, Identity, WithCaveats, caveats_of
 from fitrules.core.rules.plan import Plan
 
 OUTSIDE = "outside_validity"
@@ -33,22 +30,6 @@ class Quantity(Record):
     _json = ("address", "label=_label", "unit")
 
 
-def with_unit(quantity: Quantity, name: str) -> str:
-    return Message("study.with-unit", name=name, unit=quantity.unit) if quantity.unit else name
-
-
-def amount(quantity: Quantity, value: Any, digits: int = 7) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, float):
-        return str(value)
-    if math.isinf(value):
-        return figure(value)
-    if quantity.unit == "years":
-        return Message("study.years", shown=figure(value, digits), count=value)
-    return Joined([figure(value, digits), quantity.unit], "words")
-
-
 def quantity_at(plan: Plan, address: str) -> Quantity:
     target = parse_setting(plan, address)
     if isinstance(target, CellAddress):
@@ -66,7 +47,7 @@ def quantity_of(address: str, label: str, unit: str) -> Quantity:
 
 
 @dataclass(frozen=True)
-class Basis(Record):
+class Basis(Record, WithCaveats):
     """One ruleset of a study, and what it assumed.
 
     `failure_probability` (%) is the share of units failed at the lives that the study reports. It is None
@@ -84,13 +65,7 @@ class Basis(Record):
     def rulesets(self) -> tuple[Identity, ...]:
         return tuple(map(identity_of, self._rulesets))
 
-    @property
     def _caveats(self) -> dict[str, str]:
-        specs = (plan_of(ruleset).document["caveats"] for ruleset in self._rulesets)
-        return {name: Translated(spec["text"]) for some in specs for name, spec in some.items()}
-
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the ruleset wants said beside every result, by name."""
-        return {name: worded(text, lang) for name, text in self._caveats.items()}
+        return {name: text for one in self._rulesets for name, text in caveats_of(plan_of(one)).items()}
 
     _json = ("ruleset", "rulesets", "defaults", "caps", "caveats=_caveats", "failure_probability")

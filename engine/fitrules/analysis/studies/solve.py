@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.refusal import refusal
-from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity, amount
+from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity
 from fitrules.analysis.studies.grid import combinations, number_for, values_for
 from fitrules.analysis.studies.model import MOST_VARIANTS, refuse_unused
 from fitrules.analysis.studies.roots import (
@@ -28,6 +28,7 @@ from fitrules.analysis.studies.subject import subject_of
 from fitrules.api.ruleset import Ruleset, SearchPath
 from fitrules.base.drawing import figure_of
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.figures import figure
 from fitrules.base.files import FilePath
 from fitrules.base.language import Joined, Message
 from fitrules.base.serial import Stamped
@@ -250,7 +251,7 @@ class _Remarks:
         return notices
 
     def _remarks(self, line: Line, target: float) -> Iterator[Notice]:
-        x, y = partial(amount, self.variable), partial(amount, self.output)
+        x, y = partial(_amount, self.variable), partial(_amount, self.output)
         solutions = [x(found.x) for found in line.crossings if found.status in SOLVED]
         goal = _equation(self.output, target)
         none = Message("study.no-value-gives", low=self.between[0], high=x(self.between[1]), goal=goal)
@@ -271,4 +272,12 @@ class _Remarks:
 
 
 def _equation(quantity: Quantity, value: Any) -> str:
-    return Joined([quantity.address, "=", amount(quantity, value)], "words")
+    return Joined([quantity.address, "=", _amount(quantity, value)], "words")
+
+
+def _amount(quantity: Quantity, value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+    if quantity.unit == "years" and math.isfinite(value):
+        return Message("study.years", shown=figure(value), count=value)
+    return Joined([figure(value), quantity.unit if math.isfinite(value) else ""], "words")

@@ -9,10 +9,10 @@ import pandas as pd
 from fitrules.analysis.wearout.foster import FosterNetwork
 from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import Translated, worded
+from fitrules.base.language import worded
 from fitrules.base.serial import Record, Stamped
 from fitrules.core.cases.table_read import TableRead
-from fitrules.core.results.basis import Assumption, Identity, Validity
+from fitrules.core.results.basis import Assumption, Identity, Validity, WithCaveats, caveats_of
 from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.result import Result
 
@@ -54,7 +54,7 @@ class Profile(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class ModelLife(Record):
+class ModelLife(Record, WithCaveats):
     """The life that one ruleset gives.
 
     Attributes:
@@ -86,10 +86,6 @@ class ModelLife(Record):
         """`count` and `damage` in bins of swing (K) and mean temperature (°C)."""
         return self._matrix.copy()
 
-    def caveats(self, lang: str = "en") -> dict[str, str]:
-        """What the ruleset wants said beside every result, by name."""
-        return {name: worded(text, lang) for name, text in self._caveats().items()}
-
     def readings(self, lang: str = "en") -> dict[str, str]:
         """The readings of the source that bear on this result, by name."""
         readings = plan_of(self.ruleset).document["readings"]
@@ -119,9 +115,7 @@ class ModelLife(Record):
         return {**self.outputs, **_headline(self)}
 
     def _caveats(self) -> dict[str, str]:
-        return {
-            name: Translated(spec["text"]) for name, spec in plan_of(self.ruleset).document["caveats"].items()
-        }
+        return caveats_of(plan_of(self.ruleset))
 
 
 def worst_result_of(model: ModelLife) -> Result:

@@ -7,7 +7,7 @@ import fitrules
 from fitrules.analysis.converter.source import is_design
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
-from fitrules.base.serial import RESULT_FORMAT
+from fitrules.base.serial import versioned
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
@@ -43,7 +43,7 @@ def run(out: Output, words: Sequence[str], whole: bool, depth: int | None = None
     tree = in_full = result.explain(words[-1], depth=depth)
     if depth is None and not whole and out.format == "table" and not out.file and sys.stdout.isatty():
         tree = result.explain(words[-1], depth=LEVELS_ON_A_TERMINAL)
-    data = {"format_version": RESULT_FORMAT, "ruleset": source, **tree.to_dict(out.lang)}
+    data = versioned(ruleset=source, **tree.to_dict(out.lang))
     out.emit(tree, data=data, warnings=result.warnings, ruleset=source)
     if tree != in_full:
         complain(Message("severity.note"), [Notice("shortened", levels=LEVELS_ON_A_TERMINAL)], out.lang)

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import fitrules
-from fitrules.base.serial import RESULT_FORMAT
+from fitrules.base.serial import versioned
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
@@ -20,5 +20,5 @@ def run(out: Output, refs: Sequence[str], check: bool, **options: Any) -> int:
     results = [fitrules.format_ruleset(ref, check=True, **options) for ref in refs]
     if not check:
         results = [fitrules.format_ruleset(ref, **options) for ref in refs]
-    out.emit(results, data={"format_version": RESULT_FORMAT, "rulesets": results})
+    out.emit(results, data=versioned(rulesets=results))
     return int(check and any(found.changed for found in results))

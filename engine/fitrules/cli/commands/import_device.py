@@ -3,10 +3,10 @@ from pathlib import Path
 from typing import Any
 
 import fitrules
+from fitrules.base.text import pairs
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
-from fitrules.cli.parsers import pairs
 
 
 @command(

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fitrules.base.serial import RESULT_FORMAT
+from fitrules.base.serial import versioned
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
@@ -18,7 +18,7 @@ def run(out: Output, search_path: Sequence[Path] = (), every: bool = False) -> N
     registry = Registry(search_path)
     entries = registry.entries()
     shown = entries if every else _current(entries)
-    data = {"format_version": RESULT_FORMAT, "rulesets": [vars(entry) for entry in shown]}
+    data = versioned(rulesets=[vars(entry) for entry in shown])
     warnings = [*registry.unreadable, *registry.conflicts(entries)]
     out.emit(shown, data=data, warnings=warnings, older=len(entries) - len(shown))
 

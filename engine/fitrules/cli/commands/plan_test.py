@@ -1,10 +1,10 @@
 from typing import Any
 
 import fitrules
+from fitrules.base.text import pairs
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
-from fitrules.cli.parsers import pairs
 
 
 @command(

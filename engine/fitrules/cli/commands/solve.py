@@ -3,10 +3,10 @@ from typing import Any
 
 import fitrules
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.text import pairs
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
-from fitrules.cli.parsers import pairs
 
 
 def _variable(flag: str, given: Sequence[str]) -> dict[str, str] | str:

@@ -3,10 +3,11 @@ from typing import Any
 
 import fitrules
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.text import pairs
 from fitrules.cli import options as shared
 from fitrules.cli.command import Option, command
 from fitrules.cli.output import Output
-from fitrules.cli.parsers import numbers, pairs
+from fitrules.cli.parsers import numbers
 
 
 @command(

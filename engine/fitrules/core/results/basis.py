@@ -6,7 +6,7 @@ from typing import Any
 
 from fitrules.base.errors import Notice
 from fitrules.base.figures import figure
-from fitrules.base.language import Joined, Message, Translated
+from fitrules.base.language import Joined, Message, Translated, worded
 from fitrules.base.serial import Record
 from fitrules.core.evaluation.checks import Coverage
 from fitrules.core.evaluation.display import as_text, choice_text
@@ -25,6 +25,21 @@ class Identity(Record):
 
     def __str__(self) -> str:
         return f"{self.id}@{self.version}"
+
+
+class WithCaveats:
+    """A result that has caveats. It keeps them as phrases, so that they can be worded last."""
+
+    def _caveats(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def caveats(self, lang: str = "en") -> dict[str, str]:
+        """What the ruleset wants said beside every result, by name."""
+        return {name: worded(text, lang) for name, text in self._caveats().items()}
+
+
+def caveats_of(plan: Plan) -> dict[str, str]:
+    return {name: Translated(spec["text"]) for name, spec in plan.document["caveats"].items()}
 
 
 @dataclass(frozen=True)

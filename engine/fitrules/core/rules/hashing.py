@@ -7,13 +7,13 @@ from json.encoder import encode_basestring
 from pathlib import Path
 from typing import Any
 
-from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.core.formula.syntax import FormulaError, canonical
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, kind_of, without_file_fields
 from fitrules.core.rules.row_keys import scalar_text, with_row_keys
 
 FORMULA_FIELDS = frozenset({"formula", "when", "started_when", "require", "fallback"})
 # Below these stand names that a maintainer or a user chose, so a key there is no field of the format.
+_SEAL_FORMAT = 1
 _DATA_FIELDS = frozenset({"rows", "case", "expect", "roles"})
 
 
@@ -94,7 +94,7 @@ def seal_of(folder: Folder) -> dict[str, Any]:
     """The content of the seal.json that releases a folder as it stands."""
     identity = {field: folder.manifest[field] for field in ("id", "version")}
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": _SEAL_FORMAT,
         **identity,
         "hash": content_hash(folder),
         "files": file_hashes(folder),

@@ -18,7 +18,7 @@ from fitrules.present.document import Named, Row, Table
 from fitrules.present.parts.assumptions import settings_table
 from fitrules.present.parts.cells import TYPED_DIGITS, label_cell, value_cell
 from fitrules.present.parts.rows import Listing, Strip, fitted_tables
-from fitrules.present.phrases import headed, phrase_of, shown, with_unit
+from fitrules.present.phrases import headed, shown, with_unit
 
 _MOST_ELEMENTS = 1_000_000
 
@@ -91,7 +91,7 @@ def set_values(evaluation: Evaluation, owner: str = "") -> Table:
     for address, amount in case.changes.items():
         change = quantity_at(plan, address)
         text = with_unit(shown(float(np.ravel(amount)[0]), TYPED_DIGITS), change.unit)
-        settings.append((address, phrase_of(change.label), Named(text)))
+        settings.append((address, change._label, Named(text)))
     return settings_table(settings, owner)
 
 

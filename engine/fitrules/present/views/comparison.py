@@ -13,7 +13,7 @@ from fitrules.present.parts.cells import metric
 from fitrules.present.parts.frames import Sheets, frame
 from fitrules.present.parts.studies import DIGITS, basis_sheet, relative, study_report
 from fitrules.present.parts.tables_read import read_in_brief
-from fitrules.present.phrases import headed, of, phrase_of, rounded, shown, unit_name, with_unit
+from fitrules.present.phrases import headed, of, rounded, shown, unit_name, with_unit
 
 _DRAWN = 15
 
@@ -26,7 +26,7 @@ def summary(result: Comparison) -> Document:
 def _tables(result: Comparison) -> list[Block]:
     results = [
         (
-            phrase_of(one.label),
+            one._label,
             rounded(a, DIGITS),
             rounded(b, DIGITS),
             unit_name(one.unit),
@@ -42,7 +42,7 @@ def _tables(result: Comparison) -> list[Block]:
         is_untried = is_dependent and result.differences[-1].effect is None
         label = Message("study.remainder-and-marked" if is_untried else "study.remainder")
         rows.append((label, "", "", "", with_unit(f"{float(f'{result.remainder:.3g}'):+g}", main.unit)))
-    alone = Message("study.with-it-alone", output=headed(phrase_of(main.label), main.unit))
+    alone = Message("study.with-it-alone", output=headed(main._label, main.unit))
     return [
         Table(["", *result.names, "", Message("study.change")], results, "tnntn", Message("study.results")),
         Table(
@@ -68,7 +68,7 @@ def _row(one: InputChange, start: float, unit: str) -> Row:
     if one.count > 1:
         values = ["", Message("study.values-differ", count=one.count)]
     effect = ("*", "") if one.alone is None else (rounded(one.alone, DIGITS), _change(start, one.alone, unit))
-    return Named(phrase_of(one.input.label), one.input.address), *values, *effect
+    return Named(one.input._label, one.input.address), *values, *effect
 
 
 def sheets(result: Comparison, lang: str) -> Sheets:
@@ -79,8 +79,8 @@ def sheets(result: Comparison, lang: str) -> Sheets:
 
 def report(result: Comparison, command: Sequence[str]) -> Document:
     main = result.outputs[0]
-    label, a, b = phrase_of(main.label), result.a[main.address], result.b[main.address]
-    effects = [(phrase_of(one.input.label), one.effect) for one in result.differences[:_DRAWN] if one.effect]
+    label, a, b = main._label, result.a[main.address], result.b[main.address]
+    effects = [(one.input._label, one.effect) for one in result.differences[:_DRAWN] if one.effect]
     effects.append((Message("study.all-differences"), b - a))
     blocks = _tables(result)
     if effects[1:] and all(math.isfinite(effect) for _, effect in effects):

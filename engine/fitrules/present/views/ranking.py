@@ -11,7 +11,7 @@ from fitrules.present.parts.cells import metric
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import DIGITS, basis_sheet, relative, study_report
 from fitrules.present.parts.tables_read import read_in_brief
-from fitrules.present.phrases import headed, phrase_of, rounded
+from fitrules.present.phrases import headed, rounded
 
 
 def summary(result: Ranking) -> Document:
@@ -21,13 +21,13 @@ def summary(result: Ranking) -> Document:
 
 def _headline(result: Ranking, digits: int) -> Headline:
     output = result.output
-    return Headline([metric("value", phrase_of(output.label), result.value, output.unit, digits)])
+    return Headline([metric("value", output._label, result.value, output.unit, digits)])
 
 
 def _blocks(result: Ranking, *, in_full: bool = False) -> list[Block]:
     rows = [
         (
-            Named(phrase_of(lever.input.label), lever.input.address.rpartition("].")[2]),
+            Named(lever.input._label, lever.input.address.rpartition("].")[2]),
             lever.step,
             rounded(lever.value, DIGITS),
             relative(lever.ratio),
@@ -35,12 +35,12 @@ def _blocks(result: Ranking, *, in_full: bool = False) -> list[Block]:
         )
         for lever in result.levers
     ]
-    output = headed(phrase_of(result.output.label), result.output.unit)
+    output = headed(result.output._label, result.output.unit)
     headers = ["", Message("study.step"), output, Message("study.change"), ""]
     notes = [Message("study.steps-taken", kelvins=KELVINS, share=100 * SHARE)]
     if any(lever.is_default for lever in result.levers):
         notes.append(Message("study.defaults-first"))
-    if idle := [phrase_of(one.label) for one in result.without_gain]:
+    if idle := [one._label for one in result.without_gain]:
         notes.append(
             Message("study.no-gain", names=idle)
             if in_full

@@ -12,7 +12,7 @@ from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
-from fitrules.present.phrases import amount, headed, number, phrase_of, typed, with_unit
+from fitrules.present.phrases import amount, headed, number, typed, with_unit
 
 
 def summary(result: Solution) -> Document:
@@ -28,7 +28,7 @@ def report(result: Solution, command: Sequence[str]) -> Document:
 
 def _answers(result: Solution) -> Block:
     table, variable, output = result.table(), result.variable, result.output
-    label, rows = phrase_of(variable.label), table.head(LISTED).to_dict("records")
+    label, rows = variable._label, table.head(LISTED).to_dict("records")
     searched = Message(
         "view.searched", low=number(result.between[0]), high=amount(variable, result.between[1])
     )

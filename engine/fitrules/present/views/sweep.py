@@ -12,7 +12,7 @@ from fitrules.present.parts.assumptions import more_rows
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import LISTED, basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
-from fitrules.present.phrases import headed, of, phrase_of, typed
+from fitrules.present.phrases import headed, of, typed
 
 
 def summary(result: Sweep) -> Document:
@@ -41,7 +41,7 @@ def _table(result: Sweep) -> Table:
             columns.append([run("* " * bool(outside), typed(value)) for outside, value in cells])
     is_marked = any((part[OUTSIDE] != "").any() for part in parts)
     note = apart((more_rows(count, LISTED), Message("view.outside-mark") if is_marked else ""), "\n")
-    title = Joined(headed(phrase_of(quantity.label), quantity.unit) for quantity in result.outputs)
+    title = Joined(headed(quantity._label, quantity.unit) for quantity in result.outputs)
     return Table(headers, [*zip(*columns, strict=True)], "n" * len(headers), title, note)
 
 

@@ -11,7 +11,7 @@ from fitrules.present.document import Document, Named, Notes, Paragraph, Table
 from fitrules.present.parts.frames import Sheets
 from fitrules.present.parts.studies import basis_blocks, basis_sheet, plot_block, study_report
 from fitrules.present.parts.tables_read import read_in_brief
-from fitrules.present.phrases import phrase_of, rounded, unit_name
+from fitrules.present.phrases import rounded, unit_name
 
 
 def summary(result: Uncertainty) -> Document:
@@ -55,7 +55,7 @@ def _tables(spread: Spread, result: Uncertainty) -> Iterator[Table]:
         unit_name(spread.output.unit) or Message("view.value-lower"),
         Message("view.sampling-error"),
     ]
-    yield Table(headers, rows, "tnt", Named(phrase_of(spread.output.label), spread.output.address))
+    yield Table(headers, rows, "tnt", Named(spread.output._label, spread.output.address))
     ranking = [[name, result.distributions[name], f"{value:+.3f}"] for name, value in spread.ranking.items()]
     yield Table((), ranking, "ttn", Message("view.matters-most", method=result.ranking_method))
 

@@ -11,10 +11,10 @@ from fitrules.analysis.converter.life import models_of
 from fitrules.api.opening import open_case, read_unless_workbook, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import FitrulesError, InputError, Notice
-from fitrules.base.language import Joined, Message, Translated
+from fitrules.base.language import Joined, Message
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin
-from fitrules.core.results.basis import Assumption
+from fitrules.core.results.basis import Assumption, caveats_of
 from fitrules.core.results.result import Result
 from fitrules.core.rules.plan import Plan
 from fitrules.core.rules.schema import schemas
@@ -144,14 +144,13 @@ def basis_of(ruleset: Ruleset, result: Result, *assumed: Assumption, rows: bool 
     def listed(entries: Iterable[Assumption]) -> list[Assumption]:
         return [entry if rows else replace(entry, where=(), count=0) for entry in entries]
 
-    caveats = plan_of(ruleset).document["caveats"].values()
     return {
         "ruleset": result.ruleset,
         "_result": result,
         "defaults": (*assumed, *listed(result.defaults)),
         "caps": tuple(listed(result.caps)),
         "validity": tuple(result.validity),
-        "notes": tuple(Translated(spec["text"]) for spec in caveats),
+        "notes": tuple(caveats_of(plan_of(ruleset)).values()),
     }
 
 
