@@ -1,24 +1,19 @@
 """Opens a case in whichever form it comes. Only table files bring in the reader and its libraries."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import is_path, is_workbook, names_folder
 from fitrules.core.cases.address import Address, entity_named, parse_address
 from fitrules.core.cases.casefile import CaseFile, CaseLike, read_json_case
 from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Plan
 from fitrules.io.fields import ReadOptions, check_options
 
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".mat", ".epw")
-
-
-def _is_path(given: object) -> bool:
-    return isinstance(given, str | os.PathLike)
 
 
 def read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
@@ -26,12 +21,12 @@ def read_unless_workbook(case: CaseLike | None) -> CaseFile | Path:
         return case
     if case is None or isinstance(case, Mapping):
         return CaseFile(case or {})
-    if not _is_path(case):
+    if not is_path(case):
         raise InputError(Notice("case.wrong-type", type=type(case).__name__))
     path = Path(case)
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(Notice("file.table-as-case", source=str(path)))
-    return path if path.suffix.lower() in _WORKBOOK_SUFFIXES else read_json_case(path)
+    return path if is_workbook(path) else read_json_case(path)
 
 
 def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
@@ -45,8 +40,7 @@ def ruleset_named_by(case: CaseLike | None) -> tuple[CaseLike, str]:
         file, ref = opened.origin.file, opened.content.get("ruleset")
     if not isinstance(ref, str) or not ref:
         raise InputError(Notice("no-ruleset.case", source=file))
-    is_folder = "/" in ref or "\\" in ref or ref.startswith(".")
-    return opened, str((Path(file).parent / ref).absolute()) if is_folder else ref
+    return opened, str((Path(file).parent / ref).absolute()) if names_folder(ref) else ref
 
 
 def by_entity(plan: Plan, tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -86,7 +80,7 @@ def _set_throughout(plan: Plan, addresses: Iterable[str]) -> Iterator[str]:
 def _needs_reader(plan: Plan, case: CaseFile, tables: Mapping[str, Any]) -> bool:
     """Files need it, and so do headers that are not plain names: it converts units and spots near misses."""
     given = {**case.content, **tables}
-    return any(map(_is_path, tables.values())) or any(
+    return any(map(is_path, tables.values())) or any(
         Vocabulary.of(plan, entity).column(str(header)) is None
         for entity in plan.entities.names
         for header in _headers(given.get(entity))

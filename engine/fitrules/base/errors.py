@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fitrules.base.language import LANGUAGES, Joined, Message, Translated, worded
+from fitrules.base.language import Joined, Message, Translated, in_every_language, worded
 from fitrules.base.serial import Record
 
 
@@ -44,7 +44,7 @@ class Notice(Record):
 
     @property
     def translations(self) -> Mapping[str, str]:
-        return {lang: worded(self.message, lang) for lang in LANGUAGES}
+        return in_every_language(self.message)
 
     def text(self, lang: str = "en") -> str:
         """The place and the message."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeGuard
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
@@ -26,6 +26,19 @@ _REASONS = {
     errno.ENAMETOOLONG: "system.name-too-long",
 }
 _CONFINES: ContextVar[tuple[list[Path], list[Path]] | None] = ContextVar("confines", default=None)
+
+
+def is_path(given: object) -> TypeGuard[FilePath]:
+    return isinstance(given, str | os.PathLike)
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def names_folder(ref: str) -> bool:
+    """Whether a ruleset's reference is a path, which starts at the file that holds it, and not an id."""
+    return "/" in ref or "\\" in ref or ref.startswith(".")
 
 
 @contextmanager

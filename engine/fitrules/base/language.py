@@ -133,6 +133,11 @@ def worded(text: str | Mapping[str, str] | None, lang: str = "en") -> str:
     return worded(text.get(lang, text["en"]), lang) if text else ""
 
 
+def in_every_language(text: str) -> dict[str, str]:
+    """A phrase in the form in which a ruleset holds its texts."""
+    return {lang: worded(text, lang) for lang in LANGUAGES}
+
+
 def _join(parts: Iterable[Any], joint: str, lang: str | None) -> str:
     between, before_last = _JOINTS[joint][lang or "en"]
     *rest, last = [part if not lang and isinstance(part, str) else _shown(part, lang) for part in parts] or [

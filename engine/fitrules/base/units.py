@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.base.figures import superscript
 from fitrules.base.unit_names import CHINESE_PREFIXES, ICE_POINT, NAMES, PREFIXES
 
 ANY_UNIT = "any"
@@ -20,7 +21,6 @@ ANY_UNIT = "any"
 MAX_LENGTH = 60
 
 Powers = tuple[tuple[str, float], ...]
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SIGNS = str.maketrans(
     {"\u2215": "/", "\u2212": "-", "·": "*", "⋅": "*", "∙": "*", "×": "*", "º": "°", "˚": "°"}
 )
@@ -226,7 +226,7 @@ def _tidy(power: float) -> float:
 def _raised(name: str, power: float) -> str:
     if power == 1:
         return name
-    return name + str(power).translate(_SUPERSCRIPTS) if power in range(10) else f"{name}^{power:g}"
+    return name + superscript(int(power)) if power in range(10) else f"{name}^{power:g}"
 
 
 def _short(ratio: float) -> float | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import reading, sha256_of
+from fitrules.base.files import is_path, reading, sha256_of
 from fitrules.base.language import Message
 from fitrules.base.text import fold, nearest, suggestion
 from fitrules.core.cases.address import entity_named
@@ -28,7 +28,6 @@ from fitrules.io.leftovers import leftovers
 from fitrules.io.reader import (
     ReadRows,
     file_format,
-    is_path,
     open_source,
     read_source,
     source_pieces,

@@ -1,13 +1,12 @@
 """The one reader behind every command that takes a table."""
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import reading, sha256_of
+from fitrules.base.files import is_path, reading, sha256_of
 from fitrules.core.cases.rows import Rows
 from fitrules.io.columnar import in_memory, open_matlab
 from fitrules.io.converter import Converter, ReadRows
@@ -115,10 +114,6 @@ def _whole(table: TableFile, layout: Layout, converter: Converter) -> ReadRows:
     rows = converter.rows(block)
     converter.sum_row.finish()
     return rows
-
-
-def is_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike)
 
 
 def file_format(path: Path) -> str:

@@ -8,7 +8,6 @@ import pytest
 import fitrules
 from fitrules.analysis.converter import profile
 from fitrules.analysis.converter.design import open_design
-from fitrules.analysis.converter.settings import value_at
 from tests.analysis.converter.designs import HELD, THERMAL, design, saved
 
 LOAD = {"time": [0, 5, 10], "current": [300, 100, 200]}
@@ -98,15 +97,6 @@ def test_a_stage_that_is_off_needs_no_voltage():
 def test_only_a_setting_with_no_effect_is_called_unused(address, warned):
     warnings = fitrules.assess(design(), set={address: 0.5 if warned else 150}).warnings
     assert [(one.code, one.where) for one in warnings] == [("unused", "stages[main].duty")] * warned
-
-
-def test_a_value_is_read_by_its_address():
-    opened = open_design(design(LOAD))
-    assert [value_at(opened, one) for one in ("igbt.rth", "dc_voltage", "target_years")] == [
-        pytest.approx(0.095),
-        450,
-        None,
-    ]
 
 
 def test_an_opened_design_reads_its_files_once(tmp_path, monkeypatch):

@@ -12,10 +12,10 @@ import numpy as np
 from fitrules.analysis.converter.climate import Change, Climate, climate_of, read_weather
 from fitrules.analysis.converter.device import profile_columns
 from fitrules.analysis.converter.profile import READ_OPTIONS, Profile
-from fitrules.analysis.converter.source import is_workbook, place_of, read_design
+from fitrules.analysis.converter.source import place_of, read_design
 from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import FilePath, sha256_of
+from fitrules.base.files import FilePath, is_workbook, names_folder, sha256_of
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin
 from fitrules.core.results.basis import Identity
@@ -73,7 +73,7 @@ class Design:
         if isinstance(ref, Ruleset):
             return self.once(("ruleset", ref.hash), lambda: ref)
         text = os.fspath(ref)
-        is_folder = not isinstance(ref, str) or "/" in text or "\\" in text or text.startswith(".")
+        is_folder = not isinstance(ref, str) or names_folder(text)
         target = (self.folder / text).absolute() if is_folder else text
         return self.once(("ruleset", text), lambda: load(target, search_path=self.search_path))
 

@@ -9,20 +9,23 @@ import numpy as np
 
 from fitrules.analysis.converter.design import Design, copied
 from fitrules.analysis.converter.profile import READ_OPTIONS
-from fitrules.analysis.converter.workbook.fields import schema_of, walk
+from fitrules.analysis.converter.schema import schema_of
+from fitrules.analysis.converter.workbook.fields import walk
 from fitrules.analysis.converter.workbook.records import TIME, records, ruleset_of_case, wanted_columns
 from fitrules.analysis.wearout.samples import Samples
 from fitrules.api.opening import open_case, read_unless_workbook, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.authoring.template.example import as_case, flat_tables, given_items
+from fitrules.authoring.template.example import given_items
 from fitrules.authoring.template.narrowing import held
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.files import names_folder
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.rules.plan import Item, Plan
 from fitrules.io.cells import text_of, values_of
 from fitrules.io.columnar import in_memory
 from fitrules.io.fields import WantedColumn
 from fitrules.io.names import HeaderNames
+from fitrules.io.plain_case import as_case, flat_tables
 from fitrules.io.reader import read_table
 from fitrules.io.workbook import open_workbook
 
@@ -60,7 +63,7 @@ def _from(folder: Path, path: Path) -> str:
 def _reference(design: Design, ref: Any, folder: Path) -> Any:
     if isinstance(ref, list):
         return [_reference(design, one, folder) for one in ref]
-    if isinstance(ref, str) and not ("/" in ref or "\\" in ref or ref.startswith(".")):
+    if isinstance(ref, str) and not names_folder(ref):
         return ref
     path = _from(folder, plan_of(design.ruleset(ref)).definition.layers[-1].path)
     return path if path.startswith(".") or Path(path).is_absolute() else f"./{path}"

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fitrules.analysis.converter.design import Design
+from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.starters import list_starters, starter
-from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, schema_of, value_in, walk
+from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, value_in, walk
 from fitrules.analysis.converter.workbook.records import records, wanted_columns
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message

@@ -1,7 +1,7 @@
 """The power-cycling life of one chip by one model, from the cycles of a whole year."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from fitrules.api.ruleset import Ruleset, identity_of, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.core.cases.address import Address, parse_setting
-from fitrules.core.results.basis import Assumption
+from fitrules.core.results.basis import Assumption, Validity
 
 _WORST_KEPT = 10
 _NOTABLE_SHARE = 0.01
@@ -77,6 +77,16 @@ def tallies_for(
 
 def is_unresolved(cycles: Cycles, step: float) -> NDArray[np.bool_]:
     return cycles.on_time < (FEWEST_STEPS - 0.01) * step
+
+
+def outside_validity(validity: Iterable[Validity], ruleset: str) -> list[Notice]:
+    """One warning with the shares of the damage from outside a model's ranges, if any is notable."""
+    shares = [
+        Message("design.share-outside", label=one.label, percent=round(100 * one.damage_share))
+        for one in validity
+        if one.damage_share and one.damage_share >= _NOTABLE_SHARE
+    ]
+    return [Notice("outside-validity.life", source=ruleset, shares=shares)] if shares else []
 
 
 class LifeTally:
@@ -141,13 +151,7 @@ class LifeTally:
             for notice in notices
             if notice.where not in unused and notice.code not in left_out
         ]
-        shares = [
-            Message("design.share-outside", label=one.label, percent=round(100 * one.damage_share))
-            for one in model.validity
-            if one.damage_share and one.damage_share >= _NOTABLE_SHARE
-        ]
-        if shares:
-            notices.append(Notice("outside-validity.life", source=str(self._model), shares=shares))
+        notices += outside_validity(model.validity, str(self._model))
         return life, [self._placed(notice) for notice in notices]
 
     def _placed(self, notice: Notice) -> Notice:

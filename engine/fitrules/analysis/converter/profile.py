@@ -12,7 +12,13 @@ from fitrules.analysis.converter.device import Columns
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.samples import Samples
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import LANGUAGES, Joined, Message, Translated, front_end, worded
+from fitrules.base.language import (
+    Joined,
+    Message,
+    Translated,
+    front_end,
+    in_every_language,
+)
 from fitrules.core.cases.rows import Origin
 from fitrules.io.fields import ReadOptions, WantedColumn
 
@@ -114,7 +120,7 @@ class Profile:
 def in_design_terms(notice: Notice) -> Notice:
     """A design's keys for reading a table are named as Python's arguments are, and have no flags."""
     with front_end("python"):
-        return replace(notice, message=Translated({lang: worded(notice.message, lang) for lang in LANGUAGES}))
+        return replace(notice, message=Translated(in_every_language(notice.message)))
 
 
 def _cut(parts: Mapping[int, tuple[Columns, Origin]], start: float, end: float) -> Iterator[Piece]:

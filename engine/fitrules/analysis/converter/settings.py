@@ -9,12 +9,12 @@ from typing import Any
 from fitrules.analysis.converter.causes.owner import cause_rulesets, rulesets_of
 from fitrules.analysis.converter.design import LISTS, Design, checked, copied
 from fitrules.analysis.converter.life import knows, models_of
+from fitrules.analysis.converter.schema import resolved, schema_of
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number, suggestion
 from fitrules.core.cases.changes import OPERATIONS, on_top, split_change
 from fitrules.core.cases.vocabulary import Vocabulary
-from fitrules.core.rules.schema import schemas
 
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
 _TERMS = ("rth", "tau")
@@ -58,25 +58,13 @@ def with_settings(design: Design, settings: Mapping[str, Any]) -> Design:
     return checked(changed)
 
 
-def value_at(design: Design, address: str) -> Any:
-    """What the design says at an address, or None. The terms of `rth` count as their sum."""
-    copy = replace(design, content=copied(design.content))
-    devices = {
-        stage["name"]: {**stage.get("inputs", {}), **design.device_settings.get(stage["name"], {})}
-        for stage in design.content["stages"]
-    }
-    place = _places(copy, devices, address)[0]
-    value = place.holder[place.key] if isinstance(place.holder, list) else place.holder.get(place.key)
-    return sum(value) if place.key == "rth" and isinstance(value, list) else value
-
-
 def schema_at(design: Design, address: str) -> Mapping[str, Any]:
     """What the design's format says of a value; nothing for one of a ruleset."""
     return _places(replace(design, content=copied(design.content)), {}, address)[0].schema
 
 
 def _places(design: Design, devices: dict[str, dict[str, Any]], address: str) -> list[_Place]:
-    text, schema = str(address).strip(), schemas()["design.schema.json"]
+    text, schema = str(address).strip(), schema_of(None)
     first = _STEP.match(text)
     if first and first[1] in schema["properties"]:
         found = list(_Walk(design, devices, address).within(design.content, schema, text))
@@ -119,7 +107,7 @@ class _Walk:
 
     def in_row(self, row: dict[str, Any], key: str, text: str) -> list[_Place]:
         """In a stage, a bare name may be of its device, of its thermal path or of one of its causes."""
-        schema = _resolved(schemas()["design.schema.json"]["properties"][key]["items"])
+        schema = schema_of(key)
         step = _STEP.match(text)
         name, fields = step[1] if step else "", schema["properties"]
         # `humidity` is both an input of the device and, with more after it, a cause of failure.
@@ -132,7 +120,7 @@ class _Walk:
             return list(self.within(row, schema, text))
         if key != "stages":
             return []
-        if name in _resolved(fields["thermal"])["properties"]:
+        if name in resolved(fields["thermal"])["properties"]:
             return list(self.within(row, schema, f"thermal.{text}"))
         if text in _SCATTER:
             lives = (kind for kind in ("power_cycling", "humidity") if kind in row)
@@ -151,16 +139,12 @@ class _Walk:
         step = _STEP.match(text)
         if not step or step[1] not in schema["properties"]:
             raise _unknown(self._address, step[1] if step else text, list(schema["properties"]))
-        key, row, rest, inner = step[1], step[2], text[step.end() :], _resolved(schema["properties"][step[1]])
+        key, row, rest, inner = step[1], step[2], text[step.end() :], resolved(schema["properties"][step[1]])
         if key in LISTS and rest:
             rows = self._rows(holder.get(key, []), row)
             found = [place for one in rows for place in self.in_row(one, key, rest)]
             if not found:
-                names = (
-                    _names(self._design, rows)
-                    if key == "stages"
-                    else list(_resolved(inner["items"])["properties"])
-                )
+                names = _names(self._design, rows) if key == "stages" else list(schema_of(key)["properties"])
                 raise _unknown(self._address, rest.removeprefix("inputs."), names)
             yield from found
         elif row is not None:
@@ -240,13 +224,8 @@ def _parsed(text: str) -> Any:
         return [_parsed(part.strip()) for part in text.split(",")] if "," in text else text
 
 
-def _resolved(schema: Mapping[str, Any]) -> Mapping[str, Any]:
-    name = schema.get("$ref", "").rpartition("/")[2]
-    return {**schemas()["design.schema.json"]["$defs"].get(name, {}), **schema}
-
-
 def _names(design: Design, stages: list[Any]) -> list[str]:
-    fields = schemas()["design.schema.json"]["$defs"]
+    fields = schema_of("stages")["properties"]
     rulesets = [one for stage in stages for one in rulesets_of(design, stage)]
     items = [
         item.name
@@ -254,7 +233,7 @@ def _names(design: Design, stages: list[Any]) -> list[str]:
         for item in plan_of(one).items.values()
         if item.field or item.section == "parameters"
     ]
-    return [*fields["stage"]["properties"], *fields["thermal"]["properties"], *_CLIMATE, *_SCATTER, *items]
+    return [*fields, *resolved(fields["thermal"])["properties"], *_CLIMATE, *_SCATTER, *items]
 
 
 def _unknown(address: str, name: str, names: list[str]) -> InputError:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.base.errors import InputError
+from fitrules.base.files import is_workbook
 from fitrules.base.jsonfile import read_json
 
 _MAX_BYTES = 64 * 2**20
@@ -14,10 +15,6 @@ _MAX_BYTES = 64 * 2**20
 def read_design(path: Path) -> tuple[dict[str, Any], str]:
     """Its content in the JSON form, not yet checked, and its SHA-256."""
     return read_json(path, InputError, _MAX_BYTES)
-
-
-def is_workbook(path: Path) -> bool:
-    return path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def place_of(address: str, places: Mapping[str, str]) -> str:

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from fitrules.analysis.lifedata.sample import Floats
 from fitrules.analysis.refusal import refusal
+from fitrules.base.unit_names import ICE_POINT
 
-_ABSOLUTE_ZERO = -273.15
+_ABSOLUTE_ZERO = -ICE_POINT
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

@@ -17,7 +17,7 @@ from fitrules.base.errors import RulesetError
 from fitrules.base.figures import figure
 from fitrules.base.files import reading
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.base.language import LANGUAGES, Message, Translated, worded
+from fitrules.base.language import LANGUAGES, Message, Translated, in_every_language, worded
 from fitrules.base.version import __version__
 from fitrules.core.cases.address import parse_address
 from fitrules.core.rules.bundled import RULESETS
@@ -27,10 +27,6 @@ from fitrules.core.rules.planner import build_plan
 from fitrules.core.rules.registry import REFERENCE, Loaded, Registry
 
 Document = dict[str, Any]
-
-
-def _in_all(text: str) -> dict[str, str]:
-    return {lang: worded(text, lang) for lang in LANGUAGES}
 
 
 class _Draft:
@@ -104,10 +100,18 @@ class _Draft:
         """The role, name and fields of each parameter that tells how the lives are distributed."""
         roles, model = self.base["roles"], self.model
         if self.group.shape is not None:
-            fields = {"value": self.group.shape, "label": _in_all(Message("life.shape")), "above": 0}
+            fields = {
+                "value": self.group.shape,
+                "label": in_every_language(Message("life.shape")),
+                "above": 0,
+            }
             yield "shape", model.shape.key if model.shape else "calibrated_shape", fields
         if not model.stated_probability and "failure_probability" not in roles:
-            fields = {"value": self.probability, "label": _in_all(Message("life.probability")), "unit": "%"}
+            fields = {
+                "value": self.probability,
+                "label": in_every_language(Message("life.probability")),
+                "unit": "%",
+            }
             yield "failure_probability", "calibrated_probability", fields
 
     def _distribution(self) -> Iterator[Document]:
@@ -128,7 +132,9 @@ class _Draft:
         )
         if self.confidence:
             caveat = Message("life.lower-bound-caveat", caveat=caveat, confidence=self.confidence)
-        return self._put(f"caveats/{OWN_NAME}", {"text": _in_all(caveat)}, "Says what the life rests on.")
+        return self._put(
+            f"caveats/{OWN_NAME}", {"text": in_every_language(caveat)}, "Says what the life rests on."
+        )
 
     def _example(self) -> Document:
         model, fixed = self.model, self.result.fixed.items()

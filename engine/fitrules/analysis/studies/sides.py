@@ -17,10 +17,9 @@ from fitrules.base.errors import InputError
 from fitrules.base.language import Joined, Message, Translated
 from fitrules.base.naming import choice_names
 from fitrules.core.cases.casefile import FlatTable, flatten
-from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
-from fitrules.io.cells import values_of
+from fitrules.io.plain_case import plain_rows
 
 Steps = tuple[str, ...]
 _LONGEST_BY_ROW = 5000
@@ -119,12 +118,8 @@ def _item(plan: Plan, entity: str | None, name: str) -> Item | None:
 
 def _records(plan: Plan, entity: str | None, table: FlatTable) -> Iterator[dict[str, Any]]:
     """With each value in one spelling, so that TO-247 and TO247 do not differ."""
-    columns = {name: values_of(column) for name, column in table.rows.columns.items()}
-    for row in range(table.rows.count):
-        cells = ((name, column[row]) for name, column in columns.items() if not is_blank(column[row]))
-        yield {
-            name: _spelled(plan, _item(plan, entity, name.partition("@")[0]), cell) for name, cell in cells
-        }
+    for row in plain_rows(table.rows):
+        yield {name: _spelled(plan, _item(plan, entity, name.partition("@")[0]), row[name]) for name in row}
 
 
 def _spelled(plan: Plan, item: Item | None, cell: Any) -> Any:

@@ -21,6 +21,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import sha256_of
 from fitrules.base.language import Joined, Message
 from fitrules.base.text import suggestion
+from fitrules.base.unit_names import ICE_POINT
 from fitrules.core.cases.rows import Origin
 from fitrules.core.cases.table_read import TableRead
 from fitrules.io.fields import ReadOptions, WantedColumn
@@ -28,7 +29,7 @@ from fitrules.io.fields import ReadOptions, WantedColumn
 Residue = Literal["half", "repeat"]
 Seconds = float | timedelta | np.timedelta64
 
-_ABSOLUTE_ZERO = -273.15
+_ABSOLUTE_ZERO = -ICE_POINT
 _JUNCTION = WantedColumn(
     "junction_temp",
     "number",

@@ -15,12 +15,11 @@ from fitrules.authoring.devices.device import (
     Grid,
     Numbers,
     current_axis,
-    in_both_languages,
     temperature_axis,
     voltage_axis,
 )
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import Message, worded
+from fitrules.base.language import Message, in_every_language, worded
 from fitrules.base.text import fold
 from fitrules.base.units import conversion_between, normalised, parse_unit
 from fitrules.core.cases.rows import Rows
@@ -187,10 +186,10 @@ def _voltage_law(device: Device, wanted: Characteristic, tested_at: float | None
     """A datasheet's energies are for one voltage; the design may say how they scale."""
     exponent = f"{wanted.chip}_voltage_exponent"
     label = Message("device.igbt-exponent" if wanted.chip == "igbt" else "device.diode-exponent")
-    device.inputs[exponent] = {"label": in_both_languages(label), "min": 0, "max": 3, "default": 1}
+    device.inputs[exponent] = {"label": in_every_language(label), "min": 0, "max": 3, "default": 1}
     if tested_at is None:
         label = Message("device.reference-voltage")
-        device.inputs["reference_voltage"] = {"label": in_both_languages(label), "unit": "V", "above": 0}
+        device.inputs["reference_voltage"] = {"label": in_every_language(label), "unit": "V", "above": 0}
     else:
         device.tested_at[wanted.function] = tested_at
     reference = "reference_voltage" if tested_at is None else f"with_unit({tested_at:g}, 'V')"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrules.base.errors import Notice
-from fitrules.base.language import LANGUAGES, Message, worded
+from fitrules.base.language import Message, in_every_language
 from fitrules.core.formula.types import Spec
 
 Numbers = NDArray[np.float64]
@@ -42,10 +42,6 @@ CHARACTERISTICS = {
         Characteristic("recovery", "energy_recovered", Message("device.recovery"), "mJ", "diode"),
     )
 }
-
-
-def in_both_languages(text: str) -> dict[str, str]:
-    return {lang: worded(text, lang) for lang in LANGUAGES}
 
 
 @dataclass(frozen=True)
@@ -80,12 +76,12 @@ class Grid:
 
     def as_table(self) -> Spec:
         def column(label: str, unit: str) -> Spec:
-            return {"label": in_both_languages(label)} | ({"unit": unit} if unit else {})
+            return {"label": in_every_language(label)} | ({"unit": unit} if unit else {})
 
         names = [axis.name for axis in self.axes]
         points = itertools.product(*(axis.points.tolist() for axis in self.axes))
         return {
-            "label": in_both_languages(self.label),
+            "label": in_every_language(self.label),
             "source": self.source,
             "kind": "curve",
             "keys": names,

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.authoring.devices.device import CHARACTERISTICS, Device, Numbers, in_both_languages, rounded
-from fitrules.base.language import Message
+from fitrules.authoring.devices.device import CHARACTERISTICS, Device, Numbers, rounded
+from fitrules.base.language import Message, in_every_language
 from fitrules.core.formula.types import Spec
 
 FORMAT = {"format_version": 2}
@@ -73,7 +73,7 @@ def _caveats(device: Device) -> Iterator[tuple[str, Spec]]:
     texts = dict.fromkeys(notice.message for notice in device.warnings if notice.code in _ASSUMPTIONS)
     for number, text in enumerate(texts, 1):
         sentence = Message("device.assumed", text=text)
-        yield f"assumed_on_import_{number}", {"text": in_both_languages(sentence)}
+        yield f"assumed_on_import_{number}", {"text": in_every_language(sentence)}
 
 
 def _reason(device: Device) -> str:
@@ -88,10 +88,10 @@ def _network_name(device: Device, chip: str) -> str:
 def _network_table(resistances: Numbers, time_constants: Numbers) -> dict[str, Any]:
     terms = enumerate(zip(resistances, time_constants, strict=True), 1)
     return {
-        "label": in_both_languages(Message("device.network")),
+        "label": in_every_language(Message("device.network")),
         "columns": {
-            "rth": {"label": in_both_languages(Message("device.resistance")), "unit": "K/W", "min": 0},
-            "tau": {"label": in_both_languages(Message("device.time-constant")), "unit": "s", "min": 0},
+            "rth": {"label": in_every_language(Message("device.resistance")), "unit": "K/W", "min": 0},
+            "tau": {"label": in_every_language(Message("device.time-constant")), "unit": "s", "min": 0},
         },
         "rows": [{"key": str(number), "rth": rounded(r), "tau": rounded(tau)} for number, (r, tau) in terms],
     }
@@ -105,12 +105,12 @@ def _showing_rules(device: Device) -> Iterator[tuple[str, dict[str, Any]]]:
         formula = f"{function}({', '.join(arguments)})"
         yield (
             f"angles.{one.rule}",
-            {"label": in_both_languages(one.label), "unit": one.unit, "formula": formula},
+            {"label": in_every_language(one.label), "unit": one.unit, "formula": formula},
         )
 
 
 def _temperature_checks(device: Device) -> Iterator[tuple[str, dict[str, Any]]]:
     for chip, temp in device.hottest_tested.items():
-        message = in_both_languages(Message("device.beyond-measurements", temp=temp))
+        message = in_every_language(Message("device.beyond-measurements", temp=temp))
         check = {"require": f"{chip}_temp <= {temp:g}", "severity": "warning", "message": message}
         yield f"angles.{chip}_beyond_measurements", check | {"field": f"{chip}_temp"}

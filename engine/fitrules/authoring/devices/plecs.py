@@ -14,7 +14,6 @@ from fitrules.authoring.devices.device import (
     Device,
     Grid,
     current_axis,
-    in_both_languages,
     rounded,
     temperature_axis,
     voltage_axis,
@@ -22,7 +21,7 @@ from fitrules.authoring.devices.device import (
 from fitrules.authoring.devices.plecs_file import PlecsFile, RawTable
 from fitrules.authoring.devices.plecs_formula import Translator
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.language import Message
+from fitrules.base.language import Message, in_every_language
 
 _METHODS = ("Table only", "Table and formula", "Formula only")
 _RATINGS = {"i": "rated_peak_current", "v": "rated_voltage", "T": "rated_junction_temp"}
@@ -257,6 +256,6 @@ class _Reader:
         self.names[name] = own = self.device.free_name(f"{self.chip}_{name}" if is_repeated else name)
         label = {
             "en": description or name,
-            "zh": in_both_languages(Message("device.variable", name=name))["zh"],
+            "zh": in_every_language(Message("device.variable", name=name))["zh"],
         }
         self.device.inputs[own] = {"label": label, "symbol": name, "source": self.file.path.name, **limits}

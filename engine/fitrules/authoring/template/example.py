@@ -5,43 +5,11 @@ from typing import Any
 
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.narrowing import held
-from fitrules.base.errors import InputError, Notice
-from fitrules.core.cases.casefile import CaseFile, flatten
-from fitrules.core.cases.columns import is_blank
-from fitrules.core.cases.vocabulary import NAME, Vocabulary
+from fitrules.base.errors import InputError
+from fitrules.core.cases.casefile import CaseFile
+from fitrules.core.cases.vocabulary import Vocabulary
 from fitrules.core.rules.plan import Item, Plan
-from fitrules.io.cells import values_of
-
-Record = dict[str, Any]
-Tables = dict[str | None, list[Record]]
-"""A case as flat rows by entity, with its common inputs as the one row under None."""
-
-
-def flat_tables(plan: Plan, case: CaseFile) -> Tables:
-    tables: Tables = {}
-    for level, flat in flatten(plan, case).items():
-        if flat.strays:
-            raise InputError(
-                Notice(stray.code, stray.message, level or "inputs", case.origin.file)
-                for stray in flat.strays
-            )
-        columns = {key: values_of(column) for key, column in flat.rows.columns.items()}
-        rows = [
-            {key: cells[row] for key, cells in columns.items() if not is_blank(cells[row])}
-            for row in range(flat.rows.count)
-        ]
-        if level and flat.parents is not None:
-            spec = plan.entities.specs[level]
-            for row, place in zip(rows, flat.parents, strict=True):
-                row[spec["parent_field"]] = tables[spec["parent"]][place].setdefault(
-                    NAME, f"{spec['parent']} {place + 1}"
-                )
-        tables[level] = rows
-    return tables
-
-
-def as_case(tables: Tables) -> dict[str, Any]:
-    return {"inputs": tables[None][0]} | {level: rows for level, rows in tables.items() if level and rows}
+from fitrules.io.plain_case import PlainRow, Tables, as_case, flat_tables
 
 
 def example_tables(plan: Plan) -> Iterator[Tables]:
@@ -53,7 +21,7 @@ def example_tables(plan: Plan) -> Iterator[Tables]:
                 continue
 
 
-def given_items(plan: Plan, level: str | None, rows: list[Record]) -> dict[str, Item]:
+def given_items(plan: Plan, level: str | None, rows: list[PlainRow]) -> dict[str, Item]:
     """The item behind each column that some row fills, other than names."""
     vocabulary = Vocabulary.of(plan, level)
     items = vocabulary.axis_items | vocabulary.items

@@ -6,21 +6,14 @@ from typing import Any
 
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.alternatives import Alternatives, alternatives_among
-from fitrules.authoring.template.example import (
-    Record,
-    Tables,
-    best_example,
-    example_tables,
-    fix,
-    flat_tables,
-    given_items,
-)
+from fitrules.authoring.template.example import best_example, example_tables, fix, given_items
 from fitrules.authoring.template.narrowing import fixed_choices, needed_items
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.base.language import Message
 from fitrules.core.cases.casefile import CaseFile, about_of
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.rules.plan import Item, Plan
+from fitrules.io.plain_case import PlainRow, Tables, flat_tables
 
 
 @dataclass(frozen=True)
@@ -30,7 +23,7 @@ class FormTable:
     level: str | None
     columns: Mapping[str, Item | None]
     """By header, such as `power@on`. A row's name and its parent's have no item."""
-    rows: Sequence[Record]
+    rows: Sequence[PlainRow]
 
 
 @dataclass(frozen=True)
@@ -161,7 +154,7 @@ def _columns(
     plan: Plan,
     level: str | None,
     own: Sequence[Item],
-    rows: Sequence[Record],
+    rows: Sequence[PlainRow],
     alternatives: Alternatives,
     required: Collection[str],
 ) -> dict[str, Item | None]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from fitrules.analysis.converter.assessment import Assessment
 from fitrules.analysis.converter.results import Stage, run_of
-from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, schema_of, value_in, walk
+from fitrules.analysis.converter.schema import schema_of
+from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, value_in, walk
 from fitrules.analysis.converter.workbook.records import records, wanted_columns
 from fitrules.api.ruleset import Ruleset
 from fitrules.base.language import Joined, Message, Translated

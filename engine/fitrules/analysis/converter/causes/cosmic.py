@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from fitrules.analysis.converter.causes.curve import Cause
-from fitrules.analysis.converter.causes.owner import Owner, basis_of, default_of, faults_at
+from fitrules.analysis.converter.causes.owner import Owner, basis_of, faults_at
 from fitrules.analysis.converter.causes.service import Service
 from fitrules.analysis.converter.device import Columns
 from fitrules.analysis.converter.exposure import rebinned, stacked
 from fitrules.analysis.converter.results import Chip
+from fitrules.analysis.converter.schema import default_of
 from fitrules.api.opening import open_case
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError

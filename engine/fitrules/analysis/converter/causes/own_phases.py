@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fitrules.analysis.converter.causes.phases import IDLE
-from fitrules.analysis.converter.causes.plain_case import PlainCase, Row
+from fitrules.analysis.converter.causes.plain_case import PlainCase
 from fitrules.analysis.converter.causes.service import assumed
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
@@ -12,6 +12,7 @@ from fitrules.base.text import fold
 from fitrules.core.cases.conversion import convert_column, converter
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.basis import Assumption
+from fitrules.io.plain_case import PlainRow
 
 _RUNNING = "running"
 
@@ -30,7 +31,7 @@ class OwnPhases:
         self.replaced: list[str] = []
         self.assumed: list[Assumption] = []
 
-    def lend(self, phases: Sequence[Mapping[str, Any]]) -> dict[str, Row]:
+    def lend(self, phases: Sequence[Mapping[str, Any]]) -> dict[str, PlainRow]:
         """By derived phase, its borrowed values. Those of other rows for one phase are moved likewise."""
         borrowers: dict[tuple[tuple[str, ...], bool], list[str]] = {}
         alike = {state: self._alike(state) for state in (True, False)}
@@ -45,7 +46,7 @@ class OwnPhases:
             for name, row in self._rows.items()
             if row.keys() & self._derived or name not in used
         ]
-        lent: dict[str, Row] = {}
+        lent: dict[str, PlainRow] = {}
         for (lenders, powered), takers in borrowers.items():
             values = _agreed([self._rows[name] for name in lenders])
             values = {key: value for key, value in values.items() if key not in {NAME, *self._derived}}
@@ -70,8 +71,8 @@ class OwnPhases:
                 found.append(name)
         return tuple(found)
 
-    def _taken_from(self, row: Row) -> dict[str, Row]:
-        by_phase: dict[str, Row] = {}
+    def _taken_from(self, row: PlainRow) -> dict[str, PlainRow]:
+        by_phase: dict[str, PlainRow] = {}
         for key in [key for key in row if "@" in key]:
             name, _, phase = key.partition("@")
             if fold(phase) not in self._rows:
@@ -79,7 +80,7 @@ class OwnPhases:
             by_phase.setdefault(fold(phase), {})[name] = row.pop(key)
         return by_phase
 
-    def _note(self, values: Row, powered: bool) -> None:
+    def _note(self, values: PlainRow, powered: bool) -> None:
         for name, value in values.items():
             if item := self._case.plan.items.get(f"{self._axis}.{name}"):
                 key = "causes.when-running" if powered else "causes.when-idle"
@@ -87,5 +88,5 @@ class OwnPhases:
                 self.assumed.append(assumed(name, label, Message("causes.from-phases"), value, item.unit))
 
 
-def _agreed(rows: Sequence[Row]) -> Row:
+def _agreed(rows: Sequence[PlainRow]) -> PlainRow:
     return {key: value for key, value in rows[0].items() if all(row.get(key) == value for row in rows)}

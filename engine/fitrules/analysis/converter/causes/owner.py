@@ -7,19 +7,19 @@ from typing import Any
 
 from fitrules.analysis.converter.causes.curve import Cause
 from fitrules.analysis.converter.design import Design
-from fitrules.analysis.converter.life import models_of
+from fitrules.analysis.converter.life import models_of, outside_validity
+from fitrules.analysis.converter.schema import default_of
 from fitrules.api.opening import open_case, read_unless_workbook, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import FitrulesError, InputError, Notice
+from fitrules.base.files import names_folder
 from fitrules.base.language import Joined, Message
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Origin
 from fitrules.core.results.basis import Assumption, caveats_of
 from fitrules.core.results.result import Result
 from fitrules.core.rules.plan import Plan
-from fitrules.core.rules.schema import schemas
 
-_NOTABLE_SHARE = 0.01
 KINDS = {
     "failure_rate": "causes.failure-rate",
     "power_cycling": "causes.power-cycling",
@@ -80,7 +80,7 @@ class Owner:
         case = open_case(plan_of(ruleset), given, {}, {})
         if case.origin.sha256:
             design.files[case.origin.file] = case.origin.sha256
-        is_folder = not isinstance(ref, Ruleset) and ("/" in str(ref) or "\\" in str(ref))
+        is_folder = not isinstance(ref, Ruleset) and names_folder(str(ref))
         return ruleset, case, str((design.folder / ref).absolute()) if is_folder else str(ruleset)
 
     def warn_of(self, result: Result, where: str, rows: str = "") -> None:
@@ -88,13 +88,7 @@ class Owner:
         notices = result.warnings
         if rows and any(one.damage_share is not None for one in result.validity):
             notices = [notice for notice in notices if notice.code != "outside-validity"]
-            shares = [
-                Message("design.share-outside", label=one.label, percent=round(100 * one.damage_share))
-                for one in result.validity
-                if one.damage_share and one.damage_share >= _NOTABLE_SHARE
-            ]
-            if shares:
-                notices.append(Notice("outside-validity.life", source=str(result.ruleset), shares=shares))
+            notices += outside_validity(result.validity, str(result.ruleset))
         self.notices.extend(_placed(notices, where, rows))
 
 
@@ -115,14 +109,6 @@ def rulesets_of(design: Design, stage: Mapping[str, Any]) -> Iterator[Ruleset]:
     yield design.ruleset(stage["device"])
     yield from models_of(design, stage)
     yield from (ruleset for _, ruleset in cause_rulesets(design, stage))
-
-
-def default_of(*keys: str) -> Any:
-    """What the design's schema gives for a key of a stage."""
-    schema = schemas()["design.schema.json"]["$defs"]["stage"]
-    for key in keys:
-        schema = schema["properties"][key]
-    return schema["default"]
 
 
 def roles_in(plan: Plan, kind: str, spec: Mapping[str, Any]) -> dict[str, str]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.converter.causes.owner import default_of
 from fitrules.analysis.converter.causes.service import Service, assumed
 from fitrules.analysis.converter.climate import HOURS_PER_YEAR
 from fitrules.analysis.converter.device import Columns
@@ -19,6 +18,7 @@ from fitrules.analysis.converter.exposure import (
     rows_of,
     stacked,
 )
+from fitrules.analysis.converter.schema import default_of
 from fitrules.analysis.converter.year import ProfileUse
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.api.ruleset import plan_of

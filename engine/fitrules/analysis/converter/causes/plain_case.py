@@ -19,14 +19,11 @@ from fitrules.base.serial import plain
 from fitrules.base.text import fold, suggestion
 from fitrules.core.cases.address import Address, address_error
 from fitrules.core.cases.casefile import HEADER_FIELDS, CaseFile, flatten
-from fitrules.core.cases.columns import is_blank
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.rules.fields import cell_text
 from fitrules.core.rules.plan import Item, Plan
-from fitrules.io.cells import values_of
+from fitrules.io.plain_case import PlainRow, linked_tables
 from fitrules.io.writer import write_tables
-
-Row = dict[str, Any]
 
 
 class PlainCase:
@@ -34,45 +31,30 @@ class PlainCase:
 
     def __init__(self, plan: Plan, case: CaseFile) -> None:
         self.plan, self.origin = plan, case.origin
-        self.tables: dict[str | None, list[Row]] = {}
-        self.notices: list[Notice] = []
-        self.sources: dict[str, str] = {}
+        flat = flatten(plan, case)
+        self.tables = linked_tables(plan, flat)
+        self.notices = [notice for table in flat.values() for notice in table.rows.notices]
+        self.sources = {
+            self._address(entity, row, at): flat[entity].rows.origin.locate(at)
+            for entity in filter(None, flat)
+            for at, row in enumerate(self.tables[entity])
+        }
         """By the address of a row, its place in the user's file."""
-        faults = []
-        for entity, flat in flatten(plan, case).items():
-            origin = flat.rows.origin
-            faults += [
-                Notice(one.code, one.message, entity or "inputs", origin.locate()) for one in flat.strays
-            ]
-            self.notices += flat.rows.notices
-            columns = {name: values_of(cells) for name, cells in flat.rows.columns.items()}
-            rows = self.tables[entity] = [
-                {name: cells[at] for name, cells in columns.items() if not is_blank(cells[at])}
-                for at in range(flat.rows.count)
-            ]
-            if entity and flat.parents is not None:
-                outer, field = plan.entities.parent(entity), plan.entities.specs[entity]["parent_field"]
-                for row, parent in zip(rows, flat.parents, strict=True):
-                    row[field] = self.tables[outer][parent].setdefault(NAME, f"{outer} {parent + 1}")
-            for at, row in enumerate(rows if entity else ()):
-                self.sources[self._address(entity or "", row, at)] = origin.locate(at)
-        if faults:
-            raise InputError(faults)
         self.tables[None] = self.tables[None] or [{}]
 
-    def _address(self, entity: str, row: Row, at: int) -> str:
+    def _address(self, entity: str, row: PlainRow, at: int) -> str:
         outer, own = self.plan.entities.parent(entity), f"{entity}[{_name(row) or f'#{at + 1}'}]"
         return f"{outer}[{row.get(self.plan.entities.specs[entity]['parent_field'])}].{own}" if outer else own
 
-    def parent(self, entity: str, row: Row) -> Row | None:
+    def parent(self, entity: str, row: PlainRow) -> PlainRow | None:
         outer = self.plan.entities.parent(entity)
         name = row.get(self.plan.entities.specs[entity].get("parent_field", ""))
         rows = self.tables.get(outer, []) if outer and name is not None else []
         return next((one for one in rows if fold(_name(one)) == fold(cell_text(name))), None)
 
-    def row(self, address: Address, text: str) -> Row:
+    def row(self, address: Address, text: str) -> PlainRow:
         """The one row that an address names; `text` is how the user wrote it."""
-        found: Row | None = None
+        found: PlainRow | None = None
         for entity, name in address.rows:
             rows = self.tables.get(entity, [])
             rows = [row for row in rows if found is None or self.parent(entity, row) is found]
@@ -104,7 +86,7 @@ class PlainCase:
         return header | {"inputs": self.tables[None][0]} | tables
 
 
-def _name(row: Row) -> str:
+def _name(row: PlainRow) -> str:
     return cell_text(row[NAME]).strip() if NAME in row else ""
 
 

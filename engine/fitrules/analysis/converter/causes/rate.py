@@ -13,7 +13,7 @@ from fitrules.analysis.converter.causes.own_phases import OwnPhases
 from fitrules.analysis.converter.causes.owner import basis_of, faults_at, roles_in
 from fitrules.analysis.converter.causes.parts import rate_output
 from fitrules.analysis.converter.causes.phases import CYCLES, phases_of
-from fitrules.analysis.converter.causes.plain_case import PlainCase, Row
+from fitrules.analysis.converter.causes.plain_case import PlainCase
 from fitrules.analysis.converter.causes.service import Service, assumed
 from fitrules.analysis.converter.results import Chip
 from fitrules.api.ruleset import Ruleset, plan_of
@@ -26,6 +26,7 @@ from fitrules.core.cases.changes import split_change
 from fitrules.core.cases.vocabulary import NAME, Vocabulary
 from fitrules.core.results.basis import Assumption
 from fitrules.core.results.result import Result
+from fitrules.io.plain_case import PlainRow
 
 _OF_A_PHASE = ("hours", "powered", "ambient_temp", "humidity", *CYCLES)
 _PROBE = 10.0
@@ -69,7 +70,7 @@ class _Target:
     chip: Chip
     text: str
     entity: str
-    row: Row
+    row: PlainRow
 
 
 class _Builder:
@@ -185,7 +186,7 @@ class _Builder:
             before, after = (self.evaluate(content, set=one).value(key) for one in ({}, {text: amount}))
             self.case.write(address.item, np.asarray(before, float), np.asarray(after, float))
 
-    def _drop_heating(self, entity: str, row: Row, temp: str) -> None:
+    def _drop_heating(self, entity: str, row: PlainRow, temp: str) -> None:
         """A row's own inputs for a temperature, given by phase, would rival the derived one."""
         items = (
             self._plan.items[key]
@@ -195,7 +196,7 @@ class _Builder:
         for key in [key for key in row if "@" in key and key.partition("@")[0] in names]:
             del row[key]
 
-    def _clear(self, row: Row, names: set[str], place: str) -> None:
+    def _clear(self, row: PlainRow, names: set[str], place: str) -> None:
         for key in [key for key in row if key.partition("@")[0] in names]:
             del row[key]
             self._replaced[f"{place}.{key.partition('@')[0]}"] = None
@@ -236,7 +237,7 @@ class _Builder:
                 owner.notices.append(Notice("chip-count.all-stages", where=where, count=count, stages=stages))
         return found
 
-    def _quantity(self, entity: str, row: Row) -> float:
+    def _quantity(self, entity: str, row: PlainRow) -> float:
         name, parent = self._names["quantity"], self.case.parent(entity, row)
         item = self._plan.items.get(f"{entity}.{name}")
         is_common = item is not None and Vocabulary.of(self._plan, None).items.get(name) is item

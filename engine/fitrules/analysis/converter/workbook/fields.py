@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fitrules.analysis.converter.device import profile_columns
+from fitrules.analysis.converter.schema import resolved, schema_of
 from fitrules.api.description import ItemDescription
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.narrowing import held, needed_items
 from fitrules.base.errors import FitrulesError
 from fitrules.base.language import LANGUAGES, Message, Translated, worded
 from fitrules.base.text import fold
-from fitrules.core.rules.schema import schemas
 
 Steps = tuple[str, ...]
 Kind = Literal["number", "integer", "boolean", "text", "choice", "list", "numbers", "texts", "pairs", "any"]
@@ -54,18 +54,6 @@ class Field:
     @property
     def key(self) -> str:
         return ".".join(self.steps)
-
-
-def resolved(schema: Mapping[str, Any]) -> dict[str, Any]:
-    """With its reference followed, and the name of that under `def`."""
-    name = schema.get("$ref", "").removeprefix("#/$defs/")
-    shared = resolved(schemas()["design.schema.json"]["$defs"][name]) if name else {}
-    return {**shared, **schema, "def": name}
-
-
-def schema_of(sheet: str | None) -> dict[str, Any]:
-    whole = schemas()["design.schema.json"]
-    return resolved(whole["properties"][sheet]["items"] if sheet else whole)
 
 
 @cache

@@ -5,18 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook.cases import read_case
 from fitrules.analysis.converter.workbook.cells import from_cell
-from fitrules.analysis.converter.workbook.fields import (
-    SHEETS,
-    Field,
-    Layout,
-    Opener,
-    put,
-    schema_of,
-    spellings,
-    walk,
-)
+from fitrules.analysis.converter.workbook.fields import SHEETS, Field, Layout, Opener, put, spellings, walk
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading
 from fitrules.base.language import LANGUAGES, worded

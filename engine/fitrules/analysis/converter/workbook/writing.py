@@ -10,13 +10,13 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from rich.cells import cell_len
 
+from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook.cells import as_cell
 from fitrules.analysis.converter.workbook.fields import (
     SHEETS,
     Field,
     Layout,
     Opener,
-    schema_of,
     spellings,
     value_in,
     walk,

@@ -9,7 +9,6 @@ from typing import Any
 
 from fitrules.api.opening import open_case, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.authoring.template.example import flat_tables
 from fitrules.authoring.template.writing import template
 from fitrules.base.errors import InputError, Notice, in_full
 from fitrules.base.files import atomic_output, sha256_of
@@ -20,6 +19,7 @@ from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.cases.rows import Rows
 from fitrules.io.case import read_case
 from fitrules.io.cells import BadNumber, CellFault
+from fitrules.io.plain_case import flat_tables
 from fitrules.web import limits
 from fitrules.web.drafts import Draft
 from fitrules.web.table_preview import Options, Reading

@@ -7,9 +7,10 @@ from typing import Any
 
 import fitrules
 from fitrules.analysis.converter.design import LISTS, open_design
+from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.source import read_design
 from fitrules.analysis.converter.template import design_text
-from fitrules.analysis.converter.workbook.fields import Steps, schema_of, walk
+from fitrules.analysis.converter.workbook.fields import Steps, walk
 from fitrules.base.files import atomic_output, sha256_of
 from fitrules.base.jsonfile import FORMAT_VERSION
 from fitrules.web.drafts import Draft

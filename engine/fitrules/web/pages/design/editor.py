@@ -10,6 +10,7 @@ from typing import Any
 from nicegui import ui
 
 import fitrules
+from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook import fields as book
 from fitrules.analysis.converter.workbook.records import wanted_columns
 from fitrules.base.errors import FitrulesError, InputError, Notice
@@ -152,9 +153,7 @@ class DesignEditor(Editor[DesignOutcome]):
     def _build_record(self, sheet: str | None) -> None:
         row, record = self._row(sheet), self._record(sheet)
         lines = [one for one in self.lines if (one.sheet, one.row, one.section) == (sheet, row, self.section)]
-        holders = {
-            steps: schema["properties"] for steps, _, schema in book.walk(book.schema_of(sheet), record)
-        }
+        holders = {steps: schema["properties"] for steps, _, schema in book.walk(schema_of(sheet), record)}
         for group, members in groupby(lines, _group):
             own, steps = list(members), (group,) if group else ()
             if group and group != "thermal":

@@ -13,7 +13,7 @@ from fitrules.analysis.lifedata.observations import read_observations
 from fitrules.analysis.lifedata.preview import preview
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
 from fitrules.base.errors import InputError
-from fitrules.base.language import LANGUAGES, Message, worded
+from fitrules.base.language import Message, in_every_language
 from fitrules.io.fields import ReadOptions, WantedColumn
 from fitrules.io.units import ANY_UNIT
 from fitrules.web.table_preview import Options, Reading
@@ -140,7 +140,7 @@ def _labelled(field: WantedColumn) -> WantedColumn:
     if field.labels or field.name not in _LABELS:
         return field
     label = Message(_LABELS[field.name])
-    return replace(field, labels={lang: worded(label, lang) for lang in LANGUAGES})
+    return replace(field, labels=in_every_language(label))
 
 
 def flags(options: Mapping[str, Any]) -> Iterator[str]:
