@@ -161,6 +161,7 @@ def runs(*counts, **more):
         (lambda: design(thermal=THERMAL | {"sink": np.nan}), "schema", "stages[main].thermal.sink"),
         (lambda: design(thermal=THERMAL | {"snik": 1}), "schema", "stages[main].thermal"),
         (lambda: design(output_frequency=None), "missing", "stages[main].output_frequency"),
+        (lambda: design(dc_voltage=None), "missing", "stages[main].dc_voltage"),
         (lambda: design(recovery_energy=None), "missing", "stages[main].recovery_energy"),
         (
             lambda: design(load=BUCK, current_ripple=201),

@@ -180,16 +180,28 @@ class Device:
             faults: dict[tuple[str, str], Notice] = {}
             for fault in error.problems:
                 if fault.where or not faults:
-                    placed = self.placed(fault, locate)
+                    placed = self._as_voltage(self.placed(fault, locate), rows)
                     faults.setdefault((placed.code, placed.where), placed)
             raise InputError(faults.values()) from None
 
-    def cools_apart(self, columns: Iterable[str]) -> bool:
-        """Whether the coolant's temperature is given, and nothing by which it could follow from the air's."""
+    def _given(self, columns: Iterable[str]) -> set[str]:
         spelling = Vocabulary.of(self.plan, None).column
         given = {f"{self.entity}.{name}" for name in (*columns, *map(spelling, self.inputs))}
-        given |= {str(_key(self.plan, text)) for text in self.settings if not split_change(text)[1]}
-        coolant = self.roles["coolant_temp"]
+        return given | {str(_key(self.plan, text)) for text in self.settings if not split_change(text)[1]}
+
+    def _as_voltage(self, fault: Notice, columns: Iterable[str]) -> Notice:
+        """Where no voltage at all is given, the DC voltage is missing, not one that it could follow from."""
+        voltage = self.plan.items[self.roles["voltage"]]
+        sources = {key for key in self.plan.closure([voltage.key]) if self.plan.items[key].entity}
+        lacks_one = fault.code == "missing" and f"{self.entity}.{fault.where.rpartition('.')[2]}" in sources
+        if not lacks_one or sources & self._given(columns):
+            return fault
+        where = f"{self.where}.{voltage.name}"
+        return Notice("missing.voltage", where=where, label=voltage.label(), unit=voltage.unit)
+
+    def cools_apart(self, columns: Iterable[str]) -> bool:
+        """Whether the coolant's temperature is given, and nothing by which it could follow from the air's."""
+        given, coolant = self._given(columns), self.roles["coolant_temp"]
         return given & self.plan.closure([coolant]) - {self.roles["ambient_temp"]} == {coolant}
 
     def _beside_the_air(self, rows: dict[str, Any], count: int) -> tuple[dict[str, Any], dict[str, Any]]:
