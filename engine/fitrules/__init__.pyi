@@ -5,8 +5,6 @@ from .analysis.converter.assess import assess as assess
 from .analysis.converter.assessment import Assessment as Assessment
 from .analysis.converter.causes.curve import Cause as Cause
 from .analysis.converter.causes.reliability import Reliability as Reliability
-from .analysis.converter.network import Network as Network
-from .analysis.converter.path import ThermalPath as ThermalPath
 from .analysis.converter.results import Chip as Chip
 from .analysis.converter.results import ChipLife as ChipLife
 from .analysis.converter.results import ChipProfile as ChipProfile
@@ -41,7 +39,7 @@ from .analysis.studies.uncertainty import Spread as Spread
 from .analysis.studies.uncertainty import Uncertainty as Uncertainty
 from .analysis.studies.uncertainty import uncertainty as uncertainty
 from .analysis.studies.what_to_change import Lever as Lever
-from .analysis.studies.what_to_change import Ranking as Ranking
+from .analysis.studies.what_to_change import WhatToChange as WhatToChange
 from .analysis.studies.what_to_change import what_to_change as what_to_change
 from .analysis.wearout.cycles import CycleCount as CycleCount
 from .analysis.wearout.cycles import count_cycles as count_cycles

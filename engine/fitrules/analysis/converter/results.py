@@ -110,13 +110,22 @@ class Stage(Record, WithCaveats):
     name: str
     ruleset: Identity
     chips: tuple[Chip, ...]
-    thermal: ThermalPath = field(repr=False)
     defaults: tuple[Assumption, ...] = field(repr=False)
     caps: tuple[Assumption, ...] = field(repr=False)
     table_error: float = field(repr=False)
+    _thermal: ThermalPath = field(repr=False)
     _runs: Mapping[str, Run] = field(repr=False)
 
-    _json = ("name", "ruleset", "chips", "thermal", "defaults", "caps", "table_error", "caveats=_caveats")
+    _json = (
+        "name",
+        "ruleset",
+        "chips",
+        "thermal=_thermal",
+        "defaults",
+        "caps",
+        "table_error",
+        "caveats=_caveats",
+    )
 
     def _caveats(self) -> dict[str, str]:
         return caveats_of(run_of(self, None).device.plan)

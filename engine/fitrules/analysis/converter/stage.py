@@ -67,7 +67,7 @@ def assess_stage(
         name=spec["name"],
         ruleset=identity_of(device.ruleset),
         chips=tuple(chips),
-        thermal=path,
+        _thermal=path,
         defaults=(*_once(entry for result in results for entry in result.defaults), *assumed),
         caps=_once(entry for result in results for entry in result.caps),
         table_error=error,

@@ -82,7 +82,7 @@ def design_candidates(model: DesignModel, found: Assessment) -> Iterator[Candida
             yield from _of_ruleset(plan_of(ruleset), start, spec["power_cycling"].get("inputs", {}), defaults)
         if "failure_rate" in spec:
             yield from _of_the_case(
-                found.failure_rate(stage.name), spec["failure_rate"], f"{start}.failure_rate.inputs"
+                found.evaluation(stage.name), spec["failure_rate"], f"{start}.failure_rate.inputs"
             )
         for key, value in spec["thermal"].items():
             if key != "pairs_on_sink":

@@ -39,7 +39,7 @@ class Lever(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking(Stamped):
+class WhatToChange(Stamped):
     """What `what_to_change` returns. `better` says which way of `output`, now at `value`, counts as a gain.
 
     `without_gain` has the inputs that were tried, and whose steps gain under 0.1 %.
@@ -71,7 +71,7 @@ def what_to_change(
     progress: Callable[[float], None] | None = None,
     search_path: SearchPath = (),
     **reading: Unpack[ReadOptions],
-) -> Ranking:
+) -> WhatToChange:
     """Move each input of a case or a design alone, on all its rows: a temperature by 10 K, another number by
     20 %, a level by one, and a choice among a few to each of the others.
 
@@ -110,7 +110,7 @@ def what_to_change(
             )
         else:
             idle.append(named)
-    return Ranking(
+    return WhatToChange(
         quantity,
         start,
         "higher" if is_life else "lower",

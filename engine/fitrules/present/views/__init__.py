@@ -33,7 +33,6 @@ _KINDS = {
     "Explanation": "explanation",
     "Formatting": "formatting",
     "Lifetime": "lifetime",
-    "Ranking": "ranking",
     "Release": "release",
     "Result": "evaluation",
     "RulesetEntry": "rulesets",
@@ -46,6 +45,7 @@ _KINDS = {
     "Upgrade": "upgrade",
     "Validation": "validation",
     "Weibull": "weibull",
+    "WhatToChange": "what_to_change",
 }
 """By the name of the result's class. A list goes by that of its elements."""
 

@@ -109,7 +109,7 @@ def test_a_module_is_within_1_percent_of_one_phase_for_each_sample(samples, tabl
     expected = loaded("igbt-failure-rate@1.0.0").evaluate(case | {"phases": phases})
     assert result.outputs["failure_rate"] == pytest.approx(expected.outputs["failure_rate"], rel=0.01)
     found, stresses = (
-        one.breakdown("stress").set_index("name")["value"] for one in (result.failure_rate(), expected)
+        one.breakdown("stress").set_index("name")["value"] for one in (result.evaluation(), expected)
     )
     assert found.to_dict() == pytest.approx(stresses.to_dict(), rel=0.01)
 
@@ -134,7 +134,7 @@ def test_a_weather_year_is_within_1_percent_of_one_phase_for_each_sample(samples
     ]
     expected = loaded("igbt-failure-rate@1.0.0").evaluate(DISCRETE | {"phases": phases})
     found, stresses = (
-        one.breakdown("stress").set_index("name")["value"] for one in (result.failure_rate(), expected)
+        one.breakdown("stress").set_index("name")["value"] for one in (result.evaluation(), expected)
     )
     assert found.to_dict() == pytest.approx(stresses.to_dict(), rel=0.01)
     assert len(result.life_profile()) < len(phases) / 10
@@ -187,7 +187,7 @@ def test_a_workbook_of_release_0_1_lends_what_its_phases_say(name):
         (True, 0.5, 1.9),
         (False, 0, 1),
     }
-    taken = result.failure_rate().value(f"{rows['igbt']}.junction_temp@work-1")
+    taken = result.evaluation().value(f"{rows['igbt']}.junction_temp@work-1")
     assert taken == result.life_profile()["igbt_temp"][0] and warned(result, "chip-count")
 
 

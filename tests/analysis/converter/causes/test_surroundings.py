@@ -103,7 +103,7 @@ def test_a_change_of_a_row_by_phase_moves_each_phase():
     address = "devices[leg].parts[igbt].junction_temp"
     plain, cooler = (fitrules.assess(shaken(), set=one) for one in ({}, {f"{address}-": 10}))
     powered = plain.life_profile()["powered"].to_numpy()
-    moved = cooler.failure_rate().value(address) - plain.failure_rate().value(address)
+    moved = cooler.evaluation().value(address) - plain.evaluation().value(address)
     assert moved[powered] == pytest.approx(-10)
 
 

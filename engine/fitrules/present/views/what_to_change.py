@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fitrules.analysis.studies.levers import KELVINS, SHARE
-from fitrules.analysis.studies.what_to_change import Ranking
+from fitrules.analysis.studies.what_to_change import WhatToChange
 from fitrules.base.language import Message
 from fitrules.present.document import Block, Document, Headline, Named, Notes, Table
 from fitrules.present.parts.assumptions import ruleset_line
@@ -14,17 +14,17 @@ from fitrules.present.parts.tables_read import read_in_brief
 from fitrules.present.phrases import headed, rounded
 
 
-def summary(result: Ranking) -> Document:
+def summary(result: WhatToChange) -> Document:
     blocks = [_headline(result, DIGITS), *_blocks(result), *read_in_brief(result.tables_read)]
     return Document([*blocks, *map(ruleset_line, result.basis.rulesets)])
 
 
-def _headline(result: Ranking, digits: int) -> Headline:
+def _headline(result: WhatToChange, digits: int) -> Headline:
     output = result.output
     return Headline([metric("value", output._label, result.value, output.unit, digits)])
 
 
-def _blocks(result: Ranking, *, in_full: bool = False) -> list[Block]:
+def _blocks(result: WhatToChange, *, in_full: bool = False) -> list[Block]:
     rows = [
         (
             Named(lever.input._label, lever.input.address.rpartition("].")[2]),
@@ -52,11 +52,11 @@ def _blocks(result: Ranking, *, in_full: bool = False) -> list[Block]:
     ]
 
 
-def sheets(result: Ranking, lang: str) -> Sheets:
+def sheets(result: WhatToChange, lang: str) -> Sheets:
     return {"ranking": result.table()} | basis_sheet(result, [result.basis], lang)
 
 
-def report(result: Ranking, command: Sequence[str]) -> Document:
+def report(result: WhatToChange, command: Sequence[str]) -> Document:
     title = Message("study.what-to-change")
     return study_report(
         result, command, title, _blocks(result, in_full=True), {"": result.basis}, [_headline(result, 3)]
