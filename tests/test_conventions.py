@@ -5,6 +5,8 @@ import hashlib
 import inspect
 import re
 import sys
+from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -108,3 +110,13 @@ def test_every_class_that_the_api_gives_out_is_public():
             kind = getattr(sys.modules[owner.__module__], word, None)
             if inspect.isclass(kind) and kind.__module__.startswith("fitrules."):
                 assert kind in CLASSES.values(), f"{place} gives a {word}"
+
+
+def test_a_public_or_everyday_class_name_has_one_meaning():
+    homes = defaultdict(list)
+    for file in Path(fitrules.__file__).parent.rglob("*.py"):
+        for name in re.findall(r"^(?:class )?([A-Z]\w+)(?:[(:]| = )", file.read_text("utf-8"), re.MULTILINE):
+            homes[name].append(file.name)
+    assert homes["Field"] == ["fields.py"]
+    watched = {*CLASSES, "Field", "Source", "Block", "Column", "Request"}
+    assert {name: homes[name] for name in watched if homes[name][1:]} == {}

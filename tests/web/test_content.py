@@ -7,7 +7,7 @@ import pytest
 import fitrules
 from fitrules.web.pages.case import content as cases
 from fitrules.web.pages.design import content as designs
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.workspace import Workspace
 from tests import toy
 from tests.web.serving import ROOT
@@ -67,4 +67,4 @@ def test_a_designs_paths_follow_it_to_another_folder(workspace):
     ],
 )
 def test_what_could_mean_two_things_is_left_for_the_engine_to_refuse(kind, typed, held):
-    assert Field("x", "x", kind).parsed(typed) == held
+    assert FormField("x", "x", kind).parsed(typed) == held

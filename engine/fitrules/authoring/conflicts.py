@@ -11,10 +11,10 @@ from fitrules.base.serial import Record
 from fitrules.core.rules.folder import CONFLICTS, MAX_TABLE_BYTES
 from fitrules.core.rules.schema import schema_faults
 
-Cause = Literal[
+ConflictCause = Literal[
     "changed", "moved", "removed", "added", "bypassed", "unused", "units", "neighbours", "outlived", "unknown"
 ]
-_CAUSES: dict[Cause, str] = {
+_CAUSES: dict[ConflictCause, str] = {
     "changed": "rebase.changed",
     "moved": "rebase.moved",
     "removed": "rebase.removed",
@@ -38,7 +38,7 @@ class Conflict(Record):
 
     number: int
     path: str
-    cause: Cause
+    cause: ConflictCause
     old_base: Any = None
     new_base: Any = None
     overlay: Any = None

@@ -21,7 +21,7 @@ _REVISIONS: dict[str, int] = {}
 
 
 @dataclass
-class Draft:
+class WorkingCopy:
     """`kind` is the page that edits it, at `/kind/id`."""
 
     kind: str
@@ -46,7 +46,7 @@ class Draft:
         return bool(self.file) and Path(self.file).is_file() and sha256_of(self.file) == self.file_hash
 
 
-def store_draft(workspace: Workspace, draft: Draft) -> None:
+def store_draft(workspace: Workspace, draft: WorkingCopy) -> None:
     if _REVISIONS.get(draft.id, 0) > draft.revision:
         raise InputError(Notice("conflict.other-tab"))
     draft.revision += 1
@@ -54,16 +54,16 @@ def store_draft(workspace: Workspace, draft: Draft) -> None:
     _REVISIONS[draft.id] = draft.revision
 
 
-def open_draft(workspace: Workspace, id: str) -> Draft:
+def open_draft(workspace: Workspace, id: str) -> WorkingCopy:
     stored = read_own(workspace, ("drafts", f"{id}.json")) if _ID.fullmatch(id) else {}
-    if stored.keys() != asdict(Draft("", "", {})).keys() or stored["id"] != id:
+    if stored.keys() != asdict(WorkingCopy("", "", {})).keys() or stored["id"] != id:
         raise InputError(Notice("unknown-draft"))
-    draft = Draft(**stored)
+    draft = WorkingCopy(**stored)
     draft.revision = max(draft.revision, _REVISIONS.get(id, 0))
     return draft
 
 
-def list_drafts(workspace: Workspace, most: int = 50) -> list[tuple[Draft, float]]:
+def list_drafts(workspace: Workspace, most: int = 50) -> list[tuple[WorkingCopy, float]]:
     """Each with the time of its last change, the newest first."""
     files = (workspace.folder / OWN_FOLDER / "drafts").glob("*.json")
     found = []
@@ -73,7 +73,7 @@ def list_drafts(workspace: Workspace, most: int = 50) -> list[tuple[Draft, float
     return found
 
 
-def discard_draft(workspace: Workspace, draft: Draft) -> None:
+def discard_draft(workspace: Workspace, draft: WorkingCopy) -> None:
     workspace.own("drafts", f"{draft.id}.json").unlink(missing_ok=True)
 
 

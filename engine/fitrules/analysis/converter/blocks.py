@@ -8,7 +8,7 @@ import numpy as np
 from fitrules.analysis.converter.device import Columns, Device
 from fitrules.analysis.converter.lattice import Lattice, exact_table
 from fitrules.analysis.converter.path import ThermalPath
-from fitrules.analysis.converter.profile import Piece, Profile
+from fitrules.analysis.converter.profile import LoadProfile, Piece
 from fitrules.analysis.converter.table import LossTable, Mix, knots_from
 from fitrules.base.errors import InputError
 
@@ -18,7 +18,7 @@ _MOST_REPEATS = 60
 
 
 @dataclass(frozen=True)
-class Block:
+class LoadBlock:
     piece: Piece
     loads: Columns
     surroundings: Columns
@@ -28,16 +28,18 @@ class Block:
     """Whether each sample is a point of the table."""
 
 
-class Blocks:
+class LoadBlocks:
     """A short profile has a point of the table for each sample, and a long one a lattice.
 
     One that repeats after only a few output periods would show its chips the same angles again and again. It
     is taken `repeats` times over, which makes a whole number of periods.
     """
 
-    def __init__(self, device: Device, path: ThermalPath, profile: Profile, *, back_to_back: bool) -> None:
+    def __init__(
+        self, device: Device, path: ThermalPath, profile: LoadProfile, *, back_to_back: bool
+    ) -> None:
         self._device, self._profile, self.repeats = device, profile, 1
-        self._only: Block | None = None
+        self._only: LoadBlock | None = None
         if profile.samples <= _MOST_EXACT:
             (piece,) = profile.pieces()
             loads, surroundings = device.derive(piece.columns, piece.locate)
@@ -51,7 +53,7 @@ class Blocks:
                 loads, surroundings = device.derive(piece.columns, piece.locate)
             knots = knots_from(surroundings["coolant_temp"].min())
             table, mix = exact_table(device, path.junction_to_case, knots, loads, len(piece.time))
-            self._only = Block(piece, loads, surroundings, table, mix, is_exact=True)
+            self._only = LoadBlock(piece, loads, surroundings, table, mix, is_exact=True)
         else:
             loads, surroundings = self._trial()
             knots = knots_from(surroundings["coolant_temp"].min())
@@ -67,11 +69,11 @@ class Blocks:
                 self._device.derive(piece.columns, piece.locate)
             raise
 
-    def since(self, time: float = 0.0) -> Iterator[Block]:
+    def since(self, time: float = 0.0) -> Iterator[LoadBlock]:
         """All blocks, or at least those from this time on."""
         if self._only:
             yield self._only
             return
         for piece in self._profile.pieces(time):
             loads, surroundings = self._device.derive(piece.columns, piece.locate)
-            yield Block(piece, loads, surroundings, *self._lattice.locate(loads, len(piece.time)))
+            yield LoadBlock(piece, loads, surroundings, *self._lattice.locate(loads, len(piece.time)))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.analysis.converter.device import Columns
-from fitrules.analysis.converter.profile import READ_OPTIONS, Profile, in_design_terms
+from fitrules.analysis.converter.profile import READ_OPTIONS, LoadProfile, in_design_terms
 from fitrules.analysis.wearout.reversals import Floats, Indices
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.changes import OPERATIONS
@@ -58,7 +58,7 @@ class Climate:
         ends = 3600 * np.cumsum(self.hours)
         return np.searchsorted(ends[:-1], time % float(ends[-1]), "right")
 
-    def runs_beside(self, profile: Profile, name: str) -> bool:
+    def runs_beside(self, profile: LoadProfile, name: str) -> bool:
         """Whether a profile's column of air temperatures is this very year, so that it has its humidity."""
         is_a_year = abs(profile.duration / 3600 - HOURS_PER_YEAR) <= 1
         if not is_a_year or name not in profile.trial or self.days() is None or np.isnan(self.humidity).any():

@@ -11,7 +11,7 @@ import numpy as np
 
 from fitrules.analysis.converter.climate import Change, Climate, climate_of, read_weather
 from fitrules.analysis.converter.device import profile_columns
-from fitrules.analysis.converter.profile import READ_OPTIONS, Profile
+from fitrules.analysis.converter.profile import READ_OPTIONS, LoadProfile
 from fitrules.analysis.converter.source import place_of, read_design
 from fitrules.api.ruleset import Ruleset, SearchPath, load
 from fitrules.base.errors import InputError, Notice
@@ -82,12 +82,12 @@ class Design:
         kept = {one.hash: one for one in self._kept.values() if isinstance(one, Ruleset)}
         return tuple(kept[hash] for hash in dict.fromkeys(one.hash for one in identities) if hash in kept)
 
-    def profile(self, spec: Mapping[str, Any], device: Ruleset, columns: Mapping[str, Any]) -> Profile:
+    def profile(self, spec: Mapping[str, Any], device: Ruleset, columns: Mapping[str, Any]) -> LoadProfile:
         """A profile as this device reads it, with a stage's own choice of `columns`."""
         spec = {**spec, "columns": {**spec.get("columns", {}), **columns}}
         where = f"profiles[{spec['name']}]"
         return self._reading(
-            spec, device.hash, lambda source: Profile(spec, source, profile_columns(device), where)
+            spec, device.hash, lambda source: LoadProfile(spec, source, profile_columns(device), where)
         )
 
     def climate(self) -> tuple[Climate | None, list[Notice], Origin]:

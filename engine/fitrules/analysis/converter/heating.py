@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitrules.analysis.converter.blocks import Block
+from fitrules.analysis.converter.blocks import LoadBlock
 from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.network import Response
 from fitrules.analysis.converter.path import ThermalPath
-from fitrules.analysis.converter.steps import Stepper, Steps
+from fitrules.analysis.converter.steps import Stepper, TimeSteps
 from fitrules.analysis.converter.table import KNOT_STEP, LossTable, Mix
 from fitrules.analysis.wearout.reversals import Floats, Indices
 from fitrules.base.errors import InputError, Notice
@@ -41,8 +41,8 @@ class ChipHeat:
 
 @dataclass(frozen=True)
 class Heat:
-    block: Block
-    steps: Steps
+    block: LoadBlock
+    steps: TimeSteps
     frequency: Floats
     sink: Floats
     chips: dict[str, ChipHeat]
@@ -87,7 +87,7 @@ class Heater:
         self._stepper = Stepper(self._angles, path.slowest)
         self._settled_before = np.zeros((2 * len(device.chips), 1))
 
-    def settle(self, blocks: Callable[[], Iterable[Block]], watch: Callable[[Heat], None]) -> None:
+    def settle(self, blocks: Callable[[], Iterable[LoadBlock]], watch: Callable[[Heat], None]) -> None:
         """Take on the state in which these samples end once they have repeated for ever."""
         periods = 0.0
         for turn in range(_MOST_ROUNDS):
@@ -106,7 +106,7 @@ class Heater:
                 return
         raise InputError(Notice("thermal-runaway", where=self._where, limit=self._limit))
 
-    def run(self, block: Block) -> Iterator[Heat]:
+    def run(self, block: LoadBlock) -> Iterator[Heat]:
         frequency = np.broadcast_to(block.loads["frequency"], len(block.piece.time))
         settled = self._roughly(block, frequency)
         changes = np.diff(settled, prepend=self._settled_before)
@@ -118,7 +118,7 @@ class Heater:
         for steps in self._stepper.cut(block.piece.time, block.piece.length, frequency, jump, ripple, early):
             yield self._solve(block, steps, frequency[steps.sample], settled[::2, steps.sample])
 
-    def _roughly(self, block: Block, frequency: Floats) -> Floats:
+    def _roughly(self, block: LoadBlock, frequency: Floats) -> Floats:
         """For each chip in turn, each sample's settled rise and its ripple, without feedback."""
         rows, still = [], np.flatnonzero(frequency == 0) if self._angles > 1 else np.empty(0, np.intp)
         knot = min(_TYPICAL_RISE, len(block.table.knots) - 1)
@@ -129,7 +129,7 @@ class Heater:
             rows += [loss * self._path.resistance(chip), ripple]
         return np.array(rows)
 
-    def _solve(self, block: Block, steps: Steps, frequency: Floats, rises: Floats) -> Heat:
+    def _solve(self, block: LoadBlock, steps: TimeSteps, frequency: Floats, rises: Floats) -> Heat:
         table, mix, pairs = block.table, block.mix[steps.sample], self._path.pairs_on_sink
         coolant = steps.spread(block.surroundings["coolant_temp"])
         still = np.flatnonzero(frequency == 0) if self._angles > 1 else np.empty(0, np.intp)
@@ -169,7 +169,9 @@ class Heater:
                 self._follow(chip, heat, block, steps, frequency)
         return Heat(block, steps, frequency, sink - sink_lead, chips)
 
-    def _follow(self, chip: str, heat: ChipHeat, block: Block, steps: Steps, frequency: Floats) -> None:
+    def _follow(
+        self, chip: str, heat: ChipHeat, block: LoadBlock, steps: TimeSteps, frequency: Floats
+    ) -> None:
         """Put the temperature of the moment in place of crest and trough, where the angle is followed."""
         table, mix, followed = block.table, block.mix[steps.sample], steps.followed
         leading = ~followed & np.append(followed[1:], True)
@@ -212,8 +214,8 @@ class Heater:
         self,
         improve: Callable[[dict[str, Floats]], dict[str, Floats]],
         temps: dict[str, Floats],
-        block: Block,
-        steps: Steps,
+        block: LoadBlock,
+        steps: TimeSteps,
         part: slice | Indices = slice(None),
     ) -> dict[str, Floats]:
         """Let temperatures and losses follow each other until what is left to change is negligible."""

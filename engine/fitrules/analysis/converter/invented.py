@@ -8,7 +8,7 @@ import numpy as np
 from fitrules.analysis.converter.design import Design
 from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.starters import list_starters, starter
-from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, value_in, walk
+from fitrules.analysis.converter.workbook.fields import DesignField, SheetLayout, Steps, value_in, walk
 from fitrules.analysis.converter.workbook.records import records, wanted_columns
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message
@@ -63,7 +63,7 @@ def invented_in(design: Design) -> dict[str, tuple[str, str]]:
     return found
 
 
-def _set(design: Design, record: Mapping[str, Any], one: Field) -> Any:
+def _set(design: Design, record: Mapping[str, Any], one: DesignField) -> Any:
     own = design.device_settings.get(record.get("name", ""), {}) if one.steps[0] == "inputs" else {}
     return own.get(one.steps[-1], value_in(record, one.steps))
 
@@ -94,7 +94,7 @@ def _has_case(holder: Mapping[str, Any], stored: list[Any]) -> bool:
 
 
 def _has_table(
-    design: Design, layout: Layout, record: Mapping[str, Any], steps: Steps, stored: list[Any]
+    design: Design, layout: SheetLayout, record: Mapping[str, Any], steps: Steps, stored: list[Any]
 ) -> bool:
     spec, tables = value_in(record, steps) or {}, [one["table"] for one in stored if "table" in one]
     # A starter's table is only ever written into a design's own file.

@@ -59,7 +59,7 @@ class Piece:
         return Piece(time, np.tile(self.length, times), columns, list(self.numbers) * times, self.origins)
 
 
-class Profile:
+class LoadProfile:
     """`trial` has samples from all over the profile, with the lowest and the highest of each column."""
 
     def __init__(

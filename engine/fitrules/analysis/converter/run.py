@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from fitrules.analysis.converter.blocks import Blocks
+from fitrules.analysis.converter.blocks import LoadBlocks
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.envelope import LOAD, CycleFinder
@@ -14,7 +14,7 @@ from fitrules.analysis.converter.history import History
 from fitrules.analysis.converter.life import LifeTally, is_unresolved
 from fitrules.analysis.converter.path import ThermalPath
 from fitrules.analysis.converter.probes import Probes
-from fitrules.analysis.converter.profile import Profile
+from fitrules.analysis.converter.profile import LoadProfile
 from fitrules.analysis.converter.year import ProfileUse, Run
 from fitrules.analysis.wearout.rainflow import Cycles
 from fitrules.analysis.wearout.reversals import Floats, Indices
@@ -27,14 +27,14 @@ _MEMORY = 15
 def run_profile(
     device: Device,
     path: ThermalPath,
-    profile: Profile,
+    profile: LoadProfile,
     use: ProfileUse,
     climate: Climate | None,
     tallies: Mapping[str, Sequence[LifeTally]],
     exposure: Exposure | None = None,
 ) -> Run:
     """Step through the profile, and add its cycles to the `tallies` of each chip."""
-    blocks, heater = Blocks(device, path, profile, back_to_back=not use.cold_start), Heater(device, path)
+    blocks, heater = LoadBlocks(device, path, profile, back_to_back=not use.cold_start), Heater(device, path)
     finders = {chip: CycleFinder(chip) for chip in device.chips if tallies[chip] or profile.samples > 1}
     history, probes = History(blocks.duration, profile.samples), Probes(device, blocks.duration)
     step, swings = profile.step, np.zeros(2)
@@ -77,7 +77,7 @@ def run_profile(
     return Run(use, device, history, probes.inspect(), exposure, step, tuple(profile.trial), unresolved)
 
 
-def _ambient(blocks: Blocks, climate: Climate | None, use: ProfileUse) -> tuple[Floats, Floats]:
+def _ambient(blocks: LoadBlocks, climate: Climate | None, use: ProfileUse) -> tuple[Floats, Floats]:
     """The temperatures that runs start from, each with its share of them."""
     if (given := next(blocks.since()).surroundings.get("ambient_temp")) is not None:
         return given[:1], np.ones(1)

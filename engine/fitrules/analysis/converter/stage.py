@@ -13,7 +13,7 @@ from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.life import LifeTally, models_of, tallies_for
 from fitrules.analysis.converter.path import doubts_about, thermal_path
-from fitrules.analysis.converter.profile import Profile
+from fitrules.analysis.converter.profile import LoadProfile
 from fitrules.analysis.converter.results import Chip, ChipLife, ChipProfile, Stage
 from fitrules.analysis.converter.run import run_profile
 from fitrules.analysis.converter.year import ProfileUse, Run
@@ -28,7 +28,7 @@ _TABLE_TOLERANCE = 0.01
 _LEAST_SHARE = 0.005
 _EXPOSED_TO = {"failure_rate", "humidity", "cosmic_rays"}
 
-Duty = tuple[ProfileUse, Profile, Mapping[str, Any]]
+Duty = tuple[ProfileUse, LoadProfile, Mapping[str, Any]]
 """A profile's part in the year, its samples, and its own constants."""
 
 

@@ -22,7 +22,7 @@ _PARTS = 8
 
 
 @dataclass(frozen=True)
-class Steps:
+class TimeSteps:
     sample: slice | Indices
     """The sample to which each step belongs."""
     length: Floats
@@ -53,7 +53,7 @@ class Stepper:
         jump: Floats,
         ripple: Floats,
         early: NDArray[np.bool_],
-    ) -> Iterator[Steps]:
+    ) -> Iterator[TimeSteps]:
         """`jump` is how far each sample's settled temperature is from that of the one before, in K.
 
         A sample that is `early` may peak in its first periods, through which the angle is then followed.
@@ -75,7 +75,7 @@ class Stepper:
 
     def _cut(
         self, time: Floats, length: Floats, frequency: Floats, jump: Floats, ripple: Floats
-    ) -> Iterator[Steps]:
+    ) -> Iterator[TimeSteps]:
         periods = frequency * length
         ends = self.phase + np.cumsum(periods)
         followed = self._to_follow(periods, ends, frequency, jump) & (ripple > _SMALL_RIPPLE)
@@ -83,7 +83,7 @@ class Stepper:
         divided = (jump > _LARGE_JUMP) & (length > self._slowest / 4) & ~followed & (self._slowest > 0)
         divided &= (periods == 0) | (periods >= _FEW_PERIODS) | (ripple <= _SMALL_RIPPLE)
         if not (followed.any() or divided.any()):
-            yield Steps(slice(None), length, time + length, followed, ends)
+            yield TimeSteps(slice(None), length, time + length, followed, ends)
             return
         # A sample that ends within rounding error of the edge of a part must leave no sliver of a step.
         first = np.floor((ends - periods) * self._angles + 1e-4)
@@ -105,7 +105,7 @@ class Stepper:
             share = np.diff(done, prepend=0.0)
             share[starts] = done[starts]
             end, phase = time[sample] + done * whole, ends[sample] - (1 - done) * turns
-            yield Steps(sample, share * whole, end, followed[sample], phase)
+            yield TimeSteps(sample, share * whole, end, followed[sample], phase)
 
     def _to_follow(self, periods: Floats, ends: Floats, frequency: Floats, jump: Floats) -> NDArray[np.bool_]:
         if not (few := (periods < _MANY_PERIODS) & (periods > 0)).any():

@@ -9,7 +9,7 @@ from fitrules.analysis.converter.device import Device
 from fitrules.analysis.converter.exposure import Exposure
 from fitrules.analysis.converter.history import History
 from fitrules.analysis.converter.probes import Inspection
-from fitrules.analysis.converter.profile import Profile
+from fitrules.analysis.converter.profile import LoadProfile
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.serial import Record
@@ -47,7 +47,9 @@ class Run:
     """Without a life model: the share of the load's swings whose heating the samples hardly resolve."""
 
 
-def uses_of(specs: Sequence[Mapping[str, Any]], profiles: Sequence[Profile], file: str) -> list[ProfileUse]:
+def uses_of(
+    specs: Sequence[Mapping[str, Any]], profiles: Sequence[LoadProfile], file: str
+) -> list[ProfileUse]:
     uses = []
     for spec, profile in zip(specs, profiles, strict=True):
         runs = float(spec.get("runs_per_year", _YEAR / profile.duration))

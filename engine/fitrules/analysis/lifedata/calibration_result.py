@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fitrules.analysis.lifedata.findings import OWN_NAME, Findings
+from fitrules.analysis.lifedata.findings import OWN_NAME, CalibrationFigures
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.overlay import write_overlays
 from fitrules.analysis.refusal import refusal
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Calibration(Findings, WithCaveats):
+class Calibration(CalibrationFigures, WithCaveats):
     """What `calibrate` returns."""
 
     def table(self) -> pd.DataFrame:

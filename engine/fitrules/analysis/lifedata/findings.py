@@ -66,7 +66,7 @@ class CalibrationGroup(Counted):
 
 
 @dataclass(frozen=True, eq=False)
-class Findings(Reading):
+class CalibrationFigures(Reading):
     groups: tuple[CalibrationGroup, ...]
     method: str
     confidence: float
@@ -86,7 +86,7 @@ class Findings(Reading):
     _margin_wanted: bool = field(repr=False)
 
 
-def data_source(result: Findings) -> tuple[str, str]:
+def data_source(result: CalibrationFigures) -> tuple[str, str]:
     """The file and its SHA-256; for a table in memory, no file and the SHA-256 of `data()` as CSV."""
     if result.files:
         return next(iter(result.files.items()))

@@ -14,7 +14,7 @@ from fitrules.core.results.basis import Identity
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Outcome(Stamped):
+class LifeDataResult(Stamped):
     ruleset: Ruleset
     files: Mapping[str, str]
     """The SHA-256 of each file that was read."""
@@ -25,7 +25,7 @@ class Outcome(Stamped):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Reading(Outcome):
+class Reading(LifeDataResult):
     """A result that rests on a table."""
 
     tables_read: tuple[TableRead, ...]

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.findings import METHODS, OWN_NAME, CalibrationGroup, Findings, data_source
+from fitrules.analysis.lifedata.findings import (
+    METHODS,
+    OWN_NAME,
+    CalibrationFigures,
+    CalibrationGroup,
+    data_source,
+)
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
 from fitrules.analysis.refusal import refusal
@@ -26,11 +32,11 @@ from fitrules.core.rules.overlay import define
 from fitrules.core.rules.planner import build_plan
 from fitrules.core.rules.registry import REFERENCE, Loaded, Registry
 
-Document = dict[str, Any]
+Content = dict[str, Any]
 
 
 class _Draft:
-    def __init__(self, result: Findings, group: CalibrationGroup, lower_bound: bool) -> None:
+    def __init__(self, result: CalibrationFigures, group: CalibrationGroup, lower_bound: bool) -> None:
         self.result, self.group, self.model = result, group, LifeModel(result.ruleset)
         self.base = self.model.plan.document
         file, self.digest = data_source(result)
@@ -46,12 +52,12 @@ class _Draft:
         if wanted and not self.model.margin and group._multiplier is None:
             raise refusal("no-margin", ruleset=str(result.ruleset), share=self.probability)
 
-    def _put(self, path: str, fields: Document, reason: str) -> Document:
+    def _put(self, path: str, fields: Content, reason: str) -> Content:
         """Add an item, or change the one that is there."""
         section, _, name = path.partition("/")
         return {"change" if name in self.base[section] else "add": path, "set": fields, "reason": reason}
 
-    def _value(self, target: Coefficient, value: float, reason: str) -> Document:
+    def _value(self, target: Coefficient, value: float, reason: str) -> Content:
         source = {"source": self.source} if target.path.startswith("parameters/") else {}
         return {"change": target.path, "set": {target.column: value, **source}, "reason": reason}
 
@@ -61,7 +67,7 @@ class _Draft:
         )
         return f"{self.result.confidence:g} % interval {lower} to {upper}"
 
-    def _coefficients(self) -> Iterator[Document]:
+    def _coefficients(self) -> Iterator[Content]:
         plan = self.model.plan
         for address, estimate in self.group.estimates.items():
             value, reason = estimate.value, f"Fitted to {self.data_name}; {self._interval(estimate)}."
@@ -75,7 +81,7 @@ class _Draft:
             if is_coefficient(parse_address(plan, address)):
                 yield self._value(coefficient(plan, address), value, "Held at this value during the fit.")
 
-    def _margin(self) -> Iterator[Document]:
+    def _margin(self) -> Iterator[Content]:
         model, kind = (
             self.model,
             "Weibull shape" if self.result.method == "weibull" else "scatter of ln(life)",
@@ -96,7 +102,7 @@ class _Draft:
             reason = "The calibration states a failure probability."
             yield {"remove": ["roles/no_probability", f"caveats/{caveat}"], "reason": reason}
 
-    def _new_roles(self) -> Iterator[tuple[str, str, Document]]:
+    def _new_roles(self) -> Iterator[tuple[str, str, Content]]:
         """The role, name and fields of each parameter that tells how the lives are distributed."""
         roles, model = self.base["roles"], self.model
         if self.group.shape is not None:
@@ -114,19 +120,19 @@ class _Draft:
             }
             yield "failure_probability", "calibrated_probability", fields
 
-    def _distribution(self) -> Iterator[Document]:
+    def _distribution(self) -> Iterator[Content]:
         reason = "From the scatter of the tested lives about the fit."
         for _, name, fields in self._new_roles():
             yield self._put(f"parameters/{name}", fields | {"source": self.source}, reason)
 
-    def _validity(self) -> Iterator[Document]:
+    def _validity(self) -> Iterator[Content]:
         for key, (low, high) in self.group.ranges.items():
-            fields: Document = {"min": low, "max": high, "source": self.source}
+            fields: Content = {"min": low, "max": high, "source": self.source}
             if "note" in self.base["validity"].get(key, {}):
                 fields["note"] = None
             yield self._put(f"validity/{key}", fields, "The tested range.")
 
-    def _caveat(self) -> Document:
+    def _caveat(self) -> Content:
         caveat = Message(
             "life.calibrated-caveat", share=self.probability, count=self.group.failures, data=self.data_name
         )
@@ -136,7 +142,7 @@ class _Draft:
             f"caveats/{OWN_NAME}", {"text": in_every_language(caveat)}, "Says what the life rests on."
         )
 
-    def _example(self) -> Document:
+    def _example(self) -> Content:
         model, fixed = self.model, self.result.fixed.items()
         case, address = model.one_test(self.group.residuals().iloc[0].dropna().to_dict())
         example = {
@@ -150,7 +156,7 @@ class _Draft:
         }
         return self._put(f"examples/{OWN_NAME}", example, "Ties the overlay to the fit.")
 
-    def manifest(self, id: str, version: str) -> Document:
+    def manifest(self, id: str, version: str) -> Content:
         result, group = self.result, self.group
         held = ", ".join(f"{name} = {value}" for name, value in result.fixed.items())
         note = (
@@ -168,7 +174,7 @@ class _Draft:
             "sources": [{"title": f"Test results: {self.data_name}", "note": note}],
         }
 
-    def changes(self) -> list[Document]:
+    def changes(self) -> list[Content]:
         """Tried on the base, to learn which of its examples they make untrue."""
         changes = [
             *self._coefficients(),
@@ -201,7 +207,9 @@ def _slugs(groups: tuple[CalibrationGroup, ...]) -> list[str]:
     return slugs if usable else [f"group-{number}" for number in range(1, len(groups) + 1)]
 
 
-def write_overlays(result: Findings, folder: Path, id: str, version: str, lower_bound: bool) -> list[Path]:
+def write_overlays(
+    result: CalibrationFigures, folder: Path, id: str, version: str, lower_bound: bool
+) -> list[Path]:
     taken = {
         str(result.ruleset),
         *(entry.ref for entry in Registry(()).entries() if entry.path.is_relative_to(RULESETS)),

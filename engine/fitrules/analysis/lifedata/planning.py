@@ -12,7 +12,7 @@ import pandas as pd
 from fitrules.analysis.lifedata.demonstration import MOST_SAMPLES, Demonstration, lives_needed, samples_needed
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials
 from fitrules.analysis.lifedata.options import B10, percentage
-from fitrules.analysis.lifedata.outcome import Outcome
+from fitrules.analysis.lifedata.outcome import LifeDataResult
 from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
@@ -30,7 +30,7 @@ _SAME_MECHANISM = Message("life.same-mechanism")
 
 
 @dataclass(frozen=True)
-class AcceleratedTest(Outcome, WithCaveats):
+class AcceleratedTest(LifeDataResult, WithCaveats):
     """What `plan_test` returns. The lives are in `unit`."""
 
     use: Mapping[str, Any]

@@ -16,7 +16,7 @@ from fitrules.analysis.lifedata.scatter import (
     WeibullScatter,
     weibull_scatter,
 )
-from fitrules.analysis.lifedata.search import Coordinates, Point, Predict, minimise
+from fitrules.analysis.lifedata.search import Coordinates, Predict, SearchPoint, minimise
 from fitrules.analysis.lifedata.spread import LogNormalSpread, WeibullSpread
 from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
@@ -70,7 +70,7 @@ def _require_separable(jacobian: Floats, names: Sequence[str]) -> None:
 
 
 def _profile_bound(
-    coordinates: Coordinates, scatter: Scatter, best: Point, index: int, stride: Floats, rise: float
+    coordinates: Coordinates, scatter: Scatter, best: SearchPoint, index: int, stride: Floats, rise: float
 ) -> float | None:
     """Where the cost, with the other parameters refitted, has risen by `rise`.
 
@@ -105,7 +105,7 @@ def _profile_bound(
 
 
 def _estimates(
-    coordinates: Coordinates, scatter: Scatter, best: Point, failures: int, tail: float
+    coordinates: Coordinates, scatter: Scatter, best: SearchPoint, failures: int, tail: float
 ) -> list[Estimate]:
     """Profile-likelihood intervals, at the height that makes them Student's t intervals in a linear model."""
     count = len(best.position)
@@ -130,7 +130,7 @@ def _estimates(
     return estimates
 
 
-def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: Sequence[str]) -> Point:
+def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: Sequence[str]) -> SearchPoint:
     """Far from the answer only the straight part of a model can be trusted, so that part is fitted first."""
     everything, squares = np.full(len(names), True), LogNormalScatter(sample)
     stages = [(squares, coordinates.linear), (scatter, coordinates.linear), (scatter, everything)]

@@ -75,23 +75,23 @@ class Coordinates:
 
 
 @dataclass(frozen=True)
-class Point:
+class SearchPoint:
     position: Floats
     residuals: Floats
     jacobian: Floats
     cost: Cost
 
 
-def _visit(residuals_at: Residuals, scatter: Scatter, position: Floats) -> Point | None:
+def _visit(residuals_at: Residuals, scatter: Scatter, position: Floats) -> SearchPoint | None:
     residuals, jacobian = residuals_at(position)
     if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
         return None
-    return Point(position, residuals, jacobian, scatter.cost(residuals, jacobian))
+    return SearchPoint(position, residuals, jacobian, scatter.cost(residuals, jacobian))
 
 
 def minimise(
     residuals_at: Residuals, scatter: Scatter, position: Floats, free: Flags, tolerance: float = 1e-11
-) -> tuple[Point | None, bool]:
+) -> tuple[SearchPoint | None, bool]:
     """The lowest point that Levenberg-Marquardt steps in the `free` coordinates reach, and whether it is a
     minimum. There is no point if the model gives no life at `position`.
 

@@ -8,7 +8,7 @@ from scipy.special import chdtri, gammaincc, nctdtrit, ndtri
 from fitrules.analysis.estimate import Estimate
 from fitrules.analysis.lifedata.sample import Floats, Sample
 from fitrules.analysis.lifedata.scatter import weibull_scatter
-from fitrules.analysis.lifedata.search import Point, minimise
+from fitrules.analysis.lifedata.search import SearchPoint, minimise
 from fitrules.analysis.lifedata.weibull_likelihood import log_hazard, quantiles, span_of
 
 # Readouts that only say "failed by now" cannot rule out any small shape, so the search for one must end.
@@ -16,7 +16,7 @@ _FARTHEST_WITH_READOUTS = 3.0
 
 
 class LogNormalSpread:
-    def __init__(self, best: Point, sample: Sample, tail: float) -> None:
+    def __init__(self, best: SearchPoint, sample: Sample, tail: float) -> None:
         self._tail, self._freedom = tail, sample.units - len(best.position)
         squares = best.cost.width**2 * sample.units
         divisors = np.array([self._freedom, *chdtri(self._freedom, [tail, 1 - tail])])
@@ -34,7 +34,7 @@ class LogNormalSpread:
 class WeibullSpread:
     """The conditional bounds of a plain Weibull fit, extended to a linearised model by Laplace's method."""
 
-    def __init__(self, best: Point, sample: Sample, tail: float) -> None:
+    def __init__(self, best: SearchPoint, sample: Sample, tail: float) -> None:
         self._best, self._sample, self._tail = best, sample, tail
         self._basis = np.linalg.qr(best.jacobian)[0]
         farthest = _FARTHEST_WITH_READOUTS if sample.between.any() else np.inf
@@ -49,7 +49,7 @@ class WeibullSpread:
     def _between_knots(self, values: list[float] | Floats) -> Floats:
         return np.asarray(CubicSpline(self._knots, values)(self._grid))
 
-    def _refit(self, log_shape: float) -> Point:
+    def _refit(self, log_shape: float) -> SearchPoint:
         basis, residuals = self._basis, self._best.residuals
         held = weibull_scatter(self._sample, float(np.exp(log_shape)))
         start = basis.T @ np.ones(len(basis)) * (residuals - self._sample.log_widths).max()

@@ -14,7 +14,7 @@ _SIMULATED_LIVES = 10_000_000
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranks:
     """The failures in order of life: each one's row, failed fraction, and the units then still on test."""
 
     rows: Indices
@@ -22,7 +22,7 @@ class Ranking:
     at_risk: Floats
 
 
-def rank(sample: Sample, ranks: str) -> Ranking:
+def rank(sample: Sample, ranks: str) -> Ranks:
     """Johnson's adjusted ranks, as mean ranks or as Benard's median ranks.
 
     Each unit has a rank of its own, tied or not. Past `MOST_RANKED_FAILURES` a row has one, its last unit's.
@@ -41,7 +41,7 @@ def rank(sample: Sample, ranks: str) -> Ranking:
         )
     mean = -np.expm1(np.cumsum(np.log1p(-count / (at_risk + 1))))
     median = (mean * (sample.units + 1) - 0.3) / (sample.units + 0.4)
-    return Ranking(rows, mean if ranks == "mean" else median, at_risk)
+    return Ranks(rows, mean if ranks == "mean" else median, at_risk)
 
 
 def _lines(log_lives: Floats, heights: Floats, on: str) -> tuple[Floats, Floats]:
@@ -61,7 +61,7 @@ class RankFit:
 
     has_bounds = True
 
-    def __init__(self, sample: Sample, ranking: Ranking, excluded: Flags, on: str) -> None:
+    def __init__(self, sample: Sample, ranking: Ranks, excluded: Flags, on: str) -> None:
         require_finite_estimate(sample)
         if sample.failures > MOST_RANKED_FAILURES:
             raise refusal("too-many-failures", limit=MOST_RANKED_FAILURES)

@@ -12,7 +12,7 @@ from fitrules.authoring.audit.findings import Effect, Impact, OutputChange
 from fitrules.authoring.audit.isolation import Isolation
 from fitrules.authoring.audit.kinds import KIND_OF, Aspect
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.trials import Document, TrialCase, output_values, variant
+from fitrules.authoring.audit.trials import Content, TrialCase, output_values, variant
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Message, Translated
 from fitrules.core.results.result import Result, evaluation_of
@@ -38,7 +38,7 @@ class _Side:
 def measure_impact(
     old: Ruleset,
     new: Ruleset,
-    document: Document,
+    document: Content,
     aspects: Mapping[Edit, Aspect],
     reaches: tuple[Reach, Reach],
     request: TrialCase,

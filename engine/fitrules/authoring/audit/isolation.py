@@ -14,7 +14,7 @@ from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.audit.edits import Edit, applied
 from fitrules.authoring.audit.findings import Effect, difference_of
 from fitrules.authoring.audit.reach import Reach
-from fitrules.authoring.audit.trials import Document, TrialCase, item_names, output_values, variant
+from fitrules.authoring.audit.trials import Content, TrialCase, item_names, output_values, variant
 from fitrules.base.errors import FitrulesError, InputError, in_full
 from fitrules.base.language import Message
 from fitrules.core.results.result import Result, evaluation_of
@@ -37,7 +37,7 @@ class Isolation:
         self,
         old: Ruleset,
         new: Ruleset,
-        document: Document,
+        document: Content,
         edits: list[Edit],
         request: TrialCase,
         before: Result,
@@ -77,7 +77,7 @@ class Isolation:
         except FitrulesError:
             return
 
-    def _values(self, document: Document) -> dict[str, Any]:
+    def _values(self, document: Content) -> dict[str, Any]:
         result = self.request.evaluate(variant(self.old, document, self.other), self.opened)
         return _plain_values(result)
 

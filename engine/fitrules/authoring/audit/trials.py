@@ -19,7 +19,7 @@ from fitrules.core.rules.planner import build_plan
 from fitrules.core.rules.registry import Loaded
 from fitrules.io.fields import ReadOptions
 
-Document = dict[str, Any]
+Content = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class TrialCase:
         return ruleset.evaluate(opened or self.open(ruleset), set=self.settings)
 
 
-def variant(ruleset: Ruleset, document: Document, other: Plan) -> Ruleset:
+def variant(ruleset: Ruleset, document: Content, other: Plan) -> Ruleset:
     """`ruleset` with other content, which takes the inputs of `other` too and may be in its format.
 
     Readings are dropped, as they may name what is gone.
@@ -54,7 +54,7 @@ def item_names(document: Spec) -> Counter[str]:
     )
 
 
-def widened(document: Spec, other: Plan) -> Document:
+def widened(document: Spec, other: Plan) -> Content:
     """`document`, made to accept and pass over the inputs that only the `other` ruleset has."""
     taken = item_names(document)
     inputs, tables = dict(document["inputs"]), dict(document["tables"])

@@ -11,7 +11,7 @@ import numpy as np
 from fitrules.authoring.devices.device import (
     CHARACTERISTICS,
     Characteristic,
-    Device,
+    DeviceData,
     Grid,
     Numbers,
     current_axis,
@@ -66,7 +66,7 @@ _Lines = dict[tuple[float | None, float], list[_Point]]
 """The points of one curve, by voltage and temperature."""
 
 
-def read_curves(source: Any, device: Device, **reading: Any) -> Rows:
+def read_curves(source: Any, device: DeviceData, **reading: Any) -> Rows:
     rows = read_table(source, CURVE_COLUMNS, **reading)
     curves = _curves(rows)
     if "mosfet_voltage" in curves:
@@ -120,7 +120,7 @@ def _curves(rows: Rows) -> dict[str, _Lines]:
     return curves
 
 
-def _formula(device: Device, wanted: Characteristic, lines: _Lines, rows: Rows) -> str:
+def _formula(device: DeviceData, wanted: Characteristic, lines: _Lines, rows: Rows) -> str:
     place = rows.origin.locate()
     temps = sorted({temp for _, temp in lines})
     voltages = sorted({voltage for voltage, _ in lines}, key=lambda voltage: voltage or 0)
@@ -150,7 +150,7 @@ def _formula(device: Device, wanted: Characteristic, lines: _Lines, rows: Rows) 
 
 
 def _line(
-    points: list[_Point], wanted: Characteristic, rows: Rows, device: Device
+    points: list[_Point], wanted: Characteristic, rows: Rows, device: DeviceData
 ) -> tuple[Numbers, Numbers]:
     points = sorted(points, key=lambda point: point.current)
     for before, point in itertools.pairwise(points):
@@ -171,7 +171,7 @@ def _line(
     return np.array(list(by_current)), np.array(list(by_current.values()))
 
 
-def _common_currents(lines: list[Numbers], wanted: Characteristic, place: str, device: Device) -> Numbers:
+def _common_currents(lines: list[Numbers], wanted: Characteristic, place: str, device: DeviceData) -> Numbers:
     """Every current that any line has, within the range of all, so that whatever lies beyond is reported."""
     every = np.unique(np.concatenate(lines))
     low, high = max(line[0] for line in lines), min(line[-1] for line in lines)
@@ -182,7 +182,7 @@ def _common_currents(lines: list[Numbers], wanted: Characteristic, place: str, d
     return every.compress((every >= low) & (every <= high))
 
 
-def _voltage_law(device: Device, wanted: Characteristic, tested_at: float | None) -> str:
+def _voltage_law(device: DeviceData, wanted: Characteristic, tested_at: float | None) -> str:
     """A datasheet's energies are for one voltage; the design may say how they scale."""
     exponent = f"{wanted.chip}_voltage_exponent"
     label = Message("device.igbt-exponent" if wanted.chip == "igbt" else "device.diode-exponent")

@@ -101,7 +101,7 @@ def rounded(value: float) -> float:
 
 
 @dataclass
-class Device:
+class DeviceData:
     """The readers fill this in. `formulas` and `networks` are by function and by chip."""
 
     taken: Container[str]

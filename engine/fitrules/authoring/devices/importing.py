@@ -15,7 +15,7 @@ import pandas as pd
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, load, plan_of
 from fitrules.authoring.devices import overlay
 from fitrules.authoring.devices.curves import read_curves
-from fitrules.authoring.devices.device import CHARACTERISTICS, Characteristic, Device
+from fitrules.authoring.devices.device import CHARACTERISTICS, Characteristic, DeviceData
 from fitrules.authoring.devices.plecs import read_plecs
 from fitrules.authoring.maintenance.drafts import FIRST_VERSION, write_overlay
 from fitrules.base.drawing import figure_of
@@ -93,7 +93,7 @@ def import_device(
     if clash := next((entry for entry in Registry(search_path).entries() if entry.ref == ref), None):
         raise InputError(Notice("conflict.version-exists", source=str(clash.path), ruleset=ref))
     fullest = load(DATASHEET, search_path=search_path)
-    device = Device(_names_in(fullest))
+    device = DeviceData(_names_in(fullest))
     read: tuple[TableRead, ...] = ()
     if paths and all(path.suffix.lower() == ".xml" for path in paths):
         read_plecs(paths, device)
@@ -145,7 +145,7 @@ def _names_in(ruleset: Ruleset) -> frozenset[str]:
     return frozenset((*own, *shown, *FUNCTIONS, *keyword.kwlist, *_ARGUMENTS))
 
 
-def _set_variables(device: Device, settings: Mapping[str, Any]) -> dict[str, float | None]:
+def _set_variables(device: DeviceData, settings: Mapping[str, Any]) -> dict[str, float | None]:
     values = {name: spec.get("default") for name, spec in device.inputs.items()}
     for written, given in settings.items():
         name, value = written.lower(), plain_number(str(given))
@@ -167,7 +167,7 @@ def _set_variables(device: Device, settings: Mapping[str, Any]) -> dict[str, flo
     return values
 
 
-def _curve(ruleset: Ruleset, device: Device, wanted: Characteristic) -> pd.DataFrame:
+def _curve(ruleset: Ruleset, device: DeviceData, wanted: Characteristic) -> pd.DataFrame:
     """Worked out by the ruleset itself, so that the plot checks the translation too."""
     formula = device.formulas[wanted.function]
     grids = [grid for name, grid in device.grids.items() if f"{name}[" in formula] or list(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.authoring.devices.device import CHARACTERISTICS, Device, Numbers, rounded
+from fitrules.authoring.devices.device import CHARACTERISTICS, DeviceData, Numbers, rounded
 from fitrules.base.language import Message, in_every_language
 from fitrules.core.formula.types import Spec
 
@@ -13,7 +13,7 @@ FORMAT = {"format_version": 2}
 _ASSUMPTIONS = ("no-recovery", "one-temperature")
 
 
-def manifest_of(device: Device, id: str, version: str, files: Mapping[str, str]) -> Spec:
+def manifest_of(device: DeviceData, id: str, version: str, files: Mapping[str, str]) -> Spec:
     maker = {"publisher": device.maker} if device.maker else {}
     sources = [
         {"title": Path(file).name, **maker, "note": f"sha256:{digest}"} for file, digest in files.items()
@@ -24,7 +24,7 @@ def manifest_of(device: Device, id: str, version: str, files: Mapping[str, str])
     return FORMAT | {field: value for field, value in found.items() if value}
 
 
-def changes_of(device: Device, base: Ruleset) -> Iterator[Spec]:
+def changes_of(device: DeviceData, base: Ruleset) -> Iterator[Spec]:
     reason, document = _reason(device), plan_of(base).document
     for function, formula in device.formulas.items():
         source = {"source": device.origins[function]} if function in device.origins else {}
@@ -47,7 +47,7 @@ def changes_of(device: Device, base: Ruleset) -> Iterator[Spec]:
         yield {"remove": examples, "reason": reason}
 
 
-def files_of(device: Device, base: Ruleset) -> dict[str, Spec]:
+def files_of(device: DeviceData, base: Ruleset) -> dict[str, Spec]:
     """The topic file and the tables, by their path in the folder."""
     own_inputs = {name: spec for name, spec in device.inputs.items() if name not in plan_of(base).items}
     sections: dict[str, dict[str, Any]] = {
@@ -68,7 +68,7 @@ def files_of(device: Device, base: Ruleset) -> dict[str, Spec]:
     }
 
 
-def _caveats(device: Device) -> Iterator[tuple[str, Spec]]:
+def _caveats(device: DeviceData) -> Iterator[tuple[str, Spec]]:
     """What the files left to be assumed stands in every result, since few readers saw the import."""
     texts = dict.fromkeys(notice.message for notice in device.warnings if notice.code in _ASSUMPTIONS)
     for number, text in enumerate(texts, 1):
@@ -76,11 +76,11 @@ def _caveats(device: Device) -> Iterator[tuple[str, Spec]]:
         yield f"assumed_on_import_{number}", {"text": in_every_language(sentence)}
 
 
-def _reason(device: Device) -> str:
+def _reason(device: DeviceData) -> str:
     return device.name or "-"
 
 
-def _network_name(device: Device, chip: str) -> str:
+def _network_name(device: DeviceData, chip: str) -> str:
     is_shared = device.switch_type == "mosfet" and "igbt" in device.networks
     return "switch_network" if chip == "igbt" or is_shared else "diode_network"
 
@@ -97,7 +97,7 @@ def _network_table(resistances: Numbers, time_constants: Numbers) -> dict[str, A
     }
 
 
-def _showing_rules(device: Device) -> Iterator[tuple[str, dict[str, Any]]]:
+def _showing_rules(device: DeviceData) -> Iterator[tuple[str, dict[str, Any]]]:
     """So that `explain` gives a drop or an energy at any point, to hold against the datasheet."""
     for function in device.formulas:
         one = CHARACTERISTICS[function]
@@ -109,7 +109,7 @@ def _showing_rules(device: Device) -> Iterator[tuple[str, dict[str, Any]]]:
         )
 
 
-def _temperature_checks(device: Device) -> Iterator[tuple[str, dict[str, Any]]]:
+def _temperature_checks(device: DeviceData) -> Iterator[tuple[str, dict[str, Any]]]:
     for chip, temp in device.hottest_tested.items():
         message = in_every_language(Message("device.beyond-measurements", temp=temp))
         check = {"require": f"{chip}_temp <= {temp:g}", "severity": "warning", "message": message}

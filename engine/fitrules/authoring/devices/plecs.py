@@ -11,7 +11,7 @@ from fitrules.authoring.devices.device import (
     CHARACTERISTICS,
     Axis,
     Characteristic,
-    Device,
+    DeviceData,
     Grid,
     current_axis,
     rounded,
@@ -30,7 +30,7 @@ _HOTTEST_MEASUREMENT = 300
 """A row above this many °C only steers the extrapolation."""
 
 
-def read_plecs(paths: Sequence[Path], device: Device) -> None:
+def read_plecs(paths: Sequence[Path], device: DeviceData) -> None:
     files = [PlecsFile(path) for path in paths]
     switches = [file for file in files if file.type != "Diode"]
     diodes = [file for file in files if file.type == "Diode"]
@@ -63,7 +63,7 @@ def _is_body_diode(diode: PlecsFile, switch: PlecsFile) -> bool:
 
 
 class _Reader:
-    def __init__(self, file: PlecsFile, device: Device, chip: str) -> None:
+    def __init__(self, file: PlecsFile, device: DeviceData, chip: str) -> None:
         self.file, self.device, self.chip = file, device, chip
         self.names = {"pi": "pi"}
         self.stored: dict[str, str] = {}

@@ -12,7 +12,7 @@ from typing import Any
 from fitrules.authoring.audit.edits import Edit, Steps, edits_at, part_at
 from fitrules.authoring.audit.kinds import field_of, is_notation, is_substance, is_unit_mark
 from fitrules.authoring.audit.notation import named_like
-from fitrules.authoring.conflicts import Cause, Conflict
+from fitrules.authoring.conflicts import Conflict, ConflictCause
 from fitrules.authoring.maintenance.entries import Entry, applied, moved_entries, split_entries, target_of
 from fitrules.base.errors import RulesetError
 from fitrules.core.formula.types import Spec
@@ -186,7 +186,7 @@ class _Merge:
             if len({_beside(table, axis, point[axis]) for table in tables}) > 1
         ]
 
-    def _side_effects(self, old: Plan) -> Iterator[tuple[Cause, list[str]]]:
+    def _side_effects(self, old: Plan) -> Iterator[tuple[ConflictCause, list[str]]]:
         key, new, overlay = self.steps[1], self.versions.new, self.versions.overlay
         if self.steps[0] == "parameters" and key in _in_use(old) - _in_use(new):
             yield "unused", []
@@ -207,7 +207,9 @@ class _Merge:
             if any(map(is_substance, self._edits(self.old, self.new, (item.section, item.key))))
         ]
 
-    def _conflict(self, cause: Cause, entries: list[Entry], others: list[str] | None = None) -> Conflict:
+    def _conflict(
+        self, cause: ConflictCause, entries: list[Entry], others: list[str] | None = None
+    ) -> Conflict:
         old, new, mine = (
             _shown(part_at(document, self.steps)) for document in (self.old, self.new, self.mine)
         )

@@ -16,7 +16,7 @@ from fitrules.base.serial import Stamped
 from fitrules.core.rules.folder import CHANGES, CONFLICTS, MANIFEST, Folder, read_folder
 from fitrules.core.rules.registry import Registry
 
-Side = Literal["base", "overlay"]
+Kept = Literal["base", "overlay"]
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,14 @@ class Settlement(Stamped):
     """`kept` is the side that was kept in each of `settled`. `conflicts` are still open."""
 
     folder: Path
-    kept: Side | None
+    kept: Kept | None
     settled: tuple[Conflict, ...]
     conflicts: tuple[Conflict, ...]
     warnings: tuple[Notice, ...] = ()
 
 
 def settle(
-    ref: FilePath, numbers: Iterable[int] = (), *, keep: Side | None = None, search_path: SearchPath = ()
+    ref: FilePath, numbers: Iterable[int] = (), *, keep: Kept | None = None, search_path: SearchPath = ()
 ) -> Settlement:
     """Settle the conflicts with these numbers in a rebased draft. With none, only list those that are open.
 

@@ -56,7 +56,7 @@ class CautiousEvaluator(Evaluator):
     def _interpolate(self, node: nodes.Interpolate) -> Value:
         return _without(super()._interpolate(node), self.refused(node))
 
-    def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
+    def _compare(self, node: nodes.Relation, left: Value, right: Value) -> Value:
         result = super()._compare(node, left, right)
         return _without(result, self._nan_is_missing and settle(np.isnan(left.data) | np.isnan(right.data)))
 

@@ -287,7 +287,7 @@ Demand.handlers = {
     nodes.Band: Demand._band,
     nodes.Beyond: Demand._comparison,
     nodes.Cap: Demand._cap,
-    nodes.Comparison: Demand._comparison,
+    nodes.Relation: Demand._comparison,
     nodes.FirstOf: Demand._first_of,
     nodes.Givable: Demand._givable,
     nodes.Hop: Demand._hop,

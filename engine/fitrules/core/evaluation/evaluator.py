@@ -326,10 +326,10 @@ class Evaluator(TableNodes, SimpleEval):  # type: ignore[misc]
             return self._call(functools.partial(apply_to_spare, node.function), operands)
         return self._call(node.function, operands)
 
-    def _comparison(self, node: nodes.Comparison) -> Value:
+    def _comparison(self, node: nodes.Relation) -> Value:
         return self._compare(node, self._eval(node.left), self._eval(node.right))
 
-    def _compare(self, node: nodes.Comparison, left: Value, right: Value) -> Value:
+    def _compare(self, node: nodes.Relation, left: Value, right: Value) -> Value:
         return self._call(node.function, [left, right])
 
     def _cap(self, node: nodes.Cap) -> Value:
@@ -349,7 +349,7 @@ Evaluator.handlers = {
     nodes.Beyond: Evaluator._beyond,
     nodes.Call: Evaluator._function,
     nodes.Cap: Evaluator._cap,
-    nodes.Comparison: Evaluator._comparison,
+    nodes.Relation: Evaluator._comparison,
     nodes.FirstOf: Evaluator._first_of,
     nodes.Givable: Evaluator._givable,
     nodes.Hop: Evaluator._hop,

@@ -304,7 +304,7 @@ class Binder:
         if first.type == NUMBER:
             space, operands = self.align(first, second)
             function = function if self.scope.format_version == 1 else forgiving
-            return Typed(nodes.Comparison(function, *operands), BOOLEAN, space)
+            return Typed(nodes.Relation(function, *operands), BOOLEAN, space)
         if not isinstance(relation, ast.Eq | ast.NotEq):
             raise self.mistyped("formula.no-order", left, first.type)
         return self.apply(function, BOOLEAN, first, second)

@@ -175,7 +175,7 @@ class Apply(ast.expr):
 
 
 @dataclass(eq=False)
-class Comparison(ast.expr):
+class Relation(ast.expr):
     """A comparison of numbers, the one place where a NaN could pass unseen."""
 
     function: Callable[..., Any]
@@ -247,7 +247,7 @@ class Formula:
 def children(node: ast.expr) -> tuple[ast.expr, ...]:
     """The nodes on whose values `node` depends directly."""
     match node:
-        case ast.BinOp() | Comparison():
+        case ast.BinOp() | Relation():
             return node.left, node.right
         case ast.UnaryOp() | Lift() | Reduce() | Band() | IsKnown() | Argument():
             return (node.operand,)

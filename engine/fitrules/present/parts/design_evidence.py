@@ -8,7 +8,7 @@ from typing import Any
 from fitrules.analysis.converter.assessment import Assessment
 from fitrules.analysis.converter.results import Stage, run_of
 from fitrules.analysis.converter.schema import schema_of
-from fitrules.analysis.converter.workbook.fields import Field, Layout, Steps, value_in, walk
+from fitrules.analysis.converter.workbook.fields import DesignField, SheetLayout, Steps, value_in, walk
 from fitrules.analysis.converter.workbook.records import records, wanted_columns
 from fitrules.api.ruleset import Ruleset
 from fitrules.base.language import Joined, Message, Translated
@@ -100,7 +100,7 @@ def design_inputs(result: Assessment) -> Iterator[Table]:
     yield Table((), lists["other_parts"], "wt", Message("report.other-parts"))
 
 
-def _value(one: Field, value: Any, own_file: str) -> str:
+def _value(one: DesignField, value: Any, own_file: str) -> str:
     if isinstance(value, Ruleset):
         return str(value)
     if (one.steps[-1] == "case" and not isinstance(value, str)) or (one.steps[-1], value) == (
@@ -124,7 +124,7 @@ def _text(value: Any) -> str:
 
 
 def _small_table(
-    result: Assessment, layout: Layout, record: Mapping[str, Any], steps: Steps, spec: Mapping[str, Any]
+    result: Assessment, layout: SheetLayout, record: Mapping[str, Any], steps: Steps, spec: Mapping[str, Any]
 ) -> Iterator[Table]:
     """A stage's own table, such as a maker's failure rates by voltage."""
     from fitrules.io.reader import read_table

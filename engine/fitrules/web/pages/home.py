@@ -12,7 +12,7 @@ from fitrules.analysis.converter.starters import list_starters
 from fitrules.api.opening import ruleset_named_by
 from fitrules.base.errors import InputError
 from fitrules.base.language import Message
-from fitrules.web.drafts import Draft, discard_draft, list_drafts
+from fitrules.web.drafts import WorkingCopy, discard_draft, list_drafts
 from fitrules.web.pages.case import content as cases
 from fitrules.web.pages.design import content as designs
 from fitrules.web.pages.design import start_with_device
@@ -62,7 +62,7 @@ def _card(tab: Tab, title: str, help: str) -> ui.element:
     return card
 
 
-def _draft_entry(tab: Tab, draft: Draft, changed: float) -> None:
+def _draft_entry(tab: Tab, draft: WorkingCopy, changed: float) -> None:
     async def discard() -> None:
         if draft.is_saved or await tab.confirm(
             Message("web.discard-question", name=draft.name), "web.discard"

@@ -15,7 +15,7 @@ from fitrules.base.errors import FitrulesError, InputError, Notice, in_full
 from fitrules.base.language import Message
 from fitrules.present import views
 from fitrules.present.document import Metric
-from fitrules.web.drafts import Draft, list_drafts, store_draft
+from fitrules.web.drafts import WorkingCopy, list_drafts, store_draft
 from fitrules.web.jobs import report_progress
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, show_command
 from fitrules.web.widgets.figures import build_metrics
@@ -45,7 +45,7 @@ class Editor(Generic[Outcome]):
     command: str
     """The one that gives the result from the saved file."""
 
-    def __init__(self, tab: Tab, draft: Draft) -> None:
+    def __init__(self, tab: Tab, draft: WorkingCopy) -> None:
         self.tab, self.draft = tab, draft
         self.outcome: Outcome | None = None
         self.faults: Sequence[Notice] = ()
@@ -293,10 +293,10 @@ class Editor(Generic[Outcome]):
         )
 
 
-async def start_editing(tab: Tab, make: Callable[[], Draft]) -> None:
+async def start_editing(tab: Tab, make: Callable[[], WorkingCopy]) -> None:
     """Make a draft in the background, and go to its page; or to one that already holds just its file."""
 
-    def stored() -> Draft:
+    def stored() -> WorkingCopy:
         draft = make()
         for other, _ in list_drafts(tab.workspace) if draft.file else ():
             if other.file == draft.file and other.is_saved and other.matches_file():

@@ -17,7 +17,7 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     """`type` is text, number, integer, texts or numbers (one or several), boolean, choice or list."""
 
     key: str
@@ -81,7 +81,7 @@ def _number(text: str) -> Any:
     )
 
 
-def field_of(item: ItemDescription, key: str = "") -> Field:
+def field_of(item: ItemDescription, key: str = "") -> FormField:
     """`key` may name one row of the axis, as `power@on` does."""
     _, at, axis_row = key.partition("@")
     # A code such as TO247 says more than its label does; a key such as `no_trap_gold` says less.
@@ -95,7 +95,7 @@ def field_of(item: ItemDescription, key: str = "") -> Field:
         words = [choice.key, *choice.aliases, *(w for t in texts for w in getattr(t, "texts", {}).values())]
         for word in words:
             meanings.setdefault(fold(word), set()).add(choice.key)
-    made = Field(
+    made = FormField(
         key or item.name,
         Joined((item.label, at + axis_row), "words"),
         "text" if item.type == "reference" else item.type,

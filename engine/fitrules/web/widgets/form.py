@@ -6,7 +6,7 @@ from typing import Any
 from nicegui import ui
 
 from fitrules.present.phrases import unit_name
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.widgets.frame import Tab
 
 _TYPING_PAUSE_MS = 250
@@ -19,7 +19,7 @@ class Form(ui.element):
     def __init__(
         self,
         tab: Tab,
-        fields: Iterable[Field],
+        fields: Iterable[FormField],
         values: Mapping[str, Any],
         on_change: Callable[[str, Any], Any],
     ) -> None:
@@ -30,7 +30,7 @@ class Form(ui.element):
         for field in fields:
             self.add(field, values.get(field.key))
 
-    def add(self, field: Field, value: Any = None) -> None:
+    def add(self, field: FormField, value: Any = None) -> None:
         if field.key in self._faults:
             return
         word = self._tab.word
@@ -49,7 +49,7 @@ class Form(ui.element):
             label.text = self._tab.word(faults.get(key, ""))
             line.classes(replace="field faulty" if key in faults else "field")
 
-    def _input(self, field: Field, value: Any) -> ui.element:
+    def _input(self, field: FormField, value: Any) -> ui.element:
         control = ui.input(
             value=self._tab.word(field.shown(value)),
             placeholder=self._tab.word(field.blank),
@@ -58,7 +58,7 @@ class Form(ui.element):
         control.props.update(debounce=_TYPING_PAUSE_MS, suffix=self._tab.word(unit_name(field.unit)))
         return control
 
-    def _select(self, field: Field, value: Any) -> ui.element:
+    def _select(self, field: FormField, value: Any) -> ui.element:
         is_list, options = field.type == "list", dict(field.options)
         if is_list:
             options["none"] = field.shown([])
@@ -91,7 +91,7 @@ def _css_text(text: str) -> str:
     return '"' + "".join(f"\\{ord(character):06x}" for character in text) + '"'
 
 
-def field_picker(tab: Tab, key: str, fields: Iterable[Field], on_pick: Callable[[str], Any]) -> None:
+def field_picker(tab: Tab, key: str, fields: Iterable[FormField], on_pick: Callable[[str], Any]) -> None:
     """A searchable list of further fields, under the words of `key`."""
 
     def picked(chosen: str | None) -> None:

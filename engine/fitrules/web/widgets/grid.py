@@ -11,7 +11,7 @@ from fitrules.base.errors import Notice
 from fitrules.base.language import LANGUAGES, Joined, worded
 from fitrules.base.text import fold
 from fitrules.web import limits
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.widgets.frame import Tab
 
 Row = dict[str, Any]
@@ -29,11 +29,11 @@ class Grid(ui.element, component="grid.js"):
     def __init__(
         self,
         tab: Tab,
-        fields: Sequence[Field],
+        fields: Sequence[FormField],
         rows: list[Row],
         on_change: Callable[[], Any],
         *,
-        others: Sequence[Field] = (),
+        others: Sequence[FormField] = (),
         read_only: Collection[str] = (),
         fixed_rows: bool = False,
     ) -> None:
@@ -53,12 +53,14 @@ class Grid(ui.element, component="grid.js"):
         self.on("cursor", lambda event: setattr(self, "cursor", (event.args["row"], event.args["key"])))
         self.on("chosen", lambda event: setattr(self, "chosen", event.args["rows"]))
 
-    def add_columns(self, fields: Sequence[Field]) -> None:
+    def add_columns(self, fields: Sequence[FormField]) -> None:
         if new := {field.key: field for field in fields if field.key not in self.fields}:
             self.fields |= new
             self._send_columns()
 
-    def show_faults(self, marks: Marks, results: Sequence[tuple[Field, Sequence[str]]] | None = ()) -> None:
+    def show_faults(
+        self, marks: Marks, results: Sequence[tuple[FormField, Sequence[str]]] | None = ()
+    ) -> None:
         """Show these faults and no others. `results` are columns to read; clicking one emits `result`.
 
         With None, those columns stay and are emptied, so that the grid does not jump.
@@ -123,7 +125,7 @@ class Grid(ui.element, component="grid.js"):
     def _send_columns(self) -> None:
         self._call("setColumns", [self._column(field) for field in self.fields.values()])
 
-    def _column(self, field: Field) -> dict[str, Any]:
+    def _column(self, field: FormField) -> dict[str, Any]:
         word = self._tab.word
         title, texts = word(field.title), (word(field.shown(row.get(field.key))) for row in self.rows[:30])
         longest = max(_width(title) / 2 + 3, *map(_width, title.split()[:9] if title.isascii() else []), 0)
@@ -165,14 +167,14 @@ class Grid(ui.element, component="grid.js"):
         self.refresh(start, start + len(texts))
         return self._on_change()
 
-    def _value(self, field: Field, text: str) -> Any:
+    def _value(self, field: FormField, text: str) -> Any:
         shown = {self._tab.word(label): key for key, label in field.options.items()}
         if field.type == "list":
             parts = [part.strip() for part in text.replace("；", ";").split(";")]
             return [shown[part] for part in parts] if set(parts) <= shown.keys() else field.parsed(text)
         return shown[text] if text in shown else field.parsed(text)
 
-    def _named_by(self, line: Sequence[str]) -> list[Field] | None:
+    def _named_by(self, line: Sequence[str]) -> list[FormField] | None:
         known = {
             fold(worded(name, lang)): field
             for field in (*self._others, *self.fields.values())

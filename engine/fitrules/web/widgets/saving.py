@@ -10,13 +10,15 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import check_writable, sha256_of
 from fitrules.base.language import Message
 from fitrules.core.rules.folder import MANIFEST
-from fitrules.web.drafts import Draft
+from fitrules.web.drafts import WorkingCopy
 from fitrules.web.widgets.frame import Tab
 
 _FORMATS = {".xlsx": "web.as-workbook", ".json": "web.as-json"}
 
 
-async def save_dialog(tab: Tab, draft: Draft, suffixes: Sequence[str], write: Callable[[Path], None]) -> bool:
+async def save_dialog(
+    tab: Tab, draft: WorkingCopy, suffixes: Sequence[str], write: Callable[[Path], None]
+) -> bool:
     """Ask for a name and a format, and note the file in the draft. False if nothing was saved."""
     known = Path(draft.file or draft.name + suffixes[0])
     with tab.dialog(Message("web.save-as")) as box:
@@ -49,7 +51,7 @@ async def save_dialog(tab: Tab, draft: Draft, suffixes: Sequence[str], write: Ca
     return True
 
 
-def _doubt(tab: Tab, draft: Draft, file: str) -> str:
+def _doubt(tab: Tab, draft: WorkingCopy, file: str) -> str:
     """What to ask before writing there, if anything."""
     tab.workspace.unused(Path(file).name)
     check_writable(file)

@@ -7,7 +7,7 @@ import pytest
 
 import fitrules
 from fitrules.analysis.converter.source import is_design
-from fitrules.analysis.converter.workbook.fields import SHEETS, Layout, texts_of
+from fitrules.analysis.converter.workbook.fields import SHEETS, SheetLayout, texts_of
 from tests.analysis.converter.designs import DEVICE, INVERTER, THERMAL
 
 TRIP = {"time": [0, 5, 10, 15], "current": [380, 300.5, 120, 0]}
@@ -189,7 +189,9 @@ def test_a_sheet_that_nothing_names_draws_a_warning(edited):
 
 
 def test_every_key_that_is_offered_has_a_chinese_label():
-    fields = [(key, one) for key in SHEETS for one in Layout(key, fitrules.load).fields({}) if one.offered]
+    fields = [
+        (key, one) for key in SHEETS for one in SheetLayout(key, fitrules.load).fields({}) if one.offered
+    ]
     own = [(key, one.steps) for key, one in fields if "inputs" not in one.steps]
     assert len(own) > 40
     assert [steps for key, steps in own if not texts_of(key, steps)] == []

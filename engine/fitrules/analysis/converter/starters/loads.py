@@ -7,7 +7,7 @@ import numpy as np
 
 from fitrules.analysis.wearout.reversals import Floats
 
-Table = dict[str, Floats]
+Columns = dict[str, Floats]
 
 _HOURS = np.arange(8760.0)
 _SUMMER = -np.cos(2 * np.pi * (_HOURS / 24 - 15) / 365)
@@ -22,7 +22,7 @@ def _wander(days: Sequence[float]) -> Floats:
 _CLEAR = np.clip(0.72 + 0.75 * _wander((2.9, 4.7, 11.3)), 0.15, 1)
 
 
-def weather() -> Table:
+def weather() -> Columns:
     """A temperate site, hour by hour. The air's moisture follows the season, and so is damp by night."""
     mean = 14 + 11 * _SUMMER + 4 * _wander((6.1, 9.7, 23.0))
     above_mean = -(1.5 + 4.5 * _CLEAR) * np.cos(2 * np.pi * (_HOURS - 3) / 24)
@@ -30,7 +30,7 @@ def weather() -> Table:
     return {"ambient_temp": (mean + above_mean).round(1), "humidity": humidity.clip(20, 98).round()}
 
 
-def sunshine() -> Table:
+def sunshine() -> Columns:
     """A 100 kW inverter under that weather. By night the grid keeps its DC link charged."""
     height = np.cos(2 * np.pi * (_HOURS % 24 - 12) / 24) + 0.25 * _SUMMER
     power = (102e3 * height * _CLEAR).clip(0, 100e3).round(-1)
@@ -41,7 +41,7 @@ def sunshine() -> Table:
     } | weather()
 
 
-def _trip(legs: Sequence[tuple[float, int, int]]) -> Table:
+def _trip(legs: Sequence[tuple[float, int, int]]) -> Columns:
     """Legs of a top speed in km/h, the seconds at it, and the seconds of the stop that follows."""
     times, speeds = [0.0], [0.0]
     for top, cruise, stop in legs:
@@ -61,7 +61,7 @@ def _trip(legs: Sequence[tuple[float, int, int]]) -> Table:
     }
 
 
-def hoisting() -> Table:
+def hoisting() -> Columns:
     """Three hours of a crane that a battery feeds. Every two minutes it lifts, traverses and lifts again."""
     time = np.arange(0.0, 3 * 3600, 2)
     corners = (
@@ -87,7 +87,7 @@ def hoisting() -> Table:
 
 
 _TOWN = ((35, 25, 20), (50, 60, 35), (45, 30, 15), (70, 180, 40), (30, 20, 25), (55, 90, 30), (80, 260, 20))
-TABLES: dict[str, Callable[[], Table]] = {
+TABLES: dict[str, Callable[[], Columns]] = {
     "weather": weather,
     "sunshine": sunshine,
     "town": partial(_trip, _TOWN + _TOWN[:6]),

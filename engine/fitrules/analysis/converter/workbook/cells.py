@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 
-from fitrules.analysis.converter.workbook.fields import Field
+from fitrules.analysis.converter.workbook.fields import DesignField
 from fitrules.base.language import LANGUAGES, Message, worded
 from fitrules.base.text import fold, plain_number
 from fitrules.core.formula.types import BOOLEAN, WHOLE_CASE
-from fitrules.core.rules.fields import Field as InputField
+from fitrules.core.rules.fields import Field
 from fitrules.io.cells import CellFault, check_readable, quoted, text_of
 from fitrules.io.fields import WantedColumn
 from fitrules.io.layout import FoundColumn
@@ -23,7 +23,7 @@ _BETWEEN_NUMBERS = re.compile(r"[;；，、\n\t]|,\s|(?<=[0-9])\s+(?=0?\.[0-9])"
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+\.[0-9]+")
 
 
-def as_cell(field: Field, value: Any, lang: str) -> Any:
+def as_cell(field: DesignField, value: Any, lang: str) -> Any:
     if isinstance(value, bool):
         return worded(Message("workbook.yes" if value else "workbook.no"), lang)
     if isinstance(value, Mapping):
@@ -34,7 +34,7 @@ def as_cell(field: Field, value: Any, lang: str) -> Any:
     return worded(field.choices[value], lang) if isinstance(value, str) and value in field.choices else value
 
 
-def from_cell(field: Field, cell: Any, unit: str, sheet: Sheet) -> Any:
+def from_cell(field: DesignField, cell: Any, unit: str, sheet: Sheet) -> Any:
     """The value in the field's own unit, from a row that states `unit`. Raises `CellFault`."""
     check_readable(cell)
     is_day = isinstance(cell, datetime) and cell.time() == time()
@@ -47,7 +47,7 @@ def from_cell(field: Field, cell: Any, unit: str, sheet: Sheet) -> Any:
             return _numbers(field, _terms(text) if isinstance(cell, str) else [cell], unit, sheet)
         case "boolean":
             try:
-                return bool(InputField(BOOLEAN, (), WHOLE_CASE, {}).convert(text, {}))
+                return bool(Field(BOOLEAN, (), WHOLE_CASE, {}).convert(text, {}))
             except ValueError:
                 raise CellFault(Message("cell.not-yes-or-no", cell=quoted(text))) from None
         case "choice":
@@ -73,7 +73,7 @@ def _terms(text: str) -> list[str]:
     return [term for term in terms if term.strip()]
 
 
-def _numbers(field: Field, cells: list[Any], unit: str, sheet: Sheet) -> list[float | int]:
+def _numbers(field: DesignField, cells: list[Any], unit: str, sheet: Sheet) -> list[float | int]:
     wanted = WantedColumn(field.steps[-1], "number", field.unit)
     if conversion(unit, wanted) is None:
         raise CellFault(refusal(unit, wanted), "bad-unit")
@@ -96,7 +96,7 @@ def _numbers(field: Field, cells: list[Any], unit: str, sheet: Sheet) -> list[fl
     return [int(number) if number.is_integer() and abs(number) < 1e15 else number for number in numbers]
 
 
-def _choice(field: Field, text: str) -> str:
+def _choice(field: DesignField, text: str) -> str:
     """Its key. Any other word is left for the ruleset, which knows more spellings."""
     keys = {fold(worded(word, lang)): key for key, word in field.choices.items() for lang in LANGUAGES}
     return str(keys.get(fold(text), text))

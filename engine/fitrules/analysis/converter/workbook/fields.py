@@ -37,7 +37,7 @@ def spellings(key: str) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Field:
+class DesignField:
     """One row. One that is not `offered` is written only where the design has a value for it."""
 
     steps: Steps
@@ -101,14 +101,14 @@ def put(record: dict[str, Any], steps: Steps, value: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     """The fields of one sheet. `stages` say which devices a profile's inputs are for."""
 
     sheet: str | None
     open_ruleset: Opener
     stages: Sequence[Mapping[str, Any]] = ()
 
-    def fields(self, record: Mapping[str, Any]) -> list[Field]:
+    def fields(self, record: Mapping[str, Any]) -> list[DesignField]:
         return list(self._within(schema_of(self.sheet), record, (), "", is_offered=True))
 
     def open_ended(self) -> list[Steps]:
@@ -143,7 +143,7 @@ class Layout:
         section: str,
         *,
         is_offered: bool,
-    ) -> Iterator[Field]:
+    ) -> Iterator[DesignField]:
         """An object's plain keys come first, so that each section's rows stay together."""
         parts = {name: resolved(part) for name, part in schema["properties"].items()}
         for name in sorted(
@@ -163,7 +163,7 @@ class Layout:
                 yield from self._within(part, record, steps, own, is_offered=offered)
             else:
                 is_used = not at or value_in(record, at) is not None
-                yield Field(
+                yield DesignField(
                     steps,
                     _kind(part),
                     label_of(self.sheet, steps),
@@ -176,9 +176,9 @@ class Layout:
                     section,
                 )
 
-    def _inputs(self, record: Mapping[str, Any], steps: Steps) -> Iterator[Field]:
+    def _inputs(self, record: Mapping[str, Any], steps: Steps) -> Iterator[DesignField]:
         given = value_in(record, steps) or {}
-        found: dict[str, Field] = {}
+        found: dict[str, DesignField] = {}
         choices = {name: value for stage in self.stages for name, value in stage.get("inputs", {}).items()}
         for ruleset in self.rulesets(record, steps):
             offered, required = _asked_for(ruleset, {**choices, **given}, in_profile=bool(self.stages))
@@ -188,7 +188,9 @@ class Layout:
                 one = _from_ruleset(steps, item, is_asked, is_asked and item.address in required)
                 found.setdefault(item.name, one)
         yield from sorted(found.values(), key=lambda one: one.steps[-1] not in given)
-        yield from (Field((*steps, name), "any", name, offered=False) for name in given if name not in found)
+        yield from (
+            DesignField((*steps, name), "any", name, offered=False) for name in given if name not in found
+        )
 
 
 def _kind(schema: Mapping[str, Any]) -> Kind:
@@ -223,9 +225,9 @@ def _asked_for(ruleset: Ruleset, given: Mapping[str, Any], *, in_profile: bool) 
     return {item.key for item in needed if item.name in columns or not (item.entity or in_profile)}, required
 
 
-def _from_ruleset(steps: Steps, item: ItemDescription, offered: bool, required: bool) -> Field:
+def _from_ruleset(steps: Steps, item: ItemDescription, offered: bool, required: bool) -> DesignField:
     kinds: dict[str, Kind] = {**_PLAIN, "choice": "choice", "list": "list"}
-    return Field(
+    return DesignField(
         (*steps, item.name),
         kinds.get(item.type, "text"),
         item.label,

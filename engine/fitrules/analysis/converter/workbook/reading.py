@@ -8,7 +8,15 @@ from typing import Any
 from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook.cases import read_case
 from fitrules.analysis.converter.workbook.cells import from_cell
-from fitrules.analysis.converter.workbook.fields import SHEETS, Field, Layout, Opener, put, spellings, walk
+from fitrules.analysis.converter.workbook.fields import (
+    SHEETS,
+    DesignField,
+    Opener,
+    SheetLayout,
+    put,
+    spellings,
+    walk,
+)
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading
 from fitrules.base.language import LANGUAGES, worded
@@ -111,7 +119,7 @@ class _Reader:
         self.used.add(fold(names[0]))
         form = _Form(self.book.sheet(names[0]))
         self.found.places[key or ""] = form.sheet.origin.locate()
-        layout = Layout(key, self.open_ruleset, content.get("stages", ()) if key == "profiles" else ())
+        layout = SheetLayout(key, self.open_ruleset, content.get("stages", ()) if key == "profiles" else ())
         columns = self._value_columns(form, layout)
         if key is None and len(columns) > 1:
             self.faults.append(Notice("bad-table.second-design", source=form.place(None, columns[1])))
@@ -132,7 +140,7 @@ class _Reader:
             place, version = self.found.places["format_version"], content["format_version"]
             self.faults[:] = [Notice("format-version.ruleset-newer", source=place, version=version)]
 
-    def _value_columns(self, form: _Form, layout: Layout) -> list[int]:
+    def _value_columns(self, form: _Form, layout: SheetLayout) -> list[int]:
         """Those headed as values, and any other that fills all that a stage, a profile or a part needs."""
         needed = schema_of(layout.sheet).get("required", ["name"])
         rows = [row for row in form.rows if form.text(row, "key") in needed]
@@ -146,7 +154,7 @@ class _Reader:
         self.found.notices += form.sheet.column_notices(columns)
         return columns
 
-    def _record(self, form: _Form, layout: Layout, column: int) -> tuple[dict[str, Any], dict[str, str]]:
+    def _record(self, form: _Form, layout: SheetLayout, column: int) -> tuple[dict[str, Any], dict[str, str]]:
         """The rulesets that it names are read first, since they say what its other rows mean."""
         filled, record = form.filled(column), dict[str, Any]()
         for row, one in _matched(form, layout, layout.fields({})).items():
@@ -175,7 +183,7 @@ class _Reader:
                     self.found.notices.append(Notice("hidden-rows.design", where=found.key, source=place))
         return record, places
 
-    def _take(self, form: _Form, row: int, column: int, one: Field, record: dict[str, Any]) -> None:
+    def _take(self, form: _Form, row: int, column: int, one: DesignField, record: dict[str, Any]) -> None:
         cell, unit = form.sheet.row(row)[column], bare_unit(form.text(row, "unit"))
         try:
             put(record, one.steps, from_cell(one, cell, unit, form.sheet))
@@ -183,7 +191,7 @@ class _Reader:
             notice = Notice(fault.code, str(fault), one.key, form.place(row, column))
             self.faults += [] if notice in self.faults else [notice]
 
-    def _attach(self, layout: Layout, record: dict[str, Any], places: dict[str, str]) -> None:
+    def _attach(self, layout: SheetLayout, record: dict[str, Any], places: dict[str, str]) -> None:
         """A `sheet` with no `file` is one of this workbook, and so is a `case` that names one."""
         titles = {fold(name): name for name in self.book.names}
         for steps, holder, _ in walk(schema_of(layout.sheet), record):
@@ -204,9 +212,9 @@ class _Reader:
                 self.faults.append(Notice("missing-sheet", source=place, name=name, hint=hint))
 
 
-def _matched(form: _Form, layout: Layout, fields: list[Field]) -> dict[int, Field]:
+def _matched(form: _Form, layout: SheetLayout, fields: list[DesignField]) -> dict[int, DesignField]:
     """A row goes by its key. One that a user has added may go by a name or label that only it can mean."""
-    by_key, by_word = {one.key: one for one in fields}, dict[str, list[Field]]()
+    by_key, by_word = {one.key: one for one in fields}, dict[str, list[DesignField]]()
     for one in fields:
         for word in set(map(name_key, (one.steps[-1], *(worded(one.label, lang) for lang in LANGUAGES)))):
             by_word.setdefault(word, []).append(one)
@@ -220,7 +228,7 @@ def _matched(form: _Form, layout: Layout, fields: list[Field]) -> dict[int, Fiel
         if key in by_key:
             matched[row] = by_key[key]
         elif holder:
-            matched[row] = Field((*holder, key.removeprefix(".".join(holder) + ".")), "any", key)
+            matched[row] = DesignField((*holder, key.removeprefix(".".join(holder) + ".")), "any", key)
         elif len(alike) == 1:
             matched[row] = alike[0]
         section = matched[row].section if row in matched and form.text(row, "key") else section

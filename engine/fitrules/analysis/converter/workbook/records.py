@@ -5,7 +5,7 @@ from typing import Any
 
 from fitrules.analysis.converter.climate import WEATHER_COLUMNS
 from fitrules.analysis.converter.device import profile_columns
-from fitrules.analysis.converter.workbook.fields import SHEETS, Layout, Opener, Steps
+from fitrules.analysis.converter.workbook.fields import SHEETS, Opener, SheetLayout, Steps
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.cases.casefile import CaseFile
@@ -15,14 +15,14 @@ from fitrules.io.fields import WantedColumn
 TIME = WantedColumn("time", "time", "s", labels={"en": "Time", "zh": "时间"})
 
 
-def records(open_ruleset: Opener, content: Any) -> Iterator[tuple[Layout, dict[str, Any]]]:
+def records(open_ruleset: Opener, content: Any) -> Iterator[tuple[SheetLayout, dict[str, Any]]]:
     """The design itself, then each of its stages, profiles and parts."""
     for key in SHEETS:
-        layout = Layout(key, open_ruleset, content["stages"] if key == "profiles" else ())
+        layout = SheetLayout(key, open_ruleset, content["stages"] if key == "profiles" else ())
         yield from ((layout, record) for record in (content.get(key, ()) if key else [content]))
 
 
-def wanted_columns(layout: Layout, record: Mapping[str, Any], steps: Steps) -> list[WantedColumn]:
+def wanted_columns(layout: SheetLayout, record: Mapping[str, Any], steps: Steps) -> list[WantedColumn]:
     """What the table at `steps` may hold."""
     rulesets = layout.rulesets(record, steps)
     if layout.sheet is None:

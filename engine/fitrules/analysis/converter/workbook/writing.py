@@ -14,9 +14,9 @@ from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook.cells import as_cell
 from fitrules.analysis.converter.workbook.fields import (
     SHEETS,
-    Field,
-    Layout,
+    DesignField,
     Opener,
+    SheetLayout,
     spellings,
     value_in,
     walk,
@@ -58,7 +58,7 @@ def write_workbook(
         writer.move_to_sheets(layout, record, keeps_headers=chosen)
     content["format_version"] = 1
     for key, sheet in forms.items():
-        layout = Layout(key, open_ruleset, content["stages"] if key == "profiles" else ())
+        layout = SheetLayout(key, open_ruleset, content["stages"] if key == "profiles" else ())
         writer.form(sheet, layout, content.get(key, []) if key else [content])
     writer.finish()
     writer.book.save(path)
@@ -75,7 +75,7 @@ class _Writer:
     def _word(self, key: str, **arguments: Any) -> str:
         return worded(Message(key, **arguments), self.lang)
 
-    def move_to_sheets(self, layout: Layout, record: dict[str, Any], *, keeps_headers: bool) -> None:
+    def move_to_sheets(self, layout: SheetLayout, record: dict[str, Any], *, keeps_headers: bool) -> None:
         for steps, holder, _ in walk(schema_of(layout.sheet), record):
             before = len(self.book.worksheets)
             if "table" in holder:
@@ -129,7 +129,7 @@ class _Writer:
                 sheets.entity(table, table.level)
         return str(self.book.worksheets[first].title)
 
-    def form(self, sheet: Any, layout: Layout, rows: Sequence[Mapping[str, Any]]) -> None:
+    def form(self, sheet: Any, layout: SheetLayout, rows: Sequence[Mapping[str, Any]]) -> None:
         """A list gets a spare column, for one more of its kind."""
         columns = [*rows, {}] if layout.sheet else rows
         numbers = [f" {number}" if layout.sheet else "" for number in range(1, len(columns) + 1)]
@@ -150,7 +150,12 @@ class _Writer:
             self._row(sheet, layout, one, columns, widths)
 
     def _row(
-        self, sheet: Any, layout: Layout, one: Field, columns: Sequence[Mapping[str, Any]], widths: list[int]
+        self,
+        sheet: Any,
+        layout: SheetLayout,
+        one: DesignField,
+        columns: Sequence[Mapping[str, Any]],
+        widths: list[int],
     ) -> None:
         lang = self.lang
         values = [as_cell(one, value_in(record, one.steps), lang) for record in columns]
@@ -200,13 +205,13 @@ class _Writer:
             sheet.page_setup.orientation = "landscape"
 
 
-def _address(layout: Layout, record: Mapping[str, Any], steps: Sequence[str]) -> str:
+def _address(layout: SheetLayout, record: Mapping[str, Any], steps: Sequence[str]) -> str:
     return ".".join([f"{layout.sheet}[{record.get('name')}]", *steps] if layout.sheet else steps)
 
 
-def _shown(layout: Layout, rows: Sequence[Mapping[str, Any]]) -> list[Field]:
+def _shown(layout: SheetLayout, rows: Sequence[Mapping[str, Any]]) -> list[DesignField]:
     """The rows that any record is offered or fills, by section."""
-    found: dict[str, dict[str, Field]] = {}
+    found: dict[str, dict[str, DesignField]] = {}
     for record in rows or [{}]:
         for one in layout.fields(record):
             section = found.setdefault(one.section, {})

@@ -21,33 +21,33 @@ from fitrules.io.case import read_case
 from fitrules.io.cells import BadNumber, CellFault
 from fitrules.io.plain_case import flat_tables
 from fitrules.web import limits
-from fitrules.web.drafts import Draft
+from fitrules.web.drafts import WorkingCopy
 from fitrules.web.table_preview import Options, Reading
 from fitrules.web.workspace import Workspace
 
 INPUTS = "inputs"
 
 
-def from_example(workspace: Workspace, ref: str, only: Iterable[str] = ()) -> Draft:
+def from_example(workspace: Workspace, ref: str, only: Iterable[str] = ()) -> WorkingCopy:
     """`view["examples"]` lists the tables that the user has not yet made their own."""
     ruleset = workspace.load(ref)
     form = template(ruleset, only=only)
     content = _content(ruleset, ref, CaseFile(form.case))
     filled = [key for key in (INPUTS, *plan_of(ruleset).entities.names) if content.get(key)]
-    return Draft("case", ruleset.id, content, {"examples": filled})
+    return WorkingCopy("case", ruleset.id, content, {"examples": filled})
 
 
-def for_table(workspace: Workspace, ref: str, file: str) -> Draft:
+def for_table(workspace: Workspace, ref: str, file: str) -> WorkingCopy:
     """A case that waits for one table. Only the axis starts from the example; all else is asked for."""
     draft, axis = from_example(workspace, ref), plan_of(workspace.load(ref)).entities.axis
     kept = {
         key: value for key, value in draft.content.items() if key not in draft.view["examples"] or key == axis
     }
     name = workspace.unused(f"{Path(file).stem[:100]}-case.xlsx").stem
-    return Draft("case", name, kept, {"examples": [axis] if axis in kept else []})
+    return WorkingCopy("case", name, kept, {"examples": [axis] if axis in kept else []})
 
 
-def from_file(workspace: Workspace, file: str, ref: str | None = None) -> Draft:
+def from_file(workspace: Workspace, file: str, ref: str | None = None) -> WorkingCopy:
     digest = sha256_of(file)
     opened, named = (file, ref) if ref else ruleset_named_by(file)
     named = f"./{workspace.name_of(named)}" if Path(named).is_relative_to(workspace.folder) else named
@@ -55,7 +55,7 @@ def from_file(workspace: Workspace, file: str, ref: str | None = None) -> Draft:
     case = open_case(plan_of(ruleset), opened, {}, {})
     notes = {key: in_words(table.notices) for key, table in case.content.items() if isinstance(table, Rows)}
     content = _content(ruleset, named, case)
-    return Draft("case", Path(file).stem, content, {"notes": notes}, file, digest, is_saved=ref is None)
+    return WorkingCopy("case", Path(file).stem, content, {"notes": notes}, file, digest, is_saved=ref is None)
 
 
 def table_reading(ruleset: Ruleset, entity: str, file: str, options: Options) -> Reading:
@@ -95,7 +95,7 @@ def _fault_of(cell: BadNumber) -> str:
         return f"? {fault}"
 
 
-def mark_as_own(draft: Draft, level: str) -> None:
+def mark_as_own(draft: WorkingCopy, level: str) -> None:
     """Once no example is left, neither is the description by which results and reports warn of it."""
     draft.view["examples"] = [other for other in draft.view.get("examples", ()) if other != level]
     if not draft.view["examples"] and draft.content.get("description") == Message(

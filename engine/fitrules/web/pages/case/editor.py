@@ -16,13 +16,13 @@ from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
-from fitrules.web.drafts import Draft
+from fitrules.web.drafts import WorkingCopy
 from fitrules.web.pages.case.content import INPUTS, in_words, mark_as_own, table_reading, write_case
 from fitrules.web.pages.case.layout import Layout, Place, Places, rows_meant
 from fitrules.web.pages.case.outcome import CaseOutcome, outcome_of
 from fitrules.web.widgets.documents import show_calculation
 from fitrules.web.widgets.editor import Content, Editor
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.widgets.figures import build_shares
 from fitrules.web.widgets.files import choose_file
 from fitrules.web.widgets.form import Form, field_picker
@@ -34,7 +34,7 @@ from fitrules.web.workspace import TABLE_SUFFIXES
 _TITLE_BLOCK = ":about"
 
 
-async def take_table(tab: Tab, draft: Draft, ruleset: Ruleset, entity: str, file: str) -> bool:
+async def take_table(tab: Tab, draft: WorkingCopy, ruleset: Ruleset, entity: str, file: str) -> bool:
     """Let the user check how a file is read, and put its rows in place of the entity's."""
     read = partial(table_reading, ruleset, entity, file)
     fields = fields_of(plan_of(ruleset), entity)
@@ -49,7 +49,7 @@ async def take_table(tab: Tab, draft: Draft, ruleset: Ruleset, entity: str, file
 class CaseEditor(Editor[CaseOutcome]):
     command = "eval"
 
-    def __init__(self, tab: Tab, draft: Draft, ruleset: Ruleset) -> None:
+    def __init__(self, tab: Tab, draft: WorkingCopy, ruleset: Ruleset) -> None:
         super().__init__(tab, draft)
         self.ruleset, self.layout = ruleset, Layout(ruleset.describe())
         self.row_form: tuple[int, Form] | None = None
@@ -86,12 +86,12 @@ class CaseEditor(Editor[CaseOutcome]):
             return [fault for fault in faults if fault.where not in named]
         return []
 
-    def _fields(self, level: str) -> list[Field]:
+    def _fields(self, level: str) -> list[FormField]:
         keys = dict.fromkeys([*self.layout.shown(level, self.draft.content), *self.added.get(level, ())])
         self.added[level] = list(keys)
         return [self.layout.field(level, key) for key in keys]
 
-    def _possible(self, level: str) -> list[Field]:
+    def _possible(self, level: str) -> list[FormField]:
         return [self.layout.field(level, key) for key in self.layout.possible(level, self.draft.content)]
 
     def _show_fields(self, level: str, keys: Sequence[str]) -> None:
@@ -137,10 +137,13 @@ class CaseEditor(Editor[CaseOutcome]):
     def _build_title_block(self) -> None:
         content, given = self.draft.content, self.draft.content.setdefault("about", {})
         ui.label(self.tab.say("web.description-help")).classes("muted")
-        fields = [Field(key, Message(label)) for key, label in about.LABELS.items()]
+        fields = [FormField(key, Message(label)) for key, label in about.LABELS.items()]
         Form(self.tab, fields, given, partial(self._set, given))
         Form(
-            self.tab, [Field("description", Message("web.description"))], content, partial(self._set, content)
+            self.tab,
+            [FormField("description", Message("web.description"))],
+            content,
+            partial(self._set, content),
         )
 
     def _build_form(self) -> Form:

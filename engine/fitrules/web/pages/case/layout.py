@@ -10,7 +10,7 @@ from fitrules.base.errors import Notice
 from fitrules.base.language import Message
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.web.pages.case.content import INPUTS, words_in
-from fitrules.web.widgets.fields import Field, field_of
+from fitrules.web.widgets.fields import FormField, field_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Layout:
         for item in description.inputs:
             for level in item.at:
                 self.items[level.partition("@")[0]].setdefault(item.name, item)
-        self._fields: dict[tuple[str, str], Field] = {}
+        self._fields: dict[tuple[str, str], FormField] = {}
 
     def names(self, level: str) -> list[str]:
         """The keys that say which row it is."""
@@ -39,14 +39,16 @@ class Layout:
     def knows(self, level: str, key: str) -> bool:
         return key in self.names(level) or key.partition("@")[0] in self.items[level]
 
-    def field(self, level: str, key: str) -> Field:
+    def field(self, level: str, key: str) -> FormField:
         if (level, key) not in self._fields:
             if item := self.items[level].get(key.partition("@")[0]):
                 self._fields[level, key] = field_of(item, key)
             elif key != NAME and key in self.names(level):
-                self._fields[level, key] = Field(key, self.entities[self.entities[level].parent or ""].label)
+                self._fields[level, key] = FormField(
+                    key, self.entities[self.entities[level].parent or ""].label
+                )
             else:
-                self._fields[level, key] = Field(key, Message("view.name") if key == NAME else key)
+                self._fields[level, key] = FormField(key, Message("view.name") if key == NAME else key)
         return self._fields[level, key]
 
     def shown(self, level: str, content: Mapping[str, Any]) -> list[str]:

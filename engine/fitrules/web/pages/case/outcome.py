@@ -16,7 +16,7 @@ from fitrules.present.parts.case import leading_items
 from fitrules.present.parts.cells import value_cell
 from fitrules.present.parts.rows import full_name, row_weights
 from fitrules.present.phrases import shown, unit_name
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.widgets.figures import DIGITS, Share
 
 _LISTED_SHARES = 6
@@ -28,7 +28,7 @@ class CaseOutcome:
     warnings: Sequence[Notice]
     metrics: Sequence[Metric]
     shares: Sequence[tuple[str, Sequence[Share]]]
-    by_row: Mapping[str, tuple[Field, Sequence[str]]]
+    by_row: Mapping[str, tuple[FormField, Sequence[str]]]
     """By entity, the output that stands for a row, with its text for each."""
 
 
@@ -60,7 +60,7 @@ def metrics_of(result: Result) -> list[Metric]:
     ]
 
 
-def _by_row(result: Result, entity: str) -> tuple[Field, list[str]] | None:
+def _by_row(result: Result, entity: str) -> tuple[FormField, list[str]] | None:
     evaluation = evaluation_of(result)
     items = [item for item in columns.output_items(evaluation, entity) if item.space == Space(entity)]
     weights, values = row_weights(result, entity), columns.value_columns(evaluation, entity)
@@ -68,7 +68,7 @@ def _by_row(result: Result, entity: str) -> tuple[Field, list[str]] | None:
     if item is None or item.name not in values:
         return None
     texts = [str(shown(value, DIGITS)) for value in values[item.name][0].tolist()]
-    return Field(item.name, item.label(), unit="" if item.unit == "1" else item.unit), texts
+    return FormField(item.name, item.label(), unit="" if item.unit == "1" else item.unit), texts
 
 
 def _shares(found: Breakdown) -> list[Share]:

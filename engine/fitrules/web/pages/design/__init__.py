@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from fitrules.analysis.converter.workbook.fields import Layout
+from fitrules.analysis.converter.workbook.fields import SheetLayout
 from fitrules.analysis.converter.workbook.records import wanted_columns
 from fitrules.authoring.devices.curves import CURVE_COLUMNS
 from fitrules.base.language import Message
@@ -41,7 +41,9 @@ async def _start_with_profile(fields: Sequence[WantedColumn], tab: Tab, file: st
 
 
 def _uses(workspace: Workspace) -> Iterator[TableUse]:
-    fields = wanted_columns(Layout("profiles", workspace.load, blank(workspace).content["stages"]), {}, ())
+    fields = wanted_columns(
+        SheetLayout("profiles", workspace.load, blank(workspace).content["stages"]), {}, ()
+    )
     title, detail = Message("web.load-profile"), Message("web.new-design")
     yield TableUse(title, detail, fields, partial(_start_with_profile, fields))
     yield TableUse(Message("web.device-curves"), detail, CURVE_COLUMNS, start_with_device)

@@ -13,24 +13,24 @@ from fitrules.analysis.converter.template import design_text
 from fitrules.analysis.converter.workbook.fields import Steps, walk
 from fitrules.base.files import atomic_output, sha256_of
 from fitrules.base.jsonfile import FORMAT_VERSION
-from fitrules.web.drafts import Draft
+from fitrules.web.drafts import WorkingCopy
 from fitrules.web.workspace import Workspace
 
-Record = dict[str, Any]
+DesignPart = dict[str, Any]
 
 
-def blank(workspace: Workspace, device: str = "") -> Draft:
+def blank(workspace: Workspace, device: str = "") -> WorkingCopy:
     """With no `device`, the first bundled one, which takes the table of a datasheet."""
     device = device or next(o.ref for o in workspace.offers() if o.is_device and o.is_bundled)
     content = {"format_version": FORMAT_VERSION, "stages": [{"name": "1", "device": device}]}
-    return Draft("design", workspace.unused("design.xlsx").stem, content)
+    return WorkingCopy("design", workspace.unused("design.xlsx").stem, content)
 
 
-def from_starter(name: str, lang: str) -> Draft:
-    return Draft("design", name, fitrules.design_template(name, lang=lang))
+def from_starter(name: str, lang: str) -> WorkingCopy:
+    return WorkingCopy("design", name, fitrules.design_template(name, lang=lang))
 
 
-def from_file(workspace: Workspace, file: str) -> Draft:
+def from_file(workspace: Workspace, file: str) -> WorkingCopy:
     path, digest = Path(file), sha256_of(file)
     if path.suffix.lower() != ".json":
         content = fitrules.design_template(path, search_path=workspace.search_path)
@@ -42,14 +42,14 @@ def from_file(workspace: Workspace, file: str) -> Draft:
         ):
             open_design(path)  # Says what is wrong. Lesser faults are shown on their fields.
         _move_paths(content, lambda old: workspace.name_of(path.parent / old))
-    return Draft("design", path.stem, content, {}, file, digest, is_saved=True)
+    return WorkingCopy("design", path.stem, content, {}, file, digest, is_saved=True)
 
 
-def as_design(content: Mapping[str, Any]) -> Record:
+def as_design(content: Mapping[str, Any]) -> DesignPart:
     return {key: value for key, value in content.items() if value != []}
 
 
-def write_design(workspace: Workspace, content: Record, path: Path, lang: str) -> None:
+def write_design(workspace: Workspace, content: DesignPart, path: Path, lang: str) -> None:
     """A workbook takes its profiles in; JSON names their files."""
     if path.suffix != ".json":
         fitrules.design_template(
@@ -64,13 +64,13 @@ def write_design(workspace: Workspace, content: Record, path: Path, lang: str) -
         temporary.write_text(design_text(as_design(content)), encoding="utf-8")
 
 
-def records(content: Record) -> Iterator[tuple[str | None, int, Record]]:
+def records(content: DesignPart) -> Iterator[tuple[str | None, int, DesignPart]]:
     """The design itself, then each row of its lists."""
     yield None, 0, content
     yield from ((key, at, record) for key in LISTS for at, record in enumerate(content.get(key, ())))
 
 
-def _move_paths(content: Record, moved: Callable[[str], str]) -> None:
+def _move_paths(content: DesignPart, moved: Callable[[str], str]) -> None:
     def reference(ref: Any) -> Any:
         if isinstance(ref, list):
             return [*map(reference, ref)]
@@ -87,7 +87,7 @@ def _move_paths(content: Record, moved: Callable[[str], str]) -> None:
             )
 
 
-def put_at(record: Record, steps: Steps, value: Any) -> None:
+def put_at(record: DesignPart, steps: Steps, value: Any) -> None:
     """None takes a value away, and with it any object that it leaves empty."""
     name, *rest = steps
     if rest:

@@ -15,9 +15,9 @@ from fitrules.analysis.converter.workbook import fields as book
 from fitrules.analysis.converter.workbook.records import wanted_columns
 from fitrules.base.errors import FitrulesError, InputError, Notice
 from fitrules.base.language import Joined, Message
-from fitrules.web.drafts import Draft
+from fitrules.web.drafts import WorkingCopy
 from fitrules.web.pages.case.content import words_in
-from fitrules.web.pages.design.content import Record, put_at, records, write_design
+from fitrules.web.pages.design.content import DesignPart, put_at, records, write_design
 from fitrules.web.pages.design.device import import_device_dialog
 from fitrules.web.pages.design.layout import SECTIONS, Line, line_of, lines_of
 from fitrules.web.pages.design.outcome import DesignOutcome, outcome_of
@@ -39,7 +39,7 @@ _ANY_COOLING = dict.fromkeys(("igbt", "diode", "sink", "igbt_case_to_sink", "dio
 class DesignEditor(Editor[DesignOutcome]):
     command = "assess"
 
-    def __init__(self, tab: Tab, draft: Draft) -> None:
+    def __init__(self, tab: Tab, draft: WorkingCopy) -> None:
         super().__init__(tab, draft)
         self.offers: Sequence[Offer] = ()
         self.lines: list[Line] = []
@@ -52,8 +52,10 @@ class DesignEditor(Editor[DesignOutcome]):
         self.offers = self.tab.workspace.offers()
         self._lay_out()
 
-    def _layout(self, sheet: str | None) -> book.Layout:
-        return book.Layout(sheet, self._load, self.draft.content["stages"] if sheet == "profiles" else ())
+    def _layout(self, sheet: str | None) -> book.SheetLayout:
+        return book.SheetLayout(
+            sheet, self._load, self.draft.content["stages"] if sheet == "profiles" else ()
+        )
 
     def _lay_out(self) -> None:
         with self.tab.workspace.confined():
@@ -100,8 +102,8 @@ class DesignEditor(Editor[DesignOutcome]):
         count = len(self.draft.content.get(sheet, ())) if sheet else 1
         return int(min(self.draft.view.setdefault("rows", {}).get(sheet, 0), max(count - 1, 0)))
 
-    def _record(self, sheet: str | None) -> Record:
-        record: Record = self.draft.content[sheet][self._row(sheet)] if sheet else self.draft.content
+    def _record(self, sheet: str | None) -> DesignPart:
+        record: DesignPart = self.draft.content[sheet][self._row(sheet)] if sheet else self.draft.content
         return record
 
     def build_section(self, key: str) -> None:

@@ -10,9 +10,9 @@ from fitrules.api.description import ItemDescription
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import Notice
 from fitrules.base.language import Joined, Message
-from fitrules.web.pages.design.content import Record
+from fitrules.web.pages.design.content import DesignPart
 from fitrules.web.pages.design.tables import TABLE_KEYS
-from fitrules.web.widgets.fields import Field, field_of
+from fitrules.web.widgets.fields import FormField, field_of
 from fitrules.web.workspace import Offer
 
 SECTIONS = {
@@ -37,7 +37,7 @@ class Line:
     row: int
     steps: book.Steps
     section: str
-    field: Field
+    field: FormField
     is_shown: bool
 
     @property
@@ -49,7 +49,7 @@ def key_of(sheet: str | None, row: int, steps: Sequence[str]) -> str:
     return ".".join([f"{sheet}[#{row + 1}]", *steps] if sheet else steps)
 
 
-def lines_of(layout: book.Layout, row: int, record: Record, offers: Sequence[Offer]) -> list[Line]:
+def lines_of(layout: book.SheetLayout, row: int, record: DesignPart, offers: Sequence[Offer]) -> list[Line]:
     items: dict[book.Steps, dict[str, ItemDescription]] = {}
     lines, open_ended = [], layout.open_ended()
     # It can be computed, so the engine would ask for what it is computed from.
@@ -91,7 +91,7 @@ def _models(steps: book.Steps, offers: Sequence[Offer]) -> list[Offer]:
     return [o for o in offers if "row_damage" in o.roles and ("cycle_swing" in o.roles) is counts_cycles]
 
 
-def _field(one: book.Field, models: Sequence[Offer], value: Any) -> Field:
+def _field(one: book.DesignField, models: Sequence[Offer], value: Any) -> FormField:
     kind: str = {"any": "number", "pairs": "text"}.get(one.kind, one.kind)
     choices = dict(one.choices)
     if models:
@@ -103,7 +103,7 @@ def _field(one: book.Field, models: Sequence[Offer], value: Any) -> Field:
             ref = given.get(offer.ref.partition("@")[0], offer.ref)
             choices[ref] = Joined((offer.title, f"({ref})"), "words")
     blank = "" if one.default is None else Message("web.default-is", value=str(one.default))
-    return Field("", one.label, kind, one.unit, "" if models else one.help, choices, blank)
+    return FormField("", one.label, kind, one.unit, "" if models else one.help, choices, blank)
 
 
 def _section(sheet: str | None, steps: book.Steps, item: ItemDescription | None) -> str:
@@ -117,7 +117,7 @@ def _section(sheet: str | None, steps: book.Steps, item: ItemDescription | None)
     return "cooling" if steps[0] == "thermal" else "causes"
 
 
-def line_of(notice: Notice, content: Record, lines: Sequence[Line]) -> Line | None:
+def line_of(notice: Notice, content: DesignPart, lines: Sequence[Line]) -> Line | None:
     """The field at the notice's address, else the first within it, else the one of that name in its row."""
     where, owner = re.sub(r"\[#\d+\]$", "", notice.where) or notice.where, ""
     if (found := _ROW.fullmatch(notice.where)) and isinstance(rows := content.get(found[1]), list):

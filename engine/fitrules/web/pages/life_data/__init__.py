@@ -7,7 +7,7 @@ from nicegui import ui
 
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
-from fitrules.web.drafts import Draft, list_drafts, open_draft
+from fitrules.web.drafts import WorkingCopy, list_drafts, open_draft
 from fitrules.web.pages.life_data.analyses import LOG, WEIBULL, Analysis
 from fitrules.web.pages.life_data.steps import Steps, map_table
 from fitrules.web.starts import TABLE_USES, TableUse
@@ -54,7 +54,7 @@ async def life_data_steps(tab: Tab) -> None:
 async def _start(step: str, tab: Tab, file: str) -> None:
     content = {Analysis(tab.workspace, {}, step).use: {"file": file, "reading": {}}}
     if await map_table(tab, content, step):
-        await start_editing(tab, lambda: Draft(_KIND, file, content, {"step": step}))
+        await start_editing(tab, lambda: WorkingCopy(_KIND, file, content, {"step": step}))
 
 
 def _uses(workspace: Workspace) -> Iterator[TableUse]:

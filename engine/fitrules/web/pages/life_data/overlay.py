@@ -12,7 +12,7 @@ from fitrules.analysis.converter.starters import list_starters
 from fitrules.api.ruleset import plan_of
 from fitrules.base.files import check_confined
 from fitrules.base.language import Message
-from fitrules.web.drafts import Draft, list_drafts
+from fitrules.web.drafts import WorkingCopy, list_drafts
 from fitrules.web.pages.design import content as designs
 from fitrules.web.pages.life_data.analyses import flags
 from fitrules.web.widgets.documents import show_command
@@ -64,7 +64,7 @@ async def use_in_design(tab: Tab, ref: str) -> None:
     drafts = await tab.attempt(lambda: [one for one, _ in list_drafts(workspace) if one.kind == "design"])
     with tab.dialog(Message("web.life-which-design")) as box:
         for draft in drafts or ():
-            copy = partial(Draft, "design", draft.name, draft.content)
+            copy = partial(WorkingCopy, "design", draft.name, draft.content)
             entry(
                 tab, "edit_note", draft.file or draft.name, Message("web.life-copy"), partial(box.close, copy)
             )
@@ -77,7 +77,7 @@ async def use_in_design(tab: Tab, ref: str) -> None:
         await start_editing(tab, lambda: _with_model(workspace, make(), ref))
 
 
-def _with_model(workspace: Workspace, design: Draft, ref: str) -> Draft:
+def _with_model(workspace: Workspace, design: WorkingCopy, ref: str) -> WorkingCopy:
     """A stage keeps the inputs that the new model knows. Its shape or parameters would overrule the fit."""
     ruleset = workspace.load(ref)
     cause = "power_cycling" if "cycle_swing" in plan_of(ruleset).document["roles"] else "humidity"

@@ -10,7 +10,7 @@ from fitrules.authoring.reference.catalogue import Catalogue
 from fitrules.base.language import Joined, Message, Translated
 from fitrules.base.naming import row_label
 from fitrules.web.pages.life_data.analyses import LOG, WEIBULL, Analysis
-from fitrules.web.widgets.fields import Field, field_of
+from fitrules.web.widgets.fields import FormField, field_of
 
 _MOST_ROWS = 100
 _MOST_WORDS = 12
@@ -20,9 +20,9 @@ _MOST_WORDS = 12
 class Settings:
     """`more` are folded away at first. `values` are what `--set` may give, by address."""
 
-    main: list[Field]
-    more: list[Field] = field(default_factory=list)
-    values: dict[str, Field] = field(default_factory=dict)
+    main: list[FormField]
+    more: list[FormField] = field(default_factory=list)
+    values: dict[str, FormField] = field(default_factory=dict)
 
 
 def settings_of(analysis: Analysis) -> Settings:
@@ -32,14 +32,14 @@ def settings_of(analysis: Analysis) -> Settings:
         criteria = read_procedure(ruleset, {}, ())[1]
         signals = {one.field.name: Translated(one.field.labels) or one.field.name for one in criteria}
         main = [
-            Field(
+            FormField(
                 "criteria",
                 Message("web.life-criteria"),
                 "list",
                 choices=signals,
                 blank=Message("web.life-all"),
             ),
-            Field(
+            FormField(
                 "carry",
                 Message("web.life-carry"),
                 "list",
@@ -50,13 +50,15 @@ def settings_of(analysis: Analysis) -> Settings:
         items = [*plan_of(ruleset).items]
         limits = {one.key: one for one in _cells(ruleset, items)}
         return Settings(main, [], limits | _coefficients(ruleset, items))
-    by = Field("by", Message("web.life-by"), "choice", choices=headers, blank=Message("web.life-one-group"))
+    by = FormField(
+        "by", Message("web.life-by"), "choice", choices=headers, blank=Message("web.life-one-group")
+    )
     groups = {cell: cell for cell in columns.get(analysis.settings.get("by", ""), ()) if cell}
     few = (dict.fromkeys(cells) for cells in columns.values() if len(set(cells)) <= _MOST_WORDS)
     words = {cell: cell or Message("web.life-blank") for cells in few for cell in cells}
     more = [
-        Field("confidence", Message("view.two-sided-confidence"), "number", "%", blank=_default("90")),
-        Field(
+        FormField("confidence", Message("view.two-sided-confidence"), "number", "%", blank=_default("90")),
+        FormField(
             "running",
             Message("web.life-running"),
             "list",
@@ -66,8 +68,10 @@ def settings_of(analysis: Analysis) -> Settings:
     ]
     if groups:
         more += [
-            Field("only", Message("web.life-only"), "list", choices=groups, blank=Message("web.life-all")),
-            Field(
+            FormField(
+                "only", Message("web.life-only"), "list", choices=groups, blank=Message("web.life-all")
+            ),
+            FormField(
                 "competing", Message("web.life-competing"), "boolean", help=Message("web.life-competing-help")
             ),
         ]
@@ -77,10 +81,12 @@ def settings_of(analysis: Analysis) -> Settings:
             "rank_x": Message("view.median-rank-regression", axis="X"),
             "rank_y": Message("view.median-rank-regression", axis="Y"),
         }
-        method = Field(
+        method = FormField(
             "method", Message("view.method"), "choice", choices=methods, blank=_default(methods["mle"])
         )
-        b_lives = Field("b_lives", Message("web.life-b-lives"), "numbers", "%", blank=_default("1 5 10 50"))
+        b_lives = FormField(
+            "b_lives", Message("web.life-b-lives"), "numbers", "%", blank=_default("1 5 10 50")
+        )
         return Settings([by, method, *more, b_lives])
     return _of_calibration(analysis, ruleset, [by, *more])
 
@@ -89,10 +95,10 @@ def _default(value: str) -> str:
     return Message("web.default-is", value=value)
 
 
-def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[Field]) -> Settings:
+def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[FormField]) -> Settings:
     offers = (offer for offer in analysis.workspace.offers() if "life" in offer.roles)
     models = {offer.ref: Joined((offer.ref, offer.title), "places") for offer in offers}
-    main = [Field("ruleset", Message("web.life-model"), "choice", choices=models)]
+    main = [FormField("ruleset", Message("web.life-model"), "choice", choices=models)]
     if not ruleset:
         return Settings(main)
     model = LifeModel(ruleset)
@@ -105,8 +111,8 @@ def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[Fi
     fit = {address: Joined((one.label, f"({address})"), "words") for address, one in coefficients.items()}
     methods = {"least_squares": Message("web.life-least-squares"), "weibull": Message("web.life-likelihood")}
     main += [
-        Field("fit", Message("web.life-fit"), "list", help=Message("web.life-fit-help"), choices=fit),
-        Field(
+        FormField("fit", Message("web.life-fit"), "list", help=Message("web.life-fit-help"), choices=fit),
+        FormField(
             "failure_probability",
             Message("web.life-probability"),
             "number",
@@ -114,14 +120,14 @@ def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[Fi
             blank=Message("web.life-probability-blank"),
         ),
     ]
-    method = Field(
+    method = FormField(
         "method", Message("view.method"), "choice", choices=methods, blank=Message("web.life-by-data")
     )
     inputs.pop(model.life.key, None)
     return Settings(main, [method, *shared], inputs | coefficients)
 
 
-def _coefficients(ruleset: Ruleset, used: list[str]) -> dict[str, Field]:
+def _coefficients(ruleset: Ruleset, used: list[str]) -> dict[str, FormField]:
     """The parameters among `used`, and the numbers in the tables that these items read."""
     found = {
         one.address: field_of(one, one.address)
@@ -131,7 +137,7 @@ def _coefficients(ruleset: Ruleset, used: list[str]) -> dict[str, Field]:
     return found | {one.key: one for one in _cells(ruleset, used)}
 
 
-def _cells(ruleset: Ruleset, used: list[str]) -> Iterator[Field]:
+def _cells(ruleset: Ruleset, used: list[str]) -> Iterator[FormField]:
     plan = plan_of(ruleset)
     catalogue = Catalogue(plan)
     read = {path for key in used for path in catalogue.entries[plan.items[key].path].uses}
@@ -141,5 +147,7 @@ def _cells(ruleset: Ruleset, used: list[str]) -> Iterator[Field]:
             for name, about in table.spec.get("columns", {}).items():
                 if about.get("type", "number") == "number" and name not in table.spec.get("keys", ()):
                     label = Joined((row_label(row) or row["key"], Translated(about["label"])), "places")
-                    cell = Field(f"{table.name}[{row['key']}].{name}", label, "number", about.get("unit", ""))
+                    cell = FormField(
+                        f"{table.name}[{row['key']}].{name}", label, "number", about.get("unit", "")
+                    )
                     yield replace(cell, blank=_default(cell.shown(row[name])) if name in row else "")

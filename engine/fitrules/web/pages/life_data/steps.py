@@ -14,7 +14,7 @@ from fitrules.base.language import Joined, Message
 from fitrules.io.writer import write_tables
 from fitrules.present import views
 from fitrules.present.document import Block, Chart, Headline
-from fitrules.web.drafts import Draft, store_draft
+from fitrules.web.drafts import WorkingCopy, store_draft
 from fitrules.web.pages.life_data.analyses import CALIBRATE, LOG, SHARED, WEIBULL, Analysis
 from fitrules.web.pages.life_data.overlay import use_in_design, write_overlay_dialog
 from fitrules.web.pages.life_data.settings import Settings, settings_of
@@ -59,7 +59,7 @@ async def map_table(tab: Tab, content: dict[str, Any], step: str) -> bool:
 
 
 class Steps:
-    def __init__(self, tab: Tab, draft: Draft) -> None:
+    def __init__(self, tab: Tab, draft: WorkingCopy) -> None:
         self.tab, self.draft = tab, draft
         self.shown: _Shown | None = None
         with ui.element().classes("bar toolbar"):

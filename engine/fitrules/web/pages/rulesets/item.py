@@ -16,7 +16,7 @@ from fitrules.base.language import Joined, Message, Translated
 from fitrules.core.rules.tables import EDGE_COLUMNS
 from fitrules.web import limits
 from fitrules.web.pages.rulesets.opened import Opened, Unsaved
-from fitrules.web.widgets.fields import Field
+from fitrules.web.widgets.fields import FormField
 from fitrules.web.widgets.following import Following
 from fitrules.web.widgets.form import Form
 from fitrules.web.widgets.frame import Tab
@@ -45,7 +45,7 @@ def _short(value: Any) -> Any:
 
 
 def as_typed(value: Any) -> str:
-    return Field("", "").shown(_short(value)) or "-"
+    return FormField("", "").shown(_short(value)) or "-"
 
 
 def can_edit(entry: Entry) -> bool:
@@ -111,14 +111,14 @@ class ItemEditor:
     def _build_value(self) -> None:
         spec, path = self.entry.spec, self.entry.path
         help = Message("web.rules-now", value=as_typed(spec["value"]))
-        field = Field("value", Message("view.value"), "number", spec.get("unit", ""), help)
+        field = FormField("value", Message("view.value"), "number", spec.get("unit", ""), help)
         self._build_form([field], path, spec)
 
     def _build_example(self) -> None:
         ui.label(self.tab.say("web.rules-restate-help")).classes("muted")
         expected = self.entry.spec.get("expect", {})
         kinds = {bool: "boolean", str: "text", list: "numbers"}
-        fields = [Field(name, name, kinds.get(type(value), "number")) for name, value in expected.items()]
+        fields = [FormField(name, name, kinds.get(type(value), "number")) for name, value in expected.items()]
         form = self._build_form(fields, f"{self.entry.path}/expect", expected)
 
         def mark(faults: list[str] | None, _: Sequence[Notice]) -> None:
@@ -127,10 +127,10 @@ class ItemEditor:
         Following(self.tab, mark).follow(lambda: [*example_faults(self.opened.ruleset, self.entry.spec)])
         if expected:
             blank = Message("web.default-is", value=as_typed(DEFAULT_TOLERANCE))
-            tolerance = Field("tolerance", Message("web.rules-tolerance"), "number", blank=blank)
+            tolerance = FormField("tolerance", Message("web.rules-tolerance"), "number", blank=blank)
             self._build_form([tolerance], self.entry.path, self.entry.spec)
 
-    def _build_form(self, fields: Sequence[Field], path: str, values: Mapping[str, Any]) -> Form:
+    def _build_form(self, fields: Sequence[FormField], path: str, values: Mapping[str, Any]) -> Form:
         shown = {field.key: _short(self._shown(path, field.key, values.get(field.key))) for field in fields}
         return Form(
             self.tab,
@@ -154,7 +154,7 @@ class ItemEditor:
     def _build_table(self) -> None:
         spec, prefix = self.entry.spec, f"{self.entry.path}/rows/"
         columns = [
-            Field(
+            FormField(
                 name,
                 Translated(about.get("label")) or name,
                 about.get("type", "number"),
@@ -163,7 +163,7 @@ class ItemEditor:
             for name, about in spec["columns"].items()
         ]
         edges = (name for name in EDGE_COLUMNS if any(name in row for row in spec["rows"]))
-        columns[:0] = [Field(name, name, "number") for name in edges]
+        columns[:0] = [FormField(name, name, "number") for name in edges]
         names = [column.key for column in columns]
         rows = [
             {"key": row["key"]}
@@ -180,7 +180,7 @@ class ItemEditor:
                 ]
             )
 
-        key = [] if "keys" in spec else [Field("key", Message("web.rules-row"))]
+        key = [] if "keys" in spec else [FormField("key", Message("web.rules-row"))]
         fixed = ["key", *spec.get("keys", ())]
         self._grid = Grid(self.tab, [*key, *columns], rows, typed, read_only=fixed, fixed_rows=True)
         self._grid.style["height"] = f"{min(340, 90 + 30 * len(rows))}px"
