@@ -11,7 +11,7 @@ from fitrules.analysis.converter.causes.rate import DerivedCase
 from fitrules.analysis.converter.causes.reliability import Reliability
 from fitrules.analysis.converter.climate import Climate
 from fitrules.analysis.converter.design import Design
-from fitrules.analysis.converter.explanation import explain
+from fitrules.analysis.converter.explanation import explain, ruleset_of
 from fitrules.analysis.converter.results import Stage
 from fitrules.analysis.converter.year import ProfileUse
 from fitrules.base.drawing import figure_of
@@ -19,7 +19,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.serial import Stamped, plain
 from fitrules.core.cases.table_read import TableRead
-from fitrules.core.results.basis import Assumption
+from fitrules.core.results.basis import Assumption, Identity
 from fitrules.core.results.explanation import Explanation
 from fitrules.core.results.result import Result
 
@@ -106,3 +106,7 @@ class Assessment(Stamped):
         A loss is that of the output period in which the chip is hottest, and a life that of its worst cycle.
         """
         return explain(self.stages, self.reliability.causes, address, depth, lang)
+
+    def ruleset_of(self, address: str) -> Identity:
+        """The ruleset that `explain` follows for this address."""
+        return ruleset_of(self.stages, self.reliability.causes, address)

@@ -35,7 +35,7 @@ WEATHER_COLUMNS = (
 )
 _RANGES = {"ambient_temp": (-100.0, 200.0), "humidity": (0.0, 100.0), "duration": (0.0, 1e9)}
 
-Change = tuple[str, str, float]
+WeatherChange = tuple[str, str, float]
 """Of a column of the weather: its name, the sign and the amount."""
 
 
@@ -99,7 +99,7 @@ def read_weather(spec: Mapping[str, Any], source: Any) -> tuple[Columns, list[No
     return columns, list(map(in_design_terms, rows.notices)), rows.origin
 
 
-def climate_of(spec: Mapping[str, Any], weather: Columns, changes: Sequence[Change]) -> Climate:
+def climate_of(spec: Mapping[str, Any], weather: Columns, changes: Sequence[WeatherChange]) -> Climate:
     """A constant of the design's `climate` takes the place of that column, and of any changes to it."""
     for name, sign, amount in changes:
         if name not in weather:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fitrules.analysis.converter.climate import Change, Climate, climate_of, read_weather
+from fitrules.analysis.converter.climate import Climate, WeatherChange, climate_of, read_weather
 from fitrules.analysis.converter.device import profile_columns
 from fitrules.analysis.converter.profile import READ_OPTIONS, LoadProfile
 from fitrules.analysis.converter.source import place_of, read_design
@@ -40,7 +40,7 @@ class Design:
     """By address, all that has been set."""
     device_settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By stage, what has been set in its device's ruleset, in place of constants and columns alike."""
-    weather_changes: list[Change] = field(default_factory=list)
+    weather_changes: list[WeatherChange] = field(default_factory=list)
     places: Mapping[str, str] = field(default_factory=dict)
     """By address, the cell of its workbook."""
     notices: tuple[Notice, ...] = ()

@@ -52,7 +52,6 @@ def _of_cause(causes: Sequence[Cause], address: str) -> tuple[Result | None, str
 
 
 def ruleset_of(stages: Sequence[Stage], causes: Sequence[Cause], address: str) -> Identity:
-    """The ruleset that `explain` follows for this address."""
     result, address = _of_cause(causes, address)
     if result:
         return result.ruleset

@@ -34,10 +34,8 @@ def run(out: Output, words: Sequence[str], whole: bool, depth: int | None = None
     if "ruleset" not in options and is_design(options["case"]):
         if options.keys() - {"case", "set", "search_path"}:
             raise InputError(Notice("usage.explain-design"))
-        from fitrules.analysis.converter.explanation import ruleset_of
-
         result = fitrules.assess(options.pop("case"), **options)
-        source = ruleset_of(result.stages, words[-1])
+        source = result.ruleset_of(words[-1])
     else:
         rules, opened = shared.ruleset_and_case(options)
         result = rules.evaluate(opened, **options)

@@ -35,7 +35,7 @@ def usual_counterpart(workspace: Workspace, opened: Opened) -> str:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class DiffRequest:
     """`case` is a file, a key of `open_cases`, or empty."""
 
     workspace: Workspace

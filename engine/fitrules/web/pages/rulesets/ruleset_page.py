@@ -12,7 +12,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message
 from fitrules.present import views
 from fitrules.web.pages.case.content import from_example
-from fitrules.web.pages.rulesets.comparison import Comparison, open_cases, usual_counterpart
+from fitrules.web.pages.rulesets.comparison import DiffRequest, open_cases, usual_counterpart
 from fitrules.web.pages.rulesets.contents import Contents
 from fitrules.web.pages.rulesets.item import ItemEditor, can_edit
 from fitrules.web.pages.rulesets.opened import Unsaved, address_of, open_ruleset
@@ -166,8 +166,8 @@ class RulesetPage:
         self._document(partial(validate, self.ref, search_path=self.opened.search_path), ref=self.ref)
 
     @property
-    def comparison(self) -> Comparison:
-        return Comparison(self.tab.workspace, self.opened, self.place["old"], self.place["case"])
+    def comparison(self) -> DiffRequest:
+        return DiffRequest(self.tab.workspace, self.opened, self.place["old"], self.place["case"])
 
     def _compare(self) -> None:
         if self.status:

@@ -16,7 +16,7 @@ from fitrules.base.language import Joined, Message
 from fitrules.core.rules.folder import CHANGES
 from fitrules.present.phrases import unit_name
 from fitrules.present.views.validation import examples_passed, unreached_count
-from fitrules.web.pages.rulesets.comparison import Comparison
+from fitrules.web.pages.rulesets.comparison import DiffRequest
 from fitrules.web.pages.rulesets.item import as_typed, write
 from fitrules.web.pages.rulesets.opened import Opened, Unsaved
 from fitrules.web.widgets.following import Following
@@ -52,7 +52,7 @@ class Status:
                     with clickable("notice warning", partial(self.go_to, item)):
                         ui.label(self.tab.say("web.rules-unsaved", item=item))
 
-    def compare(self, comparison: Comparison, name: str) -> None:
+    def compare(self, comparison: DiffRequest, name: str) -> None:
         self._against = Message("web.rules-effect", case=name, old=comparison.old)
         self._effect.visible = bool(comparison.case)
         if comparison.case:
