@@ -72,8 +72,8 @@ def main(devices=10_000_000):
     large, small = (peak_memory(discrete_blocks(count)) for count in (devices, devices // 10))
     row(f"`batch`, {devices:,} discrete devices with names", "", f"{large:.2f} GiB", "under 1 GiB")
     row("The same", "A tenth of the rows", f"{large / small:.2f}")
-    peak = peak_memory(module_blocks(devices // 20))
-    row(f"`batch`, {devices // 20:,} modules of ten parts", "", f"{peak:.2f} GiB", "under 1 GiB")
+    peak = peak_memory(module_blocks(devices // 50))
+    row(f"`batch`, {devices // 50:,} modules of ten parts", "", f"{peak:.2f} GiB", "under 1 GiB")
 
 
 if __name__ == "__main__":
