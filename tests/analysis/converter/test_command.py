@@ -32,7 +32,10 @@ def test_json_has_the_chips_of_each_stage(cli, tmp_path):
 def test_the_screen_and_the_workbook(cli, year, tmp_path):
     run = cli("assess", year, "-o", tmp_path / "out.xlsx")
     assert run.code == 0
-    assert all(words in run.out for words in ("IGBT", "by profile", "cold start", "idle", "Defaults used"))
+    assert all(
+        words in run.out
+        for words in ("IGBT", "by profile", "cold start", "idle", "Read from", "Defaults used")
+    )
     assert "above its rating of 110 °C" in run.err
     assert openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames[:8] == [
         "chips",

@@ -29,7 +29,7 @@ from fitrules.present.parts.reliability import (
 )
 from fitrules.present.parts.report import IN_MEMORY, report_of
 from fitrules.present.parts.stages import has_profiles, lives_of, stage_assumptions, stage_tables, year_table
-from fitrules.present.parts.tables_read import read_in_full
+from fitrules.present.parts.tables_read import read_in_brief, read_in_full
 from fitrules.present.phrases import caveats
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def summary(result: Assessment) -> Document:
     blocks += [block for stage in result.stages for block in stage_tables(result, stage)]
     blocks += [year_table(result), *closing(result.defaults, (), ())] if has_profiles(result) else []
     blocks += life_profile_tables(result)
-    blocks += stage_assumptions(result)
+    blocks += [*read_in_brief(result.tables_read), *stage_assumptions(result)]
     rulesets = [stage.ruleset for stage in result.stages]
     rulesets += [life.ruleset for stage in result.stages for _, life in lives_of(stage)]
     rulesets += [cause.ruleset for cause in result.reliability.causes if cause.ruleset]
