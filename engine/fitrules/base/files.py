@@ -41,6 +41,20 @@ def names_folder(ref: str) -> bool:
     return "/" in ref or "\\" in ref or ref.startswith(".")
 
 
+def seen_from(folder: Path, path: Path) -> str:
+    """A path as a file in `folder` would name it, on any system."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # Another drive.
+        return path.resolve().as_posix()
+
+
+def folder_reference(folder: Path, ruleset_path: Path) -> str:
+    """The same for a ruleset's folder, in a form that is not taken for an id."""
+    path = seen_from(folder, ruleset_path)
+    return path if path.startswith(".") or Path(path).is_absolute() else f"./{path}"
+
+
 @contextmanager
 def confined_to(folder: FilePath, readable: Iterable[FilePath] = ()) -> Iterator[None]:
     """Inside the block, files are written only under `folder`, and read only there and under `readable`."""

@@ -22,7 +22,7 @@ _MOST_SIGNALS = 64
 
 
 @dataclass(kw_only=True)
-class Columns(TableFile):
+class ColumnsInMemory(TableFile):
     """Columns that are in memory already."""
 
     columns: Sequence[Any]
@@ -32,7 +32,7 @@ class Columns(TableFile):
         yield RowBatch({position: self.columns[position] for position in positions}, range(1, count + 1))
 
 
-def open_matlab(path: Path, variable: str | None, is_wanted: Callable[[str], bool]) -> Columns:
+def open_matlab(path: Path, variable: str | None, is_wanted: Callable[[str], bool]) -> ColumnsInMemory:
     """The one matrix or struct of a .mat file, or its vectors side by side, and any wanted scalars."""
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version
@@ -59,7 +59,7 @@ def open_matlab(path: Path, variable: str | None, is_wanted: Callable[[str], boo
         columns = list(values.values()) if len(shape) == 1 else _signals(*values.values())
         names = list(values) if len(shape) == 1 else [""] * len(columns)
         columns += [np.full(len(columns[0]) if values else 1, value) for value in scalars.values()]
-        return Columns(origin=Origin(str(path)), names=[*names, *scalars], columns=columns)
+        return ColumnsInMemory(origin=Origin(str(path)), names=[*names, *scalars], columns=columns)
     found = some([f"{name} ({'×'.join(map(str, shape)) or 'struct'})" for name, shape in shapes.items()])
     key = "ambiguous-sheet.variables" if len(values) > 1 else "ambiguous-sheet.no-matrix"
     raise file_error(path, key, found=found or Message("workbook.none"))
@@ -72,7 +72,7 @@ def _signals(matrix: Any) -> list[Any]:
     return list(matrix if rows <= _MOST_SIGNALS < length or (has_times and length > 3) else matrix.T)
 
 
-def in_memory(table: Any) -> Columns:
+def in_memory(table: Any) -> ColumnsInMemory:
     """A DataFrame, an Arrow table, a dictionary of columns or a matrix."""
     names: list[Any]
     if isinstance(table, pa.Table | pa.RecordBatch):
@@ -96,7 +96,7 @@ def in_memory(table: Any) -> Columns:
     else:
         raise InputError(Notice("bad-table.not-a-table", kind=type(table).__name__))
     texts = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in names]
-    return Columns(origin=Origin(), names=[text.strip() for text in texts], columns=columns)
+    return ColumnsInMemory(origin=Origin(), names=[text.strip() for text in texts], columns=columns)
 
 
 def _frame_columns(frame: Any) -> tuple[list[Any], list[Any]]:

@@ -10,7 +10,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import LANGUAGES, Message, worded
 from fitrules.base.text import fold
 from fitrules.io.cells import column_letter, is_unfilled, text_of
-from fitrules.io.columnar import Columns
+from fitrules.io.columnar import ColumnsInMemory
 from fitrules.io.names import HeaderNames, bare_unit, name_key
 from fitrules.io.source import TableFile
 from fitrules.io.units import is_unit
@@ -24,30 +24,30 @@ def about_row(label_key: str) -> str:
     return Message("workbook.about", label=Message(label_key))
 
 
-def _spellings(key: str, *more: str) -> set[str]:
-    """A word of a case's workbook in every language. Stored workbooks hold these, so none may change."""
+def spellings(key: str, *more: str) -> set[str]:
+    """A word of a workbook in every language. Stored workbooks hold these, so none may change."""
     return {fold(spelling) for spelling in (*(worded(Message(key), lang) for lang in LANGUAGES), *more)}
 
 
-CHOICES_SHEETS = _spellings("workbook.choices")
-HELP_SHEETS = _spellings("workbook.help") | CHOICES_SHEETS
+CHOICES_SHEETS = spellings("workbook.choices")
+HELP_SHEETS = spellings("workbook.help") | CHOICES_SHEETS
 
 _SETTINGS = {
     form: str(Message(key))
     for key in ("workbook.ruleset", "workbook.format-version", "workbook.description")
-    for form in _spellings(key)
+    for form in spellings(key)
 } | {
     name_key(spelling): f"about.{name}"
     for name, key in about.LABELS.items()
     for spelling in (f"about.{name}", *(worded(about_row(key), lang) for lang in LANGUAGES))
 }
-_INPUTS_SHEETS = _spellings("workbook.inputs", "common inputs", "输入")
-_VALUE_HEADERS = _spellings("workbook.value", "values", "值", "取值")
-_UNIT_HEADERS = _spellings("workbook.unit", "units")
+_INPUTS_SHEETS = spellings("workbook.inputs", "common inputs", "输入")
+_VALUE_HEADERS = spellings("workbook.value", "values", "值", "取值")
+_UNIT_HEADERS = spellings("workbook.unit", "units")
 
 
 @dataclass(kw_only=True)
-class _NamesAndValues(Columns):
+class _NamesAndValues(ColumnsInMemory):
     """Rows of a name and a value, turned into a table of one row."""
 
     places: Sequence[str]

@@ -22,7 +22,7 @@ from fitrules.io.names import (
 from fitrules.io.request import TableRequest, column_position, header_keys
 from fitrules.io.selection import RowFilter
 from fitrules.io.source import Expected, TableFile, filled_texts
-from fitrules.io.units import conversion, is_period, is_unit, refusal, unit_of
+from fitrules.io.units import conversion, is_period, is_unit, unit_fault, unit_of
 
 _DATE_HEADERS = ("date", "datum", "日期")
 
@@ -176,7 +176,7 @@ class Matching:
             self.fault(
                 "bad-unit.header-or-phase" if field.per_phase and not is_unit(unit) else "bad-unit.header",
                 position,
-                reason=refusal(unit, field),
+                reason=unit_fault(unit, field),
                 name=field.name,
                 unit=unit,
                 input=f"{heading.key}[{unit_of(field) or 1}]",

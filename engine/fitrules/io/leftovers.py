@@ -10,7 +10,7 @@ from typing import Any
 from fitrules.base.errors import Notice
 from fitrules.base.language import Message
 from fitrules.io.cells import some, text_of
-from fitrules.io.columnar import Columns
+from fitrules.io.columnar import ColumnsInMemory
 from fitrules.io.sheet import Sheet
 from fitrules.io.source import TableFile
 
@@ -31,7 +31,10 @@ def leftovers(choices: Sheet, tables: Mapping[str | None, TableFile]) -> list[No
     marks = {row.get(EXAMPLE_COLUMN) for row in choices.cells.values()} - {None}
     found = []
     for entity, sheet in tables.items():
-        if isinstance(sheet, Columns) and fingerprint("", (cells[0] for cells in sheet.columns)) in marks:
+        if (
+            isinstance(sheet, ColumnsInMemory)
+            and fingerprint("", (cells[0] for cells in sheet.columns)) in marks
+        ):
             found.append(Message("place.sheet", sheet=sheet.origin.sheet))
         if marks and entity and isinstance(sheet, Sheet):
             numbers = [

@@ -28,7 +28,7 @@ from fitrules.io.cells import (
 )
 from fitrules.io.layout import FoundColumn
 from fitrules.io.source import TableFile
-from fitrules.io.units import ANY_UNIT, Conversion, conversion, is_unit, refusal
+from fitrules.io.units import ANY_UNIT, Conversion, conversion, is_unit, unit_fault
 
 Floats = NDArray[np.float64]
 
@@ -139,7 +139,7 @@ class NumberReader:
         if column.field.unit == ANY_UNIT and unit != column.unit:
             raise CellFault(Message("cell.own-unit", cell=quoted(cell)), "bad-unit")
         if own is None:
-            raise CellFault(Joined((quoted(cell), refusal(unit, column.field)), "places"), "bad-unit")
+            raise CellFault(Joined((quoted(cell), unit_fault(unit, column.field)), "places"), "bad-unit")
         if own.changes and own != change and column.field.type != "time":
             amount = f"{float(own(value)):.7g} {column.field.unit}".strip()
             message = Message("cell.converted", cell=quoted(cell), amount=amount)

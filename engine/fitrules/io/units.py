@@ -8,7 +8,7 @@ from fitrules.base.unit_reading import looks_like_unit, stated_conversion
 from fitrules.base.units import ANY_UNIT, Conversion, normalised
 from fitrules.io.fields import WantedColumn
 
-__all__ = ["ANY_UNIT", "Conversion", "conversion", "is_period", "is_unit", "refusal", "unit_of"]
+__all__ = ["ANY_UNIT", "Conversion", "conversion", "is_period", "is_unit", "unit_fault", "unit_of"]
 
 # "h/year" suits a field in hours, and "(年)" a count, only if the field is itself a yearly amount.
 _PERIODS = (
@@ -57,7 +57,7 @@ def _between(given: str, wanted: str) -> Conversion | None:
     return Conversion() if given == wanted else stated_conversion(given, wanted)
 
 
-def refusal(stated: str, field: WantedColumn) -> str:
+def unit_fault(stated: str, field: WantedColumn) -> str:
     """Why `stated` cannot be the unit of `field`."""
     wanted = unit_of(field)
     if wanted in ("", "1", ANY_UNIT):

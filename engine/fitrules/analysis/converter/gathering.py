@@ -18,7 +18,7 @@ from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.example import given_items
 from fitrules.authoring.template.narrowing import held
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import names_folder
+from fitrules.base.files import folder_reference, names_folder, seen_from
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.core.rules.plan import Item, Plan
 from fitrules.io.cells import text_of, values_of
@@ -45,7 +45,7 @@ def gathered(design: Design, folder: Path) -> tuple[dict[str, Any], list[Notice]
                 _take_table(design, holder, wanted_columns(layout, record, steps), keeps_headers, chosen)
             if "file" in holder:
                 notices.append(Notice("kept-apart", source=holder["file"], rows=MOST_ROWS))
-                holder["file"] = _from(folder, design.folder / holder["file"])
+                holder["file"] = seen_from(folder, design.folder / holder["file"])
     for layout, record in records(design.ruleset, content):
         for _, holder, _ in walk(schema_of(layout.sheet), record):
             for key in holder.keys() & {"device", "ruleset"}:
@@ -53,20 +53,12 @@ def gathered(design: Design, folder: Path) -> tuple[dict[str, Any], list[Notice]
     return content, notices
 
 
-def _from(folder: Path, path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # Another drive.
-        return path.resolve().as_posix()
-
-
 def _reference(design: Design, ref: Any, folder: Path) -> Any:
     if isinstance(ref, list):
         return [_reference(design, one, folder) for one in ref]
     if isinstance(ref, str) and not names_folder(ref):
         return ref
-    path = _from(folder, plan_of(design.ruleset(ref)).definition.layers[-1].path)
-    return path if path.startswith(".") or Path(path).is_absolute() else f"./{path}"
+    return folder_reference(folder, plan_of(design.ruleset(ref)).definition.layers[-1].path)
 
 
 def _plain_case(design: Design, case: Any, named: Sequence[Ruleset], folder: Path) -> dict[str, Any]:

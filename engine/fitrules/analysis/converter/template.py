@@ -11,6 +11,7 @@ from fitrules.analysis.converter.gathering import gathered
 from fitrules.analysis.converter.invented import invented_in
 from fitrules.analysis.converter.starters import list_starters, starter
 from fitrules.api.ruleset import SearchPath
+from fitrules.authoring.template.writing import check_template_path
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath, atomic_output
 from fitrules.base.language import LANGUAGES
@@ -47,10 +48,7 @@ def written(
     path = None if output is None else Path(output)
     if lang not in LANGUAGES:
         raise InputError(Notice("bad-option.report-language", where="lang", known=LANGUAGES, given=lang))
-    if path and path.suffix.lower() not in (".xlsx", ".json"):
-        raise InputError(Notice("output.template-suffix", source=str(path)))
-    if path and path.exists() and not force:
-        raise InputError(Notice("output.template-exists", source=str(path)))
+    check_template_path(path, force)
     opened = open_design(_starter_or_same(design, lang), search_path)
     content, notices = gathered(opened, path.parent if path else Path())
     content = plain(content)

@@ -58,7 +58,7 @@ class Comparison(Stamped):
     b: Mapping[str, float]
     differences: tuple[InputChange, ...]
     remainder: float
-    bases: tuple[Basis, Basis] = field(repr=False)
+    bases: Mapping[str, Basis] = field(repr=False)
     files: Mapping[str, str]
     tables_read: tuple[TableRead, ...]
     warnings: tuple[Notice, ...]
@@ -120,7 +120,7 @@ def compare(
         after,
         tuple(differences),
         0.0 if abs(remainder) <= _ROUNDING * abs(before[wanted[0]]) else remainder,
-        (one.basis(first, wanted), other.basis(second, wanted)),
+        {names[0]: one.basis(first, wanted), names[1]: other.basis(second, wanted)},
         {**first.files, **second.files},
         tuple(dict.fromkeys((*first.tables_read, *second.tables_read))),
         tuple(dict.fromkeys(warnings)),

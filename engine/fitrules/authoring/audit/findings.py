@@ -41,7 +41,7 @@ class Change(Record):
     reaches: tuple[str, ...]
     reason: str
     layer: str
-    title: str = field(default="", repr=False)
+    _label: str = field(default="", repr=False)
     aspect: Aspect = "calculation"
     base: str = ""
     """The base of the new ruleset that brings the change, if the old ruleset does not rest on it."""
@@ -56,13 +56,13 @@ class Change(Record):
         "reaches",
         "reason",
         "layer",
-        "label=title",
+        "label=_label",
         "aspect",
         "base",
     )
 
     def label(self, lang: str = "en") -> str:
-        return worded(self.title, lang)
+        return worded(self._label, lang)
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,12 @@ class OutputChange(Record):
     before: Any
     after: Any
     headline: bool
-    title: str = field(repr=False)
+    _label: str = field(repr=False)
 
-    _json = ("label=title", "address", "unit", "before", "after", "difference", "ratio")
+    _json = ("label=_label", "address", "unit", "before", "after", "difference", "ratio")
 
     def label(self, lang: str = "en") -> str:
-        return worded(self.title, lang)
+        return worded(self._label, lang)
 
     @property
     def difference(self) -> float | None:

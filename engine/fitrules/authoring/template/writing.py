@@ -1,7 +1,6 @@
 """A case to fill in, as JSON or as a workbook."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from fitrules.api.opening import open_case, ruleset_named_by
 from fitrules.api.ruleset import Ruleset, job_for, load, plan_of
 from fitrules.authoring.template.form import build_form
 from fitrules.base.errors import InputError, Notice
-from fitrules.base.files import FilePath, atomic_output
+from fitrules.base.files import FilePath, atomic_output, folder_reference
 from fitrules.base.serial import Record, plain
 
 
@@ -43,10 +42,7 @@ def template(
     a choice, and leaves out the inputs that this makes needless.
     """
     path = None if output is None else Path(output)
-    if path and path.suffix.lower() not in (".xlsx", ".json"):
-        raise InputError(Notice("output.template-suffix", source=str(path)))
-    if path and path.exists() and not force:
-        raise InputError(Notice("output.template-exists", source=str(path)))
+    check_template_path(path, force)
     opened, named = ruleset_named_by(case) if ruleset is None else (case, ruleset)
     rules = named if isinstance(named, Ruleset) else load(named, search_path=search_path)
     job_for(rules, None, "raise", None)  # Refuses a ruleset that cannot be evaluated.
@@ -67,13 +63,15 @@ def template(
     return Template(str(rules), content, path, () if form.filled else (Notice("no-example"),))
 
 
+def check_template_path(path: Path | None, force: bool) -> None:
+    if path and path.suffix.lower() not in (".xlsx", ".json"):
+        raise InputError(Notice("output.template-suffix", source=str(path)))
+    if path and path.exists() and not force:
+        raise InputError(Notice("output.template-exists", source=str(path)))
+
+
 def _reference(rules: Ruleset, named: str, folder: Path) -> str:
     """How a case in `folder` names the ruleset: by pinned version, or by path if the user did."""
     if named in (rules.id, str(rules)):
         return str(rules)
-    path = plan_of(rules).definition.layers[-1].path.resolve()
-    try:
-        relative = Path(os.path.relpath(path, folder.resolve())).as_posix()
-    except ValueError:  # Another drive.
-        return path.as_posix()
-    return relative if relative.startswith(".") else f"./{relative}"
+    return folder_reference(folder, plan_of(rules).definition.layers[-1].path)

@@ -132,7 +132,7 @@ def impact_tables(found: Difference, limit: int | None) -> Iterator[Table]:
         )
     if impact.effects:
         yield from _effect_tables(
-            impact, totals, {change.path: change.title for change in found.changes}, limit
+            impact, totals, {change.path: change._label for change in found.changes}, limit
         )
 
 
@@ -140,7 +140,7 @@ def _output_line(output: OutputChange) -> list[str]:
     values = (ABSENT if value is None else typed(value) for value in (output.before, output.after))
     ratio = "" if output.ratio is None else figure(output.ratio, 5)
     return [
-        Named(output.title, output.address),
+        Named(output._label, output.address),
         *values,
         _signed(output.difference),
         ratio,

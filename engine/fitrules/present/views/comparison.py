@@ -19,7 +19,7 @@ _DRAWN = 15
 
 
 def summary(result: Comparison) -> Document:
-    rulesets = dict.fromkeys(one for basis in result.bases for one in basis.rulesets)
+    rulesets = dict.fromkeys(one for basis in result.bases.values() for one in basis.rulesets)
     return Document([*_tables(result), *read_in_brief(result.tables_read), *map(ruleset_line, rulesets)])
 
 
@@ -74,7 +74,7 @@ def _row(one: InputChange, start: float, unit: str) -> Row:
 def sheets(result: Comparison, lang: str) -> Sheets:
     rows = [(one.address, one.unit, result.a[one.address], result.b[one.address]) for one in result.outputs]
     tables = {"differences": result.table(), "results": frame(rows, ["output", "unit", "a", "b"])}
-    return tables | basis_sheet(result, result.bases, lang)
+    return tables | basis_sheet(result, result.bases.values(), lang)
 
 
 def report(result: Comparison, command: Sequence[str]) -> Document:
@@ -90,5 +90,6 @@ def report(result: Comparison, command: Sequence[str]) -> Document:
         metric(side, of(name, label), value, main.unit, 3)
         for side, name, value in zip("ab", result.names, (a, b), strict=True)
     ]
-    bases = dict(zip(result.names, result.bases, strict=True))
-    return study_report(result, command, Message("study.comparison"), blocks, bases, [Headline(metrics)])
+    return study_report(
+        result, command, Message("study.comparison"), blocks, result.bases, [Headline(metrics)]
+    )

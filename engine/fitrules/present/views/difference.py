@@ -88,7 +88,7 @@ def reference(found: Difference) -> Document:
         rows = [
             [
                 Code(one.path),
-                one.title,
+                one._label,
                 *(ABSENT if side is None else Code(value_text(side)) for side in (one.old, one.new)),
                 unit_name(one.unit),
                 _reach(one),
@@ -124,7 +124,7 @@ def _identities(found: Difference) -> Table:
 
 def _reach(change: Change) -> str:
     if change.path == "format_version":
-        return change.title
+        return change._label
     return ", ".join(change.reaches) or (Message("view.no-output") if change.aspect == "calculation" else "")
 
 
@@ -202,7 +202,7 @@ def _change_tables(changes: Sequence[Change]) -> Iterator[Table]:
         title, cut = run(heading), first_rows_note(LISTED_ROWS, len(alike))
         for group in _groups(alike[:LISTED_ROWS]):
             rows = [
-                [Named(one.title, one.path), value_text(one.old), value_text(one.new), unit_name(one.unit)]
+                [Named(one._label, one.path), value_text(one.old), value_text(one.new), unit_name(one.unit)]
                 for one in group
             ]
             why = of(Message("view.reason"), remark(group[0].reason)) if group[0].reason else no_reason
@@ -269,7 +269,7 @@ def _metrics(found: Difference) -> Iterator[Metric]:
         note = of(Message("view.before"), before)
         if output.ratio is not None:
             note = Joined((note, Message("view.change-percent", percent=100 * (output.ratio - 1))), "clauses")
-        label = headed(output.title, output.address if "[" in output.address else "")
+        label = headed(output._label, output.address if "[" in output.address else "")
         if output.after is None:
             yield Metric(output.address, label, None, "–", note=note)
         else:
@@ -280,7 +280,7 @@ def _metrics(found: Difference) -> Iterator[Metric]:
 
 
 def _effects(found: Difference, impact: Impact, output: OutputChange) -> Chart:
-    labels = {change.path: change.title for change in found.changes}
+    labels = {change.path: change._label for change in found.changes}
     bars = [
         (_bar_name(effect.path, labels.get(effect.path, "")), effect.differences[output.address])
         for effect in impact.effects
@@ -295,7 +295,7 @@ def _effects(found: Difference, impact: Impact, output: OutputChange) -> Chart:
         bars.append((Message("view.changes-acting-together"), remainder))
     bars.append((Message("view.total"), output.difference or 0.0))
     title = Message("view.what-moves-the-result")
-    axis = Message("view.change-in", output=headed(output.title, output.unit))
+    axis = Message("view.change-in", output=headed(output._label, output.unit))
     return Chart(lambda lang: charts.effects_chart(bars, axis, lang), title, title)
 
 
@@ -325,7 +325,7 @@ def _calculation(found: Difference, sides: Sequence[tuple[str, Result]]) -> Sect
     reached: dict[str, list[Node]] = {}
     for change in found.changes:
         for key in change.reaches:
-            reached.setdefault(key, []).append(Node(change.title, address=change.path))
+            reached.setdefault(key, []).append(Node(change._label, address=change.path))
     items = plan_of(rulesets_of(found)[0]).items | plan_of(rulesets_of(found)[1]).items
     outputs = [
         Node(

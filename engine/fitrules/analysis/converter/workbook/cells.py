@@ -15,7 +15,7 @@ from fitrules.io.fields import WantedColumn
 from fitrules.io.layout import FoundColumn
 from fitrules.io.numbers import NumberReader
 from fitrules.io.sheet import Sheet
-from fitrules.io.units import conversion, refusal
+from fitrules.io.units import conversion, unit_fault
 
 _BETWEEN = re.compile(r"[;；\n]")
 # Without a point or a space, 1,5 is one number with a decimal comma.
@@ -76,7 +76,7 @@ def _terms(text: str) -> list[str]:
 def _numbers(field: DesignField, cells: list[Any], unit: str, sheet: Sheet) -> list[float | int]:
     wanted = WantedColumn(field.steps[-1], "number", field.unit)
     if conversion(unit, wanted) is None:
-        raise CellFault(refusal(unit, wanted), "bad-unit")
+        raise CellFault(unit_fault(unit, wanted), "bad-unit")
 
     def refuse(row: int, key: str, fault: CellFault) -> None:
         raise fault

@@ -13,8 +13,7 @@ from fitrules.api.description import ItemDescription
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.authoring.template.narrowing import held, needed_items
 from fitrules.base.errors import FitrulesError
-from fitrules.base.language import LANGUAGES, Message, Translated, worded
-from fitrules.base.text import fold
+from fitrules.base.language import Translated
 
 Steps = tuple[str, ...]
 Kind = Literal["number", "integer", "boolean", "text", "choice", "list", "numbers", "texts", "pairs", "any"]
@@ -29,11 +28,6 @@ SHEETS = {
 """By the list of the design that each holds; None for the rest of it."""
 _PLAIN: dict[str, Kind] = {"number": "number", "integer": "integer", "boolean": "boolean"}
 _NO_ROW = ("$schema", "table")
-
-
-def spellings(key: str) -> set[str]:
-    """A word of the workbook in every language. Stored workbooks hold these, so none may change."""
-    return {fold(worded(Message(key), lang)) for lang in LANGUAGES}
 
 
 @dataclass(frozen=True)

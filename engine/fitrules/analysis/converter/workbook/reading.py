@@ -8,21 +8,13 @@ from typing import Any
 from fitrules.analysis.converter.schema import schema_of
 from fitrules.analysis.converter.workbook.cases import read_case
 from fitrules.analysis.converter.workbook.cells import from_cell
-from fitrules.analysis.converter.workbook.fields import (
-    SHEETS,
-    DesignField,
-    Opener,
-    SheetLayout,
-    put,
-    spellings,
-    walk,
-)
+from fitrules.analysis.converter.workbook.fields import SHEETS, DesignField, Opener, SheetLayout, put, walk
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import reading
 from fitrules.base.language import LANGUAGES, worded
 from fitrules.base.text import fold, suggestion
 from fitrules.io.cells import CellFault, column_letter, is_unfilled, some, text_of
-from fitrules.io.inputs_sheet import HELP_SHEETS
+from fitrules.io.inputs_sheet import HELP_SHEETS, spellings
 from fitrules.io.names import bare_unit, name_key
 from fitrules.io.reader import file_format
 from fitrules.io.sheet import Sheet

@@ -17,7 +17,6 @@ from fitrules.analysis.converter.workbook.fields import (
     DesignField,
     Opener,
     SheetLayout,
-    spellings,
     value_in,
     walk,
 )
@@ -29,6 +28,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Joined, Message, worded
 from fitrules.core.cases.casefile import CaseFile
 from fitrules.io.fields import WantedColumn
+from fitrules.io.inputs_sheet import spellings
 from fitrules.io.names import HeaderNames
 from fitrules.io.writer import sheet_title, text_cell
 

@@ -66,7 +66,7 @@ class Status:
         totals = [one for one in outputs if one.headline and one.difference is not None]
         for one in totals[:_MOST_OUTPUTS]:
             with ui.element().classes("effect"):
-                ui.label(word(one.title)).classes("muted")
+                ui.label(word(one._label)).classes("muted")
                 ui.label(f"{figure(one.before)} → {figure(one.after)} {word(unit_name(one.unit))}")
         if found and not totals:
             ui.label(self.tab.say("web.rules-no-effect")).classes("muted")
