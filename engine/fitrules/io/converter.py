@@ -1,7 +1,7 @@
 """Stored cells as the values of their fields."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -25,6 +25,18 @@ from fitrules.io.times import TimeReader
 
 _HOTTEST_AIR = 57.0  # °C, the highest that a weather station has recorded
 _AT_LEAST = re.compile(r"\s*(?:>=?|[≥\uff1e])\s*(.+)|(.*\d)\s*[+\uff0b]\s*")
+_WITH_WORD = re.compile(r"(.*\d\D*?)\s*[(\uff08](\D+)[)\uff09]\s*|(.*\d)\s*(\D+)")
+
+
+def _bound(cell: object, is_bound: Callable[[str], bool | None]) -> tuple[str, bool] | None:
+    """The number in a cell that also says whether it is only a lower bound, and what it says."""
+    if not isinstance(cell, str):
+        return None
+    if found := _AT_LEAST.fullmatch(cell):
+        return found[1] or found[2], True
+    if (found := _WITH_WORD.fullmatch(cell)) and (says := is_bound(found[2] or found[4])) is not None:
+        return found[1] or found[3], says
+    return None
 
 
 @dataclass(frozen=True)
@@ -113,13 +125,14 @@ class Converter:
 
     def _without_bounds(self, block: RowBatch) -> tuple[RowBatch, dict[str, NDArray[np.bool_]]]:
         at_least = {}
-        for column in (column for column in self._layout.columns if column.field.takes_at_least):
-            cells = values_of(block.columns[column.position])
-            found = [_AT_LEAST.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
-            if any(found):
-                bare = [one[1] or one[2] if one else cell for one, cell in zip(found, cells, strict=True)]
-                block = replace(block, columns={**block.columns, column.position: bare})
-                at_least[column.key] = np.array([*map(bool, found)])
+        for column in self._layout.columns:
+            if column.field.at_least:
+                cells = values_of(block.columns[column.position])
+                found = [_bound(cell, column.field.at_least) for cell in cells]
+                if any(found):
+                    bare = [one[0] if one else cell for one, cell in zip(found, cells, strict=True)]
+                    block = replace(block, columns={**block.columns, column.position: bare})
+                    at_least[column.key] = np.array([bool(one and one[1]) for one in found])
         return block, at_least
 
     def _weigh(self, columns: dict[str, Any], block: RowBatch, origin: Origin) -> list[Notice]:
@@ -137,7 +150,7 @@ class Converter:
         elif isinstance(given, list):  # It has faults, which the binder reports.
             return []
         else:
-            found, notices = weights.from_names(values_of(block.columns[names]), given, weight.name, origin)
+            found, notices = weights.from_names(values_of(block.columns[names]), given, weight, origin)
         if found is not None:
             columns[weight.name] = found
         notices = [notice for notice in notices if ("", notice.code) not in self._told]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.names import name_key, without_brackets
@@ -25,8 +26,15 @@ _SAYS_NOTHING = re.compile(
 )
 _AMOUNT = re.compile(r"[x\u00d7]?(\d[\d.,]*) ?(%|[^\W\d]{0,8})\.?")
 _ABOUT_UNITS = re.compile(r"units?|uom|einheit|单位", re.I)
+# These only ever quiet a weak doubt: a header that is not among them is still judged by its values.
+_NUMBERS_ROWS = re.compile(r"(.*\b)?(pos(ition)?|item|line|no|nr|id|index)\.?|.*(号|项次|位置)", re.I)
+_MEASURES_OTHER = re.compile(r"wind|gust|pressure|rain|precip|price|cost|风|气压|降[水雨]|价", re.I)
+_A_SUM = re.compile(r".*[总用需求]量|.*数")
 _YES_OR_NO = {"0", "1", "yes", "no", "y", "n", "true", "false", "是", "否"}
 _LONGEST_NAME = 5  # words
+_MANY, _TOO_MANY, _RATING_STEP = 300, 100_000, 50
+_FEWEST_SAMPLES = 24
+_WHOLES = (1, 24, 100, 168, 8760)  # A share, or the hours of a day, a week or a year.
 
 
 def evidence(
@@ -55,7 +63,8 @@ def evidence(
             and (column.unit or not remarks)
             and conversion(column.unit, field)
         ):
-            found.append("weak" if _could_be(column, field, is_sample) else None)
+            is_other = not is_nameless and _is_something_else(column, title, field)
+            found.append("weak" if not is_other and _could_be(column, field, is_sample) else None)
     if field.is_weight and column.unit == "%" and abs(column.numbers.sum() - 100) < 1:
         found.append("weak")
     return max(found, key=GRADES.index)
@@ -145,6 +154,29 @@ def _by_its_words(column: UnreadColumn, field: WantedColumn) -> Evidence:
     )
 
 
+def _is_something_else(column: UnreadColumn, title: str, field: WantedColumn) -> bool:
+    """Whether numbers under a header in words are positions, or one more quantity that was measured."""
+    if _MEASURES_OTHER.search(title):
+        return True
+    if _NUMBERS_ROWS.fullmatch(title) and len(set(column.texts)) == len(column.texts) > 1:
+        return True
+    if field.unit != "h" or len(column.texts) < _FEWEST_SAMPLES:
+        return False
+    # In a log, whose readings move little from row to row, durations have a usual step or make up a whole.
+    moving = [one.numbers for one in column.beside.values() if np.ptp(one.numbers) > 0]
+    is_log = bool(moving) and all(np.diff(values).std() < 0.7 * values.std() for values in moving)
+    has_usual_step = 2 * np.unique(column.numbers, return_counts=True)[1].max() >= len(column.numbers)
+    return is_log and not has_usual_step and not np.isclose(column.numbers.sum(), _WHOLES, rtol=0.01).any()
+
+
+def _could_be_many(values: NDArray[np.float64], header: str) -> bool:
+    """Large whole numbers are mostly codes and years, which lie close together, or round ratings."""
+    if values.max() >= _TOO_MANY:
+        return False
+    are_amounts = np.ptp(values) > 0.2 * values.min() and (values % _RATING_STEP).any()
+    return bool(are_amounts or _A_SUM.fullmatch(header))
+
+
 def _could_be(column: UnreadColumn, field: WantedColumn, is_sample: bool) -> bool:
     """Whether the numbers are all allowed, would change something, and are no numbering of rows or groups."""
     values = column.numbers[np.isfinite(column.numbers)]
@@ -157,9 +189,9 @@ def _could_be(column: UnreadColumn, field: WantedColumn, is_sample: bool) -> boo
         field.is_weight and np.median(values) <= 0
     ):
         return False
-    if field.type == "integer" and (
-        (values % 1).any() or np.median(values) >= 300 or (is_sample and not values.all())
-    ):
+    if field.type == "integer" and ((values % 1).any() or (is_sample and not values.all())):
+        return False
+    if field.type == "integer" and np.median(values) >= _MANY and not _could_be_many(values, column.header):
         return False
     # Among test results, a number that stays the same over each run of rows is a condition.
     if is_sample and min(len(list(run)) for _, run in groupby(values)) > 1:
@@ -169,7 +201,10 @@ def _could_be(column: UnreadColumn, field: WantedColumn, is_sample: bool) -> boo
         return False
     steps = np.diff(values)
     # Sockets and channels are numbered round and round.
-    if len(values) > 5 and values.max() > 2 and (values == np.arange(len(values)) % values.max() + 1).all():
+    rounds = np.arange(len(values)) % values.max() + 1
+    if len(values) > 5 and (values == rounds).all():
+        return False
+    if len(values) > 4 and (np.sort(values) == np.arange(len(values)) + 1).all():
         return False
     if not len(steps) or steps.min() <= 0 or (values % 1).any():
         return True

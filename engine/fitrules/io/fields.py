@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitrules.base.errors import InputError, Notice
+from fitrules.base.language import Translated
 from fitrules.base.text import plain_number, suggestion
 from fitrules.io.cells import is_unfilled, text_of, values_of
 
@@ -78,14 +79,22 @@ class WantedColumn:
     limits: tuple[float, float] = (-math.inf, math.inf)
     blanks: Sequence[str] = ()
     """Further texts that leave a number blank."""
-    takes_at_least: bool = False
-    """Whether a cell may give only a lower bound, as `>1000` and `1000+` do."""
+    at_least: Callable[[str], bool | None] | None = field(default=None, compare=False, repr=False)
+    """Lets a cell give a lower bound (`>1000`), and tells whether a word after a number makes it one."""
+    advice: str = ""
+    """What else to say of an unread column that may give it."""
     refers_to: Sequence[str] = ()
     """The names of the table whose rows it names."""
 
     @property
     def numeric(self) -> bool:
         return self.type in ("number", "integer", "time")
+
+    @property
+    def title(self) -> str:
+        """For a sentence: its name, which in Chinese follows its Chinese name."""
+        label = self.labels.get("zh") or next((alias for alias in self.aliases if alias[:1] >= "\u4e00"), "")
+        return Translated({"en": self.name, "zh": f"{label}\uff08{self.name}\uff09" if label else self.name})
 
 
 class ReadOptions(TypedDict, total=False):

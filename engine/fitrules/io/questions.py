@@ -82,7 +82,13 @@ class Questions:
                 if others := others if grade == "strong" else not_semiconductors(names.texts):
                     shown = some([*map(quoted, others)], 5)
                     self.match.notices.append(
-                        self._doubt("mixed-kinds.names", names.position, input=field.name, others=shown)
+                        self._doubt(
+                            "mixed-kinds.names",
+                            names.position,
+                            input=field.name,
+                            label=field.title,
+                            others=shown,
+                        )
                     )
                     return
 
@@ -169,6 +175,9 @@ class Questions:
                         "possible-input.designators", at, total=total, rows=len(column.texts), **choice
                     )
                 )
+            elif advised := next((field for field in fields if field.advice), None):
+                facts = {"names": advised.title, "advice": advised.advice, **self._choice(at, advised)}
+                notices.append(self._doubt("possible-input.advised", at, **facts))
             elif weight and weight in fields and as_amounts(column).unit == "%":
                 notices.append(self._doubt("possible-input.shares", at, input=weight.name))
             elif weight and weight in fields:
@@ -183,7 +192,7 @@ class Questions:
                     )
                 )
             elif fields:
-                names = some([field.name for field in fields], 4)
+                names = some([field.title for field in fields], 4)
                 key = "possible-input.reference" if fields[0].refers_to else "possible-input"
                 notices.append(self._doubt(key, at, names=names, **self._choice(at, fields[0])))
         self.match.notices += islice(notices, 3)
@@ -274,7 +283,8 @@ class Questions:
         (match.faults if grade == "strong" else match.notices).append(notice)
 
     def _choice(self, at: int, field: WantedColumn) -> dict[str, str]:
-        return {"input": field.name, "header": self.match.titles[at].shown or self.match.place(at)}
+        header = self.match.titles[at].shown or self.match.place(at)
+        return {"input": field.name, "label": field.title, "header": header}
 
     def _ask(self, at: int, field: WantedColumn) -> None:
         self.match.fault(

@@ -8,6 +8,7 @@ from fitrules.base.language import Joined, Message
 from fitrules.core.cases.table_read import ColumnRead, TableRead
 from fitrules.core.cases.vocabulary import NAME
 from fitrules.io.cells import some
+from fitrules.io.channels import check_channels
 from fitrules.io.clock import Clock, durations, likely_clocks
 from fitrules.io.fields import UnreadColumn
 from fitrules.io.layout import FoundColumn, Matching
@@ -64,6 +65,8 @@ class _Survey:
         questions.about_columns()
         if not match.faults:
             match.check_required()
+        if not match.faults:
+            check_channels(match)
         if not match.faults and self.sample.is_whole:
             questions.about_rows()
         if match.faults:

@@ -39,7 +39,7 @@ def from_times(
 
 
 def from_names(
-    names: Sequence[object], given: Floats | None, key: str, origin: Origin
+    names: Sequence[object], given: Floats | None, field: WantedColumn, origin: Origin
 ) -> tuple[Floats | None, list[Notice]]:
     """The count of each row, with blanks filled from lists of designators."""
     listed = np.array([parts_named(text_of(name)) for name in names], np.float64)
@@ -49,16 +49,16 @@ def from_names(
     notices = []
     if len(filled := np.flatnonzero((listed > 1) & np.isnan(counts))):
         shown = some([f"{quoted(names[row])} = {listed[row]:.0f}" for row in filled.tolist()], 3)
-        notices.append(Notice("counted-names", source=origin.locate(), input=key, names=shown))
+        notices.append(Notice("counted-names", source=origin.locate(), label=field.title, names=shown))
     for row in np.flatnonzero((listed > 1) & (counts != listed) & ~np.isnan(counts))[:10]:
-        place, name = origin.locate(int(row), key), quoted(names[row])
+        place, name = origin.locate(int(row), field.name), quoted(names[row])
         notices.append(
             Notice(
                 "count-disagrees",
                 source=place,
                 name=name,
                 listed=int(listed[row]),
-                input=key,
+                label=field.title,
                 given=float(counts[row]),
             )
         )

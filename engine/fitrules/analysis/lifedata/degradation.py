@@ -21,6 +21,8 @@ _BACK = 0.2
 _LATE = 0.25
 # No wear doubles a reading and then heals (%).
 _WILD = 100.0
+# The readings, and the share of a log, for which a signal must stand still or stay level to draw a warning.
+_FEWEST_STILL, _STILL = 10, 0.1
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,25 @@ def _starts_late(cycles: Floats, window: slice, end: float, procedure: Procedure
     return bool(missing or middle > max(procedure.baseline_end, _LATE * end))
 
 
+def _stuck(rise: Floats) -> slice | None:
+    """The longest run of equal readings, if it is long and those before it were noisy."""
+    edges = np.flatnonzero(np.diff(rise, prepend=np.nan, append=np.nan))
+    at = int(np.diff(edges).argmax())
+    start, end = edges[at : at + 2].tolist()
+    if min(start, end - start) < _FEWEST_STILL or end - start < _STILL * len(rise):
+        return None
+    steps = np.diff(rise[: start + 1])
+    return slice(start, end) if (steps != 0).mean() > 0.7 and (steps < 0).mean() > 0.2 else None
+
+
+def _is_new_level(rise: Floats, failure: int, limit: float) -> bool:
+    """Whether a sound signal crossed its whole limit in one step and then stayed level. Wear speeds up."""
+    length = max(2 * _FEWEST_STILL, int(_STILL * failure))
+    after = rise[failure : failure + length]
+    is_level = len(after) == length and 0 < np.ptp(after) < _UNSETTLED * limit
+    return bool(is_level and rise[failure - 1] < _UNSETTLED * limit)
+
+
 def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) -> Verdict:
     """Judge readings at increasing `cycles` against a rise of `limit` %."""
     window = baseline_window(cycles, procedure)
@@ -122,6 +143,9 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
         warn(0, "unsettled-baseline", drift=drift, start=cycles[0], end=cycles[len(early) - 1])
     if (drop := _first_run(rise[: sound + 1] <= -limit, run)) is not None:
         warn(drop, "below-baseline", fall=-rise[drop], cycle=cycles[drop])
+    # A rise that the run hid shows as soon as the readings move again.
+    if (run_of := _stuck(rise)) and run_of.start < sound < run_of.stop:
+        warn(run_of.start, "stuck-sensor.log", start=cycles[run_of.start], end=cycles[run_of.stop - 1])
     if failure is None and over[-1]:
         warn(sound, "unconfirmed-failure", cycle=cycles[sound + 1], run=run)
     if failure is not None:
@@ -132,6 +156,8 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
             warn(failure, key, later=cycles[back + (later or 0)], **facts)
         elif rise[failure] > _WILD and rise[sound] < limit / 2:
             warn(failure, "sudden-jump", cycle=cycles[failure], times=1 + rise[failure] / 100)
+        elif _is_new_level(rise, failure, limit):
+            warn(failure, "load-step.level", cycle=cycles[failure], rise=rise[failure] - rise[sound])
         if cycles[failure] - cycles[sound] > _COARSE * cycles[failure]:
             warn(sound, "coarse-log", start=cycles[sound], end=cycles[failure])
     failed_at = None if failure is None else float(cycles[failure])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fitrules.analysis.lifedata.degradation import Verdict, baseline_window, judge
 from fitrules.analysis.lifedata.life_table import CRITERION
+from fitrules.analysis.lifedata.load_steps import load_step
 from fitrules.analysis.lifedata.log import Log, read_log
 from fitrules.analysis.lifedata.outcome import Reading, sources_of
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
@@ -116,7 +117,10 @@ def end_of_life(
         try:
             for signal in signals:
                 name = signal.field.name
-                verdicts[name] = judge(*read.series(device, name), signal.limit, procedure)
+                verdicts[name] = found = judge(*read.series(device, name), signal.limit, procedure)
+                if step := load_step(read, device, name, found, signal.limit):
+                    others = [one for one in found.warnings if one[1].code != step[1].code]
+                    verdicts[name] = replace(found, warnings=(*others, step))
             for name in carry:
                 cycles, readings = read.series(device, name)
                 unit = read.rows.units.get(read.key(device, name), "")

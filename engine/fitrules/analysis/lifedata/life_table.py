@@ -14,6 +14,7 @@ from fitrules.analysis.lifedata.status import (
     RUNNING,
     failed_in,
     reversed_flags,
+    says_running,
     status_fields,
     survivors_unmarked,
 )
@@ -75,7 +76,9 @@ def _is_count(column: UnreadColumn) -> Evidence:
 def result_fields(unit: str = ANY_UNIT, running: Sequence[str] = ()) -> list[WantedColumn]:
     lives = ("lifetime", "cycles_to_failure", "time_to_failure", "Nf", "寿命", "失效时间", "失效循环次数")
     return [
-        WantedColumn("life", unit=unit, aliases=lives, required=True, blanks=_OPEN_ENDS, takes_at_least=True),
+        WantedColumn(
+            "life", unit=unit, aliases=lives, required=True, blanks=_OPEN_ENDS, at_least=says_running
+        ),
         WantedColumn(
             LAST_GOOD,
             unit=unit,

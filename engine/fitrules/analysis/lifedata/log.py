@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from fitrules.analysis.lifedata.sample import Floats, Indices
 from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import Notice
 from fitrules.base.language import Message
+from fitrules.base.text import plain_number
 from fitrules.io.cells import CellFault, Faults, some, texts
 from fitrules.io.fields import Evidence, ReadOptions, UnreadColumn, WantedColumn
 from fitrules.io.names import HeaderNames, name_key, without_brackets
@@ -58,10 +60,26 @@ class Log:
         """The device's own column in a wide log, else that of all."""
         return f"{name}@{device}" if f"{name}@{device}" in self.rows.columns else name
 
+    def rows_with(self, device: str, name: str) -> Indices:
+        """The rows in which a column was read for one device."""
+        own = self.devices[device]
+        read: Indices = own[~np.isnan(self.rows.columns[self.key(device, name)][own])]
+        return read
+
+    @cached_property
+    def other_numbers(self) -> dict[str, Floats]:
+        """The unread columns that change, by header, with NaN for a cell that is no number."""
+        return {
+            header: np.array(
+                [plain_number((cell or "").replace(",", ".")) for cell in texts(self.rows, header)], float
+            )
+            for header in self.rows.others
+            if header not in self.constants
+        }
+
     def series(self, device: str, name: str) -> tuple[Floats, Floats]:
         """The cycles at which a column was read for one device, and the readings."""
-        own, readings = self.devices[device], self.rows.columns[self.key(device, name)]
-        read = own[~np.isnan(readings[own])]
+        read, readings = self.rows_with(device, name), self.rows.columns[self.key(device, name)]
         return self.rows.columns[_CYCLE.name][read], readings[read]
 
 

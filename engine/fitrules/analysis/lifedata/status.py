@@ -1,5 +1,6 @@
 """Which units failed and which still run, by whatever column and words a table says it."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -37,6 +38,8 @@ _SOUND_WORDS = ("S", "C", "OK", "pass", "passed", "good", "通过", "合格", "�
 _MEANINGS = {fold(word): word in _FAILED_WORDS for word in (*_FAILED_WORDS, *_RUNNING_WORDS, *_SOUND_WORDS)}
 _NEGATION = re.compile(r"didnot|not|non|no|un|未发生|未|不|无|没有")
 _LONGEST_MARK = 16  # More letters make a remark.
+_BY_CHANCE = 0.04
+_GROUPS_APART = 1.5
 _NOTHING = re.compile(r"no|none|nil|无|没有")
 _FILLER = re.compile(r"^(still|已|仍)")
 _YES = dict.fromkeys(("1", "yes", "y", "true", "是"), True) | dict.fromkeys(
@@ -55,13 +58,13 @@ def _says_failed(word: str) -> bool | None:
     return _MEANINGS.get(word)
 
 
-def _says_running(word: str) -> bool | None:
+def says_running(word: str) -> bool | None:
     return None if len(word) < 2 or (failed := _says_failed(word)) is None else not failed
 
 
 def _is_outright(word: str) -> bool:
     """Whether a word can only mean that a unit had not failed."""
-    return bool(_says_running(word)) and fold(word) not in map(fold, _SOUND_WORDS)
+    return bool(says_running(word)) and fold(word) not in map(fold, _SOUND_WORDS)
 
 
 def _mark_of_the_last(column: UnreadColumn) -> tuple[str, int] | None:
@@ -91,6 +94,25 @@ def _sets_the_last_apart(column: UnreadColumn) -> bool:
     return bool((len(counts) == 2 or not mark) and (2 * counts[mark] < len(cells) or last.sum() > 1))
 
 
+def _codes_the_longest(column: UnreadColumn) -> bool:
+    """Whether one of two codes, such as 1 and 2 or A and D, sits on the longest lives more than by chance."""
+    life, codes = column.beside.get("life"), set(column.texts)
+    if life is None or len(codes) != 2 or not (life.numbers > 0).all():
+        return False
+    if not all(re.fullmatch(r"-?\d|99|\D*", code) for code in codes):
+        return False
+    cells, last = np.array(column.texts, object), life.numbers == life.numbers.max()
+    is_marked = cells == cells[last][0]
+    marked, others = np.log(life.numbers[is_marked]), np.log(life.numbers[~is_marked])
+    # Two groups of one size whose lives lie far apart are test conditions.
+    are_groups = len(marked) == len(others) and marked.mean() - others.mean() > math.log(_GROUPS_APART)
+    if are_groups or not is_marked[last].all():
+        return False
+    from scipy.stats import mannwhitneyu
+
+    return bool(mannwhitneyu(marked, others, alternative="greater").pvalue < _BY_CHANCE)
+
+
 def _subject(header: str) -> str | None:
     """Whether a header speaks of running or of failing."""
     return (
@@ -112,7 +134,7 @@ def _is_clearly(field: str, column: UnreadColumn) -> bool:
     outright, meanings = any(map(_is_outright, words)), set(map(_says_failed, words))
     if meanings == {True, False}:
         return bool(
-            outright or subject or words in ({"f", "s"}, {"f", "c"}) or (last and _says_running(last[0]))
+            outright or subject or words in ({"f", "s"}, {"f", "c"}) or (last and says_running(last[0]))
         )
     return outright and True not in meanings and bool(subject or last)
 
@@ -132,7 +154,8 @@ def _doubt(column: UnreadColumn) -> Evidence:
         return "strong"
     is_mark = len(words) == 2 and some_lack and max(map(len, words)) <= _LONGEST_MARK
     is_noted = any(_is_outright(word) for text in set(column.texts) for word in re.findall(r"[^\W\d]+", text))
-    return "weak" if are_words and (last or is_mark or is_noted or _sets_the_last_apart(column)) else None
+    by_words = are_words and (last or is_mark or is_noted or _sets_the_last_apart(column))
+    return "weak" if by_words or _codes_the_longest(column) else None
 
 
 def _judge(field: str, running: Sequence[str], column: UnreadColumn) -> Evidence:
@@ -158,7 +181,8 @@ def status_fields(running: Sequence[str] = ()) -> list[WantedColumn]:
             "boolean",
             aliases=aliases,
             assumed=True,
-            departs=_says_running,
+            advice=Message("near-miss.running-word"),
+            departs=says_running,
             judge=partial(_judge, name, running),
         )
         for name, aliases in names.items()

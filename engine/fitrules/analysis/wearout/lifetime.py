@@ -8,7 +8,13 @@ from fitrules.analysis.wearout.cycles import ROUNDING_ERROR, stream_cycles
 from fitrules.analysis.wearout.damage import DamageSum, roles_of
 from fitrules.analysis.wearout.digest import Trace
 from fitrules.analysis.wearout.life_result import Lifetime, Profile
-from fitrules.analysis.wearout.sampling import Extremes, coarse_warnings, other_time_unit, unsettled_start
+from fitrules.analysis.wearout.sampling import (
+    Extremes,
+    clock_of_other_unit,
+    coarse_warnings,
+    other_time_unit,
+    unsettled_start,
+)
 from fitrules.analysis.wearout.series import Residue, Series, SeriesOptions
 from fitrules.api.comparison import OneOrSeveral, as_rulesets, knowing
 from fitrules.api.ruleset import SearchPath
@@ -92,7 +98,11 @@ def lifetime(
             or unsettled_start(profile, max(one.largest_share for one in sums), file)
         ),
         *extremes.in_kelvin(file),
-        *(other_time_unit([life for life, _ in lives], file) if source.assumes_seconds else ()),
+        *(
+            clock_of_other_unit(profile, file) or other_time_unit([life for life, _ in lives], file)
+            if source.assumes_seconds
+            else ()
+        ),
         *([*coarse_warnings(coarse, file, from_power=bool(source.foster))] or extremes.large_steps(file)),
         *(notice for _, notices in lives for notice in notices),
     )

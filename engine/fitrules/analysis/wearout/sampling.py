@@ -20,7 +20,10 @@ _JUMP_SHARE = 0.25
 _SETTLED_SHARE = 0.01
 _ALL_BUT_NOISE = 0.95
 _FAR = 3
+_FEWEST_SAMPLES = 24
 _TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "min": 60, "h": 3600}
+_ROUND_STEPS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20)  # s
+_DAY_AND_YEAR = {"h": (24, 8760), "min": (1440, 525_600)}
 _LOOKS_LIKE_KELVIN = 230.0
 
 
@@ -93,6 +96,41 @@ def unsettled_start(profile: Profile, share: float, file: str) -> list[Notice]:
         seconds=figure(time[settled] - time[0] + profile.skip_start, 3),
     )
     return [notice]
+
+
+def clock_of_other_unit(profile: Profile, file: str) -> list[Notice]:
+    """Warn if the times themselves make more sense in minutes or hours: by their step, or by the calendar."""
+    time, temperature = profile.trace().to_numpy().T
+    span, step = time[-1] - time[0], (time[-1] - time[0]) / max(profile.samples - 1, 1)
+    if profile.samples < _FEWEST_SAMPLES:
+        return []
+    for unit in ("min", "h"):
+        seconds = step * _TIME_UNITS[unit]
+        if (
+            not np.isclose(step, float(f"{step:.2g}"), rtol=1e-3)
+            and np.isclose(seconds, _ROUND_STEPS, rtol=1e-4).any()
+        ):
+            return [
+                Notice(
+                    "time-unit.step", source=file, step=figure(step, 4), seconds=figure(seconds, 3), unit=unit
+                )
+            ]
+    even = np.interp(np.linspace(time[0], time[-1], 2048), time, temperature)
+    waves = np.abs(np.fft.rfft((even - even.mean()) * np.hanning(len(even)), 64 * len(even))).argmax() / 64
+    for unit, (day, year) in _DAY_AND_YEAR.items():
+        is_daily = waves >= 1.9 and abs(span / waves - day) < 0.02 * day
+        is_logged = step * _TIME_UNITS[unit] >= (600 if unit == "h" else 60) * (1 - 1e-6)
+        if is_logged and (is_daily or abs(span + step - year) <= step):
+            return [
+                Notice(
+                    "time-unit.daily" if is_daily else "time-unit.year",
+                    source=file,
+                    day=day,
+                    year=year,
+                    unit=unit,
+                )
+            ]
+    return []
 
 
 def other_time_unit(models: Sequence[ModelLife], file: str) -> Iterator[Notice]:

@@ -17,6 +17,7 @@ from fitrules.analysis.wearout.rainflow import BLOCK, HeatingTime
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.analysis.wearout.samples import Samples
 from fitrules.analysis.wearout.strays import Strays
+from fitrules.analysis.wearout.stuck import Stuck
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import sha256_of
 from fitrules.base.language import Joined, Message
@@ -163,12 +164,14 @@ class Series:
         self._samples = samples = Samples(self._source, self._fields, **self._reading)
         self.notices = samples.notices
         measured = _COOLANT.name if self.foster else _JUNCTION.name
-        strays, origin = Strays(measured), Origin()
+        strays, stuck, origin = Strays(measured), Stuck(measured), Origin()
         try:
             for columns, origin in samples:
                 self._check_levels(columns, origin)
                 if measured in columns:
                     strays.feed(columns[measured], origin)
+                if not self.foster:
+                    stuck.feed(columns[measured], origin)
                 for at in range(0, len(columns["time"]), BLOCK):
                     yield {name: column[at : at + BLOCK] for name, column in columns.items()}
                 self._progress(begin + (end - begin) * samples.done)
@@ -176,7 +179,7 @@ class Series:
             raise InputError(map(_with_alternative, error.problems)) from None
         if self.repeat and samples.timeline.samples == 1:
             raise InputError(Notice("empty-series.no-step", source=origin.locate()))
-        self.notices += strays.warnings()
+        self.notices += [*strays.warnings()] or stuck.warnings()
 
     def _check_levels(self, columns: Mapping[str, Floats], origin: Origin) -> None:
         if self.coolant_temp is not None and _COOLANT.name in columns:
