@@ -1,5 +1,7 @@
 """Columns and signals that only their values give away, and their harmless look-alikes."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -77,9 +79,15 @@ def test_positions_ratings_and_years_are_no_quantities(table, column):
     assert "possible-input" not in codes(parts(table(PARTS | column)))
 
 
+def test_air_temperature_in_chinese_and_a_short_figure_in_the_warning(table):
+    file, inputs = table({"湿度": [83], "气温": [38.9]}), {"voltage": 1500, "preheating": 3.7}
+    result = fitrules.load("humidity-life").evaluate({"inputs": inputs}, tables={"periods": file})
+    assert re.match(r"6[89](\.\d)? % is outside", told(result, "outside-validity"))
+
+
 def test_another_reading_in_a_weather_log_is_no_duration(table):
     wave = np.sin(np.arange(48) / 4)
-    log = {"humidity": 78 + 14 * wave, "气温": 24 - 5 * wave}
+    log = {"humidity": 78 + 14 * wave, "Ta": 24 - 5 * wave}
     assert "possible-input" not in codes(weather(table(log | {"Bewölkung": np.arange(48) * 5 % 8 + 1})))
     assert "possible-input" in codes(weather(table(log | {"Dauer": np.where(wave > 0, 0.5, 3)})))
 

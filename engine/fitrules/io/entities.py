@@ -17,6 +17,7 @@ from fitrules.io.request import TableRequest
 
 _LONG_WORD = re.compile("[a-z]{4,}")
 _NAME_LABELS = {"en": "Name", "zh": "名称"}
+_WEATHER_WORDS = {"ambient_temp": ("气温", "干球温度")}
 _UNITS = {"years": Message("workbook.years"), "1e8 CNY": Message("workbook.hundred-million-yuan")}
 
 _TYPES: dict[str, FieldType] = {"number": "number", "boolean": "boolean", "list": "list"}
@@ -32,6 +33,9 @@ def fields_of(plan: Plan, level: str | None) -> list[WantedColumn]:
     # Of the numbers that are 1 by default, a ruleset lists the row's own weight first.
     if ones := [at for at, item in enumerate(items.values()) if text_of(item.spec.get("default")) == "1"]:
         fields[ones[0]] = replace(fields[ones[0]], is_weight=True)
+    # A table of periods mostly comes from a weather station, which has words of its own.
+    if ones and fields[ones[0]].unit == "h":
+        fields = [replace(one, aliases=(*one.aliases, *_WEATHER_WORDS.get(one.name, ()))) for one in fields]
     spec = plan.entities.specs[level]
     if vocabulary.parent_field:
         fields.insert(

@@ -128,11 +128,21 @@ class Validity(Record):
             ends = f"≥ {figure(self.min)}" if self.min is not None else f"≤ {figure(self.max or 0.0)}"
         return Joined((ends, self.unit), "words")
 
+    def _brief(self, value: float | None) -> float | None:
+        """A computed value to three digits, unless it would then seem to lie within the range."""
+        if value is None or float(f"{value:.5g}") == value:
+            return value
+        brief = float(f"{value:.3g}")
+        is_outside = (self.min is not None and brief < self.min) or (
+            self.max is not None and brief > self.max
+        )
+        return brief if is_outside else value
+
     def warning(self) -> Notice:
         key = "outside-validity.some" if self.damage_share is None else "outside-validity.some-weighed"
         message = Message(
             "outside-validity.value" if self.lowest == self.highest else key,
-            value=as_text(self.lowest, self.unit),
+            value=as_text(self._brief(self.lowest), self.unit),
             outside=self.outside,
             count=self.count,
             range=self.range_text(),
