@@ -17,7 +17,7 @@ from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.layout import Matching
 from fitrules.io.names import Heading, without_brackets
 from fitrules.io.request import CLOCK, header_keys
-from fitrules.io.sample import Sample, lists_parts
+from fitrules.io.sample import FirstRows, lists_parts
 from fitrules.io.summary_rows import summary_row
 
 _NOT_FITTED = re.compile(
@@ -28,7 +28,7 @@ _NOT_FITTED = re.compile(
 class Questions:
     """Adds to the faults and notices of `match`. `sources` give the rows' weights; `dated` hold dates."""
 
-    def __init__(self, match: Matching, sample: Sample, sources: Sequence[int], dated: set[int]) -> None:
+    def __init__(self, match: Matching, sample: FirstRows, sources: Sequence[int], dated: set[int]) -> None:
         self.match, self.request, self.source = match, match.request, match.source
         self.sample, self.sources, self.dated = sample, sources, dated
 

@@ -18,13 +18,13 @@ SAMPLE_ROWS = 10_000
 
 
 @dataclass(frozen=True)
-class Sample:
+class FirstRows:
     columns: Mapping[int, UnreadColumn]
     block: RowBatch
     is_whole: bool
 
 
-def take_sample(match: Matching) -> Sample:
+def take_sample(match: Matching) -> FirstRows:
     positions = sorted({*match.used, *match.others})
     # What is wrong with a row is told when the table is read.
     quiet = replace(match.source, remarks={}, passed={})
@@ -43,7 +43,7 @@ def take_sample(match: Matching) -> Sample:
         if not filled.all():
             block = rows_of(block, filled)
             columns = _columns(match, block, positions)
-    return Sample(columns, block, count < SAMPLE_ROWS)
+    return FirstRows(columns, block, count < SAMPLE_ROWS)
 
 
 def _columns(match: Matching, block: RowBatch, positions: Sequence[int]) -> dict[int, UnreadColumn]:

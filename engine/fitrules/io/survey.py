@@ -15,7 +15,7 @@ from fitrules.io.layout import FoundColumn, Matching
 from fitrules.io.names import Heading
 from fitrules.io.questions import Questions
 from fitrules.io.request import CLOCK, TableRequest
-from fitrules.io.sample import Sample, lists_parts, take_sample
+from fitrules.io.sample import FirstRows, lists_parts, take_sample
 from fitrules.io.selection import RowFilter
 from fitrules.io.source import RowBatch, TableFile
 from fitrules.io.units import ANY_UNIT, unit_of
@@ -51,7 +51,7 @@ class _Survey:
         self.match = Matching(request, source)
         self.clock: Clock | None = None
         self.designators: int | None = None
-        self.sample = Sample({}, RowBatch({}, ()), is_whole=False)
+        self.sample = FirstRows({}, RowBatch({}, ()), is_whole=False)
         self.dated: set[int] = set()
         """The columns that hold times or parts of dates, whether or not they are of use."""
 

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fitrules.analysis.wearout.digest import Matrix, Trace
+from fitrules.analysis.wearout.digest import Matrix, ThinnedSeries
 from fitrules.analysis.wearout.rainflow import Cycles
 
 
 def trace(values, size):
-    digest = Trace()
+    digest = ThinnedSeries()
     for at in range(0, len(values), size):
         digest.feed(np.arange(len(values))[at : at + size] / 2, values[at : at + size])
     return digest.table()

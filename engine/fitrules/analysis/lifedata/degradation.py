@@ -37,7 +37,7 @@ class Procedure:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SignalVerdict:
     baseline: float
     failed_at: float | None
     sound_until: float
@@ -103,7 +103,7 @@ def _is_new_level(rise: Floats, failure: int, limit: float) -> bool:
     return bool(is_level and rise[failure - 1] < _UNSETTLED * limit)
 
 
-def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) -> Verdict:
+def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) -> SignalVerdict:
     """Judge readings at increasing `cycles` against a rise of `limit` %."""
     window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
@@ -161,4 +161,4 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
         if cycles[failure] - cycles[sound] > _COARSE * cycles[failure]:
             warn(sound, "coarse-log", start=cycles[sound], end=cycles[failure])
     failed_at = None if failure is None else float(cycles[failure])
-    return Verdict(baseline, failed_at, float(cycles[sound]), bool(over[-1]), tuple(warnings))
+    return SignalVerdict(baseline, failed_at, float(cycles[sound]), bool(over[-1]), tuple(warnings))

@@ -7,11 +7,11 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.lifedata.degradation import Verdict, baseline_window, judge
+from fitrules.analysis.lifedata.degradation import SignalVerdict, baseline_window, judge
 from fitrules.analysis.lifedata.life_table import CRITERION
 from fitrules.analysis.lifedata.load_steps import load_step
 from fitrules.analysis.lifedata.log import Log, read_log
-from fitrules.analysis.lifedata.outcome import Reading, sources_of
+from fitrules.analysis.lifedata.outcome import TableResult, sources_of
 from fitrules.analysis.lifedata.procedure import DEFAULT_PROCEDURE, read_procedure
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice
@@ -23,7 +23,7 @@ _WATCHED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class EndOfLife(Reading):
+class EndOfLife(TableResult):
     """What `end_of_life` returns."""
 
     limits: Mapping[str, float]
@@ -68,7 +68,9 @@ def _placed(log: Log, device: str, name: str, notice: Notice) -> Notice:
     return replace(notice, where=f"devices[{device}].{name}", source=log.rows.origin.locate())
 
 
-def _outcome(log: Log, device: str, verdicts: Mapping[str, Verdict]) -> tuple[dict[str, Any], list[Notice]]:
+def _outcome(
+    log: Log, device: str, verdicts: Mapping[str, SignalVerdict]
+) -> tuple[dict[str, Any], list[Notice]]:
     failures = {name: found.failed_at for name, found in verdicts.items() if found.failed_at is not None}
     doubts = [found.sound_until for found in verdicts.values() if found.ends_over_limit]
     life = min(failures.values() or doubts or [max(found.sound_until for found in verdicts.values())])

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.lifedata.outcome import Counted, Reading
+from fitrules.analysis.lifedata.outcome import Counted, TableResult
 from fitrules.base.language import Message
 from fitrules.core.results.basis import Assumption
 
@@ -66,7 +66,7 @@ class CalibrationGroup(Counted):
 
 
 @dataclass(frozen=True, eq=False)
-class CalibrationFigures(Reading):
+class CalibrationFigures(TableResult):
     groups: tuple[CalibrationGroup, ...]
     method: str
     confidence: float

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitrules.analysis.lifedata.degradation import Verdict
+from fitrules.analysis.lifedata.degradation import SignalVerdict
 from fitrules.analysis.lifedata.log import Log
 from fitrules.analysis.lifedata.sample import Floats
 from fitrules.base.errors import Notice
@@ -22,7 +22,7 @@ def _step(values: Floats, at: int) -> tuple[float, float] | None:
 
 
 def load_step(
-    log: Log, device: str, name: str, verdict: Verdict, limit: float
+    log: Log, device: str, name: str, verdict: SignalVerdict, limit: float
 ) -> tuple[float, Notice] | None:
     """A warning, with its cycle, for a jump that helped the signal `name` over its `limit` (%)."""
     if verdict.failed_at is None:

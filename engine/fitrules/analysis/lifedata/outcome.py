@@ -25,7 +25,7 @@ class LifeDataResult(Stamped):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Reading(LifeDataResult):
+class TableResult(LifeDataResult):
     """A result that rests on a table."""
 
     tables_read: tuple[TableRead, ...]

@@ -9,7 +9,7 @@ import pandas as pd
 from fitrules.analysis.estimate import Estimate
 from fitrules.analysis.lifedata.intervals import IntervalFit
 from fitrules.analysis.lifedata.options import percentage
-from fitrules.analysis.lifedata.outcome import Counted, Reading
+from fitrules.analysis.lifedata.outcome import Counted, TableResult
 from fitrules.analysis.lifedata.sample import exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit
@@ -58,7 +58,7 @@ class WeibullGroup(Counted):
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(Reading):
+class Weibull(TableResult):
     """What `weibull` returns."""
 
     groups: tuple[WeibullGroup, ...]

@@ -13,7 +13,7 @@ _MATRIX_BINS = 32
 _FINEST_BIN = 0.25
 
 
-class Trace:
+class ThinnedSeries:
     """The lowest and the highest sample of each stretch of a series: a plot of them loses no peak."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from fitrules.analysis.wearout.cycles import ROUNDING_ERROR, stream_cycles
 from fitrules.analysis.wearout.damage import DamageSum, roles_of
-from fitrules.analysis.wearout.digest import Trace
+from fitrules.analysis.wearout.digest import ThinnedSeries
 from fitrules.analysis.wearout.life_result import Lifetime, Profile
 from fitrules.analysis.wearout.sampling import (
     Extremes,
@@ -60,7 +60,7 @@ def lifetime(
         )
         for one in rulesets
     ]
-    trace, extremes = Trace(), Extremes()
+    trace, extremes = ThinnedSeries(), Extremes()
     count = largest = 0.0
     for cycles in stream_cycles(source, ROUNDING_ERROR, trace.feed, extremes.feed):
         count, largest = count + float(cycles.count.sum()), max(largest, float(cycles.swing.max()))
