@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fitrules.analysis.wearout.damage import ROW
 from fitrules.analysis.wearout.reversals import Floats
 from fitrules.api.ruleset import Ruleset, job_for, plan_of
 from fitrules.base.errors import InputError, Notice, RulesetError
@@ -24,7 +25,6 @@ from fitrules.io.fields import WantedColumn
 Columns = dict[str, Floats]
 """Values of samples. A column of one value stands for them all."""
 
-ROW = re.compile(r"\[#(\d+)\]")
 SURROUNDINGS = ("coolant_temp", "ambient_temp", "humidity", "voltage")
 _LOAD, _JUNCTION = "load_", "_junction_temp"
 _ROLES = ("rows", "angle", "angle_count", "frequency", "standstill_frequency", "runaway_temp", "pairs")

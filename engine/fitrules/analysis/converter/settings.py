@@ -19,7 +19,7 @@ from fitrules.core.cases.vocabulary import Vocabulary
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
 _TERMS = ("rth", "tau")
 _CLIMATE = ("ambient_temp", "humidity", "daily_swing", "altitude")
-_SCATTER = ("shape", "failure_probability")
+SCATTER = ("shape", "failure_probability")
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class _Walk:
             return []
         if name in resolved(fields["thermal"])["properties"]:
             return list(self.within(row, schema, f"thermal.{text}"))
-        if text in _SCATTER:
+        if text in SCATTER:
             lives = (kind for kind in ("power_cycling", "humidity") if kind in row)
             return [place for kind in lives for place in self.within(row, schema, f"{kind}.{text}")]
         if any(knows(model, text) for model in models_of(self._design, row)):
@@ -233,7 +233,7 @@ def _names(design: Design, stages: list[Any]) -> list[str]:
         for item in plan_of(one).items.values()
         if item.field or item.section == "parameters"
     ]
-    return [*fields, *resolved(fields["thermal"])["properties"], *_CLIMATE, *_SCATTER, *items]
+    return [*fields, *resolved(fields["thermal"])["properties"], *_CLIMATE, *SCATTER, *items]
 
 
 def _unknown(address: str, name: str, names: list[str]) -> InputError:

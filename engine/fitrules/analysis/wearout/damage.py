@@ -28,7 +28,7 @@ from fitrules.core.results.result import Result
 
 _COUNTED = {"cycle_swing": "swing", "cycle_mean": "mean", "cycle_on_time": "on_time", "cycle_count": "count"}
 _NEEDED = ("cycle_swing", "cycle_count", "life", "row_damage", "damage", "life_years", "profile_duration")
-_ROW = re.compile(r"\[#(\d+)\]")
+ROW = re.compile(r"\[#(\d+)\]")
 
 
 def roles_of(ruleset: Ruleset) -> Mapping[str, str]:
@@ -161,14 +161,14 @@ class DamageSum:
 
     def _of_model(self, notice: Notice) -> Notice:
         """Users never see the table of cycles, so its row numbers would tell them nothing."""
-        where = _ROW.sub("", notice.where).removeprefix(f"{self._entity}.")
+        where = ROW.sub("", notice.where).removeprefix(f"{self._entity}.")
         return replace(notice, where=where, source=str(self._ruleset))
 
     def _in_series_terms(self, error: InputError, cycles: Cycles) -> list[Notice]:
         """The first fault of each kind, naming the cycle by its time."""
         faults: dict[tuple[str, str], Notice] = {}
         for notice in error.problems:
-            fault, row = self._of_model(notice), _ROW.search(notice.where)
+            fault, row = self._of_model(notice), ROW.search(notice.where)
             if notice.code == "missing":
                 fault = replace(fault, message=Message("series.give-by-setting", fault=fault.message))
             elif row and notice.code != "refused":

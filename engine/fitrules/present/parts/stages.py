@@ -20,7 +20,7 @@ _HEAT_HEADERS = (
     "assessment.highest",
     "assessment.lowest",
 )
-_KIND_HEADERS = {"ripple": "assessment.ripple", "load": "assessment.load", "starts": "assessment.starts"}
+KIND_HEADERS = {"ripple": "assessment.ripple", "load": "assessment.load", "starts": "assessment.starts"}
 
 
 def stage_assumptions(result: Assessment) -> list[Block]:
@@ -78,7 +78,7 @@ def stage_tables(result: Assessment, stage: Stage) -> Iterator[Table]:
         for chip, life in lives_of(stage)
     ]
     columns = [chip_header, Message("view.model"), Message("view.life-years"), Message("view.failed-by-then")]
-    columns += [Message(_KIND_HEADERS[kind]) for kind in KINDS]
+    columns += [Message(KIND_HEADERS[kind]) for kind in KINDS]
     yield Table(columns, rows, "ttnnnnn", of(stage.name, Message("assessment.life-and-damage")))
     if len(result.profiles) > 1:
         rows = [

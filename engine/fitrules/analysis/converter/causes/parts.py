@@ -5,13 +5,13 @@ from typing import Any
 
 from fitrules.analysis.converter.causes.curve import Cause
 from fitrules.analysis.converter.causes.owner import Owner, basis_of, faults_at, stated_scatter
+from fitrules.analysis.converter.settings import SCATTER
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.rules.plan import Plan
 
 _GIVEN = ("failure_rate", "life_years")
-_SCATTER = ("shape", "failure_probability")
-_NOT_STATED = dict.fromkeys(_SCATTER)
+_NOT_STATED = dict.fromkeys(SCATTER)
 
 
 def other_part(owner: Owner) -> Cause:
@@ -34,7 +34,7 @@ def other_part(owner: Owner) -> Cause:
         values |= basis_of(ruleset, result, rows=True)
     if "life_years" in values:
         values |= owner.scatter(spec, where, stated)
-    elif key := next((key for key in _SCATTER if key in spec), None):
+    elif key := next((key for key in SCATTER if key in spec), None):
         raise InputError(Notice("bad-design.no-life", where=f"{where}.{key}", source=owner.design.file))
     return owner.cause("part", "", **values)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from fitrules import Assessment
 from fitrules.base.language import Joined, Message
 from fitrules.present.document import Metric
-from fitrules.present.phrases import of, shown, unit_name
+from fitrules.present.parts.cells import metric
+from fitrules.present.parts.stages import KIND_HEADERS
+from fitrules.present.phrases import of
 from fitrules.web.widgets.figures import Share
 
 _DIGITS = 3
@@ -14,7 +16,6 @@ _OUTPUTS = {
     "failed_at_target": ("web.failed-at-target", "%"),
     "b10_years": ("web.b10", "years"),
 }
-_KINDS = {"ripple": "assessment.ripple", "load": "assessment.load", "starts": "assessment.starts"}
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,15 @@ def outcome_of(result: Assessment) -> DesignOutcome:
     return DesignOutcome(result, list(_metrics(result)), list(_shares(result)), points)
 
 
-def _metric(name: str, label: str, value: float, unit: str, digits: int = _DIGITS, note: str = "") -> Metric:
-    return Metric(name, label, value, shown(value, digits), unit_name(unit), note)
-
-
 def _metrics(result: Assessment) -> Iterator[Metric]:
     for name, (label, unit) in _OUTPUTS.items():
         if (value := result.outputs.get(name)) is not None:
-            yield _metric(name, Message(label), value, unit)
+            yield metric(name, Message(label), value, unit, _DIGITS)
     for stage in result.stages:
         for chip in stage.chips:
             owner = Joined((stage.name if result.stages[1:] else "", chip.label), "words")
             address = f"stages[{stage.name}].chips[{chip.name}]"
-            yield _metric(f"{address}.max_temp", of(owner, Message("web.hottest")), chip.max_temp, "°C", 4)
+            yield metric(f"{address}.max_temp", of(owner, Message("web.hottest")), chip.max_temp, "°C", 4)
             if life := min(chip.lives, key=lambda one: one.life_years, default=None):
                 failed = life.failure_probability
                 note = (
@@ -53,7 +50,7 @@ def _metrics(result: Assessment) -> Iterator[Metric]:
                     else Message("web.share-failed", share=failed)
                 )
                 label = of(owner, Message("web.cycling-life"))
-                yield _metric(f"{address}.life_years", label, life.life_years, "years", note=note)
+                yield metric(f"{address}.life_years", label, life.life_years, "years", _DIGITS, note)
 
 
 def _shares(result: Assessment) -> Iterator[tuple[str, Sequence[Share]]]:
@@ -85,5 +82,5 @@ def _shares(result: Assessment) -> Iterator[tuple[str, Sequence[Share]]]:
         lives = [(life, chip) for chip in stage.chips for life in chip.lives if life.damage]
         if lives:
             life, chip = min(lives, key=lambda pair: pair[0].life_years)
-            shares = [Share(Message(key), None, life.by_kind[kind]) for kind, key in _KINDS.items()]
+            shares = [Share(Message(key), None, life.by_kind[kind]) for kind, key in KIND_HEADERS.items()]
             yield of(owner, Message("web.damage-of", chip=chip.label)), shares
