@@ -208,7 +208,7 @@ def test_a_weather_year_is_summed_hour_by_hour(cli, tmp_path):
     assert run.json["outputs"]["life_years"] == pytest.approx(1210 / each.mean(), rel=1e-12)
     assert run.json["outputs"]["failure_probability"] == 10
     (share,) = re.findall(r"([0-9.]+) % of the damage comes from above 95 %", run.err)
-    assert float(share) == pytest.approx(100 * each[humidity > 95].sum() / each.sum(), rel=1e-3)
+    assert share == f"{100 * each[humidity > 95].sum() / each.sum():.3g}"
 
 
 def test_a_mild_climate_lies_below_all_that_was_tested():

@@ -32,6 +32,11 @@ def _filled(text: str, shown: dict[str, str], lang: str) -> str:
     return PLACEHOLDER.sub(lambda found: worded(shown[found[1]], lang), text)
 
 
+def _share(percent: float) -> float:
+    """Three digits of a computed percentage, unless it has few anyway."""
+    return percent if f"{percent:.5g}" == f"{percent:.9g}" else float(f"{percent:.3g}")
+
+
 def run_check(demand: Demand, check: Check) -> None:
     evaluator, plan, case = demand.evaluator, demand.plan, demand.case
     if case.is_empty(check.space) or (check.about and check.about not in demand.need):
@@ -53,6 +58,8 @@ def run_check(demand: Demand, check: Check) -> None:
         for text, formula in check.placeholders.items():
             typed = formula.value
             value = element(plan, case, typed.type, values[text], case.narrow(point, typed.space))
+            if isinstance(value, float) and f"{{{text}}} %" in check.spec["message"]["en"]:
+                value = _share(value) if not text.isidentifier() else value
             shown[text] = choice_text(plan, typed.type, value) or as_text(value)
         message = Translated(
             {lang: _filled(text, shown, lang) for lang, text in check.spec["message"].items()}
