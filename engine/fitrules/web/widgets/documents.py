@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from nicegui import ui
 
@@ -14,19 +13,13 @@ from fitrules.present.html import as_fragment, as_html
 from fitrules.present.parts.tree import TreeBuilder
 from fitrules.web.widgets.frame import Tab
 
-_EMIT_NAME = "(event) => { const on = event.target.closest('[data-name]'); if (on) emit(on.dataset.name); }"
-
 
 class DocumentView(ui.html):
-    """`on_number` is called with the name of a headline's number when the user clicks it."""
-
-    def __init__(self, tab: Tab, on_number: Callable[[str], Any] | None = None) -> None:
+    def __init__(self, tab: Tab) -> None:
         # The renderer escapes every text.
         super().__init__("", sanitize=False)
         self._tab = tab
-        self.classes("document" + " explained" * bool(on_number))
-        if on_number:
-            self.on("click", lambda event: on_number(event.args), js_handler=_EMIT_NAME)
+        self.classes("document")
 
     async def show(self, make: Callable[[], Document | Sequence[Block]]) -> None:
         """Building a document and drawing its charts take time, so both are done in the background."""

@@ -38,13 +38,12 @@ async def read_table_dialog(
     *,
     use: str,
     options: Options | None = None,
-    picks_rows: bool = True,
 ) -> tuple[Reading, Options] | None:
     """The reading that the user accepted with its `ReadOptions`, or None. `read` runs in the background.
 
     The mapping is kept under `use`, and offered for the next file with the same headers.
     """
-    reader = _Reader(tab, file, fields, read, dict(options or {}), picks_rows)
+    reader = _Reader(tab, file, fields, read, dict(options or {}))
     await reader.start(use)
     if not await reader.box.answer() or not reader.shown.reading:
         return None
@@ -61,9 +60,8 @@ class _Reader:
         fields: Sequence[WantedColumn],
         read: Callable[[Options], Reading],
         options: Options,
-        picks_rows: bool,
     ) -> None:
-        self.tab, self.file, self.read, self.options, self.picks_rows = tab, file, read, options, picks_rows
+        self.tab, self.file, self.read, self.options = tab, file, read, options
         self.fields = {field.name: field for field in fields}
         self.shown, self.is_recalled = Preview(), False
         with tab.dialog(Message("web.reading-file", file=file), "full") as self.box:
@@ -79,7 +77,7 @@ class _Reader:
         await self._look()
         kept = await self.tab.attempt(lambda: kept_mapping(self.tab.workspace, use, self.shown.rows))
         if kept and kept[0] and not self.options:
-            row = kept[0] if self.picks_rows and kept[0] != self.shown.header_row else None
+            row = kept[0] if kept[0] != self.shown.header_row else None
             self.is_recalled = bool(kept[1]) or row is not None
             if self.is_recalled:
                 return await self._set(**kept[1], header_row=row)
@@ -137,21 +135,19 @@ class _Reader:
         elif self.shown.is_numbered:
             select("encoding", "web.encoding", _ENCODINGS, options.get("encoding"))
         select("decimal", "web.decimal", (".", ","), options.get("decimal"))
-        for name, label in _ROW_LABELS.items() if self.picks_rows and self.shown.is_numbered else ():
+        for name, label in _ROW_LABELS.items() if self.shown.is_numbered else ():
             found = self.shown.header_row if name == "header_row" else None
             control = ui.number(say(label), value=options.get(name, found), min=0, precision=0)
             control.on_value_change(partial(self._take_number, name)).props(
                 "outlined dense stack-label debounce=600"
             )
-        if self.picks_rows:
-            ui.label(say("web.only-rows-where")).classes("where")
+        ui.label(say("web.only-rows-where")).classes("where")
         for rule in options.get("where", ()):
             others = [other for other in options["where"] if other != rule]
             with clickable("chip filter", partial(self._set, where=others)):
                 ui.label(rule.replace("!=", " ≠ ", 1) if "!=" in rule else rule.replace("=", " = ", 1))
                 ui.icon("close")
-        if self.picks_rows:
-            ui.label(say("web.click-cells")).classes("muted grow")
+        ui.label(say("web.click-cells")).classes("muted grow")
 
     async def _take_number(self, name: str, event: events.ValueChangeEventArguments[Any]) -> None:
         await self._set(**{name: None if event.value is None else int(event.value)})
@@ -233,8 +229,6 @@ class _Reader:
 
     def _offer(self, event: events.GenericEventArguments) -> None:
         number, position, shown = event.args["row"], event.args["column"], self.shown
-        if not self.picks_rows:
-            return
         offers: list[tuple[str, Options]] = []
         row = shown.rows[number - 1]
         if (

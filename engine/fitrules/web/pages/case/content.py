@@ -112,7 +112,7 @@ def as_case(content: Mapping[str, Any]) -> dict[str, Any]:
 def write_case(workspace: Workspace, content: Mapping[str, Any], path: Path, lang: str) -> None:
     case, ref = as_case(content), content["ruleset"]
     if path.suffix == ".json":
-        write_json(path, case | {"ruleset": seen_from(path, ref)})
+        write_json(path, case | {"ruleset": _reference_in(path, ref)})
         return
     scratch = workspace.own(f"saving-{secrets.token_hex(6)}.json")
     try:
@@ -127,7 +127,7 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
         temporary.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
-def seen_from(file: Path, ref: str) -> str:
+def _reference_in(file: Path, ref: str) -> str:
     """A reference from the working folder, as a file elsewhere in it must give it."""
     if not ref.startswith("."):
         return ref

@@ -18,7 +18,7 @@ from fitrules.core.results.result import Result
 from fitrules.io.entities import fields_of
 from fitrules.web.drafts import WorkingCopy
 from fitrules.web.pages.case.content import INPUTS, in_words, mark_as_own, table_reading, write_case
-from fitrules.web.pages.case.layout import Layout, Place, Places, rows_meant
+from fitrules.web.pages.case.layout import CaseLayout, Place, Places, rows_meant
 from fitrules.web.pages.case.outcome import CaseOutcome, outcome_of
 from fitrules.web.widgets.documents import show_calculation
 from fitrules.web.widgets.editor import Content, Editor
@@ -51,7 +51,7 @@ class CaseEditor(Editor[CaseOutcome]):
 
     def __init__(self, tab: Tab, draft: WorkingCopy, ruleset: Ruleset) -> None:
         super().__init__(tab, draft)
-        self.ruleset, self.layout = ruleset, Layout(ruleset.describe())
+        self.ruleset, self.layout = ruleset, CaseLayout(ruleset.describe())
         self.row_form: tuple[int, Form] | None = None
         self.placed: list[tuple[Notice, Place | None, str]] = []
         self.added: dict[str, list[str]] = {}

@@ -22,7 +22,7 @@ class Place:
     key: str = ""
 
 
-class Layout:
+class CaseLayout:
     def __init__(self, description: Description) -> None:
         self.entities = {entity.name: entity for entity in description.entities}
         self.axis = next((entity.name for entity in description.entities if entity.axis), None)
@@ -85,7 +85,7 @@ def rows_meant(notice: Notice, row: int, count: int) -> Sequence[int]:
 class Places:
     """The rows of one state of a case, by the addresses that notices give them."""
 
-    def __init__(self, layout: Layout, content: Mapping[str, Any]) -> None:
+    def __init__(self, layout: CaseLayout, content: Mapping[str, Any]) -> None:
         self._layout, self._content = layout, content
         self._rows: dict[str, tuple[str, int]] = {}
         self.addresses: dict[str, list[str]] = {}

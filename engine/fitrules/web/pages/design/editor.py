@@ -19,7 +19,7 @@ from fitrules.web.drafts import WorkingCopy
 from fitrules.web.pages.case.content import words_in
 from fitrules.web.pages.design.content import DesignPart, put_at, records, write_design
 from fitrules.web.pages.design.device import import_device_dialog
-from fitrules.web.pages.design.layout import SECTIONS, Line, line_of, lines_of
+from fitrules.web.pages.design.layout import SECTIONS, FieldLine, line_of, lines_of
 from fitrules.web.pages.design.outcome import DesignOutcome, outcome_of
 from fitrules.web.pages.design.tables import TABLE_KEYS, take_table
 from fitrules.web.widgets.documents import show_calculation
@@ -42,7 +42,7 @@ class DesignEditor(Editor[DesignOutcome]):
     def __init__(self, tab: Tab, draft: WorkingCopy) -> None:
         super().__init__(tab, draft)
         self.offers: Sequence[Offer] = ()
-        self.lines: list[Line] = []
+        self.lines: list[FieldLine] = []
         self.forms: dict[tuple[str | None, str], Form] = {}
         self.added: set[str] = set()
         """The fields that stay in sight although they are blank."""
@@ -224,7 +224,7 @@ class DesignEditor(Editor[DesignOutcome]):
             await self.tab.attempt(self.load_rulesets)
             self._rebuild()
 
-    def _line(self, key: str) -> Line:
+    def _line(self, key: str) -> FieldLine:
         return next(line for line in self.lines if line.key == key)
 
     def _set(self, key: str, value: Any) -> None:
@@ -240,7 +240,7 @@ class DesignEditor(Editor[DesignOutcome]):
         if form and not form.is_deleted and (line.section, line.row) == (self.section, self._row(line.sheet)):
             form.add(line.field, book.value_in(self._record(line.sheet), line.steps))
 
-    def _placed(self) -> list[tuple[Notice, Line]]:
+    def _placed(self) -> list[tuple[Notice, FieldLine]]:
         found = ((fault, line_of(fault, self.draft.content, self.lines)) for fault in self.faults)
         return [(fault, line) for fault, line in found if line]
 
@@ -301,6 +301,6 @@ class DesignEditor(Editor[DesignOutcome]):
             self.show_section(REPORT)
 
 
-def _group(line: Line) -> str:
+def _group(line: FieldLine) -> str:
     """The object of the design under whose heading a field stands."""
     return line.steps[0] if line.steps[1:] and line.steps[0] != "inputs" else ""

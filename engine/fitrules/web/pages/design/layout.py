@@ -30,7 +30,7 @@ _ROW = re.compile(r"(\w+)\[(.+?)\](?:\.(.*))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
-class Line:
+class FieldLine:
     """One field of the design itself, or of row `row` of its list `sheet`."""
 
     sheet: str | None
@@ -49,7 +49,9 @@ def key_of(sheet: str | None, row: int, steps: Sequence[str]) -> str:
     return ".".join([f"{sheet}[#{row + 1}]", *steps] if sheet else steps)
 
 
-def lines_of(layout: book.SheetLayout, row: int, record: DesignPart, offers: Sequence[Offer]) -> list[Line]:
+def lines_of(
+    layout: book.SheetLayout, row: int, record: DesignPart, offers: Sequence[Offer]
+) -> list[FieldLine]:
     items: dict[book.Steps, dict[str, ItemDescription]] = {}
     lines, open_ended = [], layout.open_ended()
     # It can be computed, so the engine would ask for what it is computed from.
@@ -79,7 +81,7 @@ def lines_of(layout: book.SheetLayout, row: int, record: DesignPart, offers: Seq
         is_shown = is_shown or (layout.sheet == "stages" and item is not None and item.address in voltages)
         section = _section(layout.sheet, one.steps, item)
         field = replace(field, key=key_of(layout.sheet, row, one.steps))
-        lines.append(Line(layout.sheet, row, one.steps, section, field, is_shown))
+        lines.append(FieldLine(layout.sheet, row, one.steps, section, field, is_shown))
     return lines
 
 
@@ -117,7 +119,7 @@ def _section(sheet: str | None, steps: book.Steps, item: ItemDescription | None)
     return "cooling" if steps[0] == "thermal" else "causes"
 
 
-def line_of(notice: Notice, content: DesignPart, lines: Sequence[Line]) -> Line | None:
+def line_of(notice: Notice, content: DesignPart, lines: Sequence[FieldLine]) -> FieldLine | None:
     """The field at the notice's address, else the first within it, else the one of that name in its row."""
     where, owner = re.sub(r"\[#\d+\]$", "", notice.where) or notice.where, ""
     if (found := _ROW.fullmatch(notice.where)) and isinstance(rows := content.get(found[1]), list):

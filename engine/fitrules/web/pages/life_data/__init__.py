@@ -9,7 +9,7 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.web.drafts import WorkingCopy, list_drafts, open_draft
 from fitrules.web.pages.life_data.analyses import LOG, WEIBULL, Analysis
-from fitrules.web.pages.life_data.steps import Steps, map_table
+from fitrules.web.pages.life_data.steps import LifeDataPage, map_table
 from fitrules.web.starts import TABLE_USES, TableUse
 from fitrules.web.widgets.editor import start_editing
 from fitrules.web.widgets.files import DropZone, file_list
@@ -48,7 +48,7 @@ async def life_data(tab: Tab) -> None:
 async def life_data_steps(tab: Tab) -> None:
     if (draft := open_draft(tab.workspace, tab.query["id"])).kind != _KIND:
         raise InputError(Notice("unknown-draft"))
-    await Steps(tab, draft).show()
+    await LifeDataPage(tab, draft).show()
 
 
 async def _start(step: str, tab: Tab, file: str) -> None:

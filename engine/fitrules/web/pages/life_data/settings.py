@@ -17,7 +17,7 @@ _MOST_WORDS = 12
 
 
 @dataclass
-class Settings:
+class StepFields:
     """`more` are folded away at first. `values` are what `--set` may give, by address."""
 
     main: list[FormField]
@@ -25,7 +25,7 @@ class Settings:
     values: dict[str, FormField] = field(default_factory=dict)
 
 
-def settings_of(analysis: Analysis) -> Settings:
+def settings_of(analysis: Analysis) -> StepFields:
     columns, ruleset = analysis.columns(), analysis.ruleset()
     headers = {header: header for header in columns}
     if ruleset and analysis.step == LOG:
@@ -49,7 +49,7 @@ def settings_of(analysis: Analysis) -> Settings:
         ]
         items = [*plan_of(ruleset).items]
         limits = {one.key: one for one in _cells(ruleset, items)}
-        return Settings(main, [], limits | _coefficients(ruleset, items))
+        return StepFields(main, [], limits | _coefficients(ruleset, items))
     by = FormField(
         "by", Message("web.life-by"), "choice", choices=headers, blank=Message("web.life-one-group")
     )
@@ -87,7 +87,7 @@ def settings_of(analysis: Analysis) -> Settings:
         b_lives = FormField(
             "b_lives", Message("web.life-b-lives"), "numbers", "%", blank=_default("1 5 10 50")
         )
-        return Settings([by, method, *more, b_lives])
+        return StepFields([by, method, *more, b_lives])
     return _of_calibration(analysis, ruleset, [by, *more])
 
 
@@ -95,12 +95,12 @@ def _default(value: str) -> str:
     return Message("web.default-is", value=value)
 
 
-def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[FormField]) -> Settings:
+def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[FormField]) -> StepFields:
     offers = (offer for offer in analysis.workspace.offers() if "life" in offer.roles)
     models = {offer.ref: Joined((offer.ref, offer.title), "places") for offer in offers}
     main = [FormField("ruleset", Message("web.life-model"), "choice", choices=models)]
     if not ruleset:
-        return Settings(main)
+        return StepFields(main)
     model = LifeModel(ruleset)
     own = {item.key for item in (model.margin, model.stated_margin, model.stated_probability) if item}
     used = [key for key in model.plan.closure([model.life.key]) if key not in own]
@@ -124,7 +124,7 @@ def _of_calibration(analysis: Analysis, ruleset: Ruleset | None, shared: list[Fo
         "method", Message("view.method"), "choice", choices=methods, blank=Message("web.life-by-data")
     )
     inputs.pop(model.life.key, None)
-    return Settings(main, [method, *shared], inputs | coefficients)
+    return StepFields(main, [method, *shared], inputs | coefficients)
 
 
 def _coefficients(ruleset: Ruleset, used: list[str]) -> dict[str, FormField]:

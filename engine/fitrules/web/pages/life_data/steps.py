@@ -17,7 +17,7 @@ from fitrules.present.document import Block, Chart, Headline
 from fitrules.web.drafts import WorkingCopy, store_draft
 from fitrules.web.pages.life_data.analyses import CALIBRATE, LOG, SHARED, WEIBULL, Analysis
 from fitrules.web.pages.life_data.overlay import use_in_design, write_overlay_dialog
-from fitrules.web.pages.life_data.settings import Settings, settings_of
+from fitrules.web.pages.life_data.settings import StepFields, settings_of
 from fitrules.web.pages.rulesets.opened import address_of
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, rendered, show_command
 from fitrules.web.widgets.following import Following
@@ -58,7 +58,7 @@ async def map_table(tab: Tab, content: dict[str, Any], step: str) -> bool:
     return chosen is not None
 
 
-class Steps:
+class LifeDataPage:
     def __init__(self, tab: Tab, draft: WorkingCopy) -> None:
         self.tab, self.draft = tab, draft
         self.shown: _Shown | None = None
@@ -104,11 +104,11 @@ class Steps:
                     ui.label(tab.say(_TITLES[step]))
         with self.body.clear():
             with ui.element().classes("life-settings"):
-                self._build_settings(settings or Settings([]))
+                self._build_settings(settings or StepFields([]))
             self.outcome: Following[_Shown | None] = Following(tab, self._show_outcome).classes("life-result")
         self._recompute()
 
-    def _build_settings(self, settings: Settings) -> None:
+    def _build_settings(self, settings: StepFields) -> None:
         tab, given = self.tab, self.analysis.settings
         self.settings, values = settings, given.get("set", {})
         Form(tab, settings.main, given, self._set)

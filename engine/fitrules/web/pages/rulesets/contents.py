@@ -17,7 +17,7 @@ _SCROLL = "setTimeout(() => document.querySelector('.outline .current')?.scrollI
 _EMIT_ITEM = "(event) => { const on = event.target.closest('[data-item]'); if (on) emit(on.dataset.item); }"
 
 
-class Contents(ui.element):
+class Outline(ui.element):
     """`on_pick` takes what `fitrules show` takes: a clause, a section or a path."""
 
     def __init__(self, tab: Tab, catalogue: Catalogue, on_pick: Callable[[str], Any], by_kind: bool) -> None:

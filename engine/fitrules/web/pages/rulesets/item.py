@@ -22,7 +22,7 @@ from fitrules.web.widgets.form import Form
 from fitrules.web.widgets.frame import Tab
 from fitrules.web.widgets.grid import Grid
 
-Place = tuple[str, str]
+_FieldAt = tuple[str, str]
 _ONE_WRITER = threading.Lock()
 _FORMULA_LABELS = {
     "when": "web.rules-when",
@@ -72,7 +72,7 @@ class ItemEditor:
         self.amendments = {
             (one["path"], one["field"]): Amendment(**one) for one in kept.get("amendments", ())
         }
-        self._fault_labels: dict[Place, ui.label] = {}
+        self._fault_labels: dict[_FieldAt, ui.label] = {}
         self._grid: Grid | None = None
         is_example = entry.section == "examples"
         with ui.element("section").classes("card amending"):

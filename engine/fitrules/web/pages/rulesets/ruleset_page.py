@@ -13,11 +13,11 @@ from fitrules.base.language import Joined, Message
 from fitrules.present import views
 from fitrules.web.pages.case.content import from_example
 from fitrules.web.pages.rulesets.comparison import DiffRequest, open_cases, usual_counterpart
-from fitrules.web.pages.rulesets.contents import Contents
+from fitrules.web.pages.rulesets.contents import Outline
 from fitrules.web.pages.rulesets.item import ItemEditor, can_edit
 from fitrules.web.pages.rulesets.opened import Unsaved, address_of, open_ruleset
 from fitrules.web.pages.rulesets.starting import start_draft
-from fitrules.web.pages.rulesets.status import Status
+from fitrules.web.pages.rulesets.status import DraftStatus
 from fitrules.web.widgets.documents import DocumentView, command_line, download_report, rendered, show_command
 from fitrules.web.widgets.editor import start_editing
 from fitrules.web.widgets.files import choose_file
@@ -36,7 +36,7 @@ class RulesetPage:
         self.tab, self.ref = tab, tab.query.get("ref", "")
         self.place = {name: tab.query.get(name, "") for name in ("section", "item", "old", "case")}
         self.root = ui.element().classes("ruleset-page")
-        self.status: Status | None = None
+        self.status: DraftStatus | None = None
 
     def _load(self) -> bool:
         workspace = self.tab.workspace
@@ -71,7 +71,7 @@ class RulesetPage:
                     self.body = ui.element().classes("ruleset-body")
                 if opened.is_editable:
                     with ui.element("aside").classes("side"):
-                        self.status = Status(self.tab, opened, self._go_to, self.reopen)
+                        self.status = DraftStatus(self.tab, opened, self._go_to, self.reopen)
                     self._compare()
         self._show_section(self.place["section"])
 
@@ -112,9 +112,7 @@ class RulesetPage:
                     ui.label(self.tab.say(title))
         with self.body.clear():
             if self.place["section"] == "contents":
-                self.contents = Contents(
-                    self.tab, self.opened.catalogue, self._go_to, self.opened.is_editable
-                )
+                self.contents = Outline(self.tab, self.opened.catalogue, self._go_to, self.opened.is_editable)
             self.pane = ui.element().classes("editor-body")
         build = {"contents": self._build_item, "validate": self._build_validation, "diff": self._build_diff}
         with self.pane:

@@ -26,7 +26,7 @@ _MOST_OUTPUTS = 3
 _MOST_CHANGES = 60
 
 
-class Status:
+class DraftStatus:
     def __init__(
         self, tab: Tab, opened: Opened, go_to: Callable[[str], Any], on_written: Callable[[], Awaitable[None]]
     ) -> None:
