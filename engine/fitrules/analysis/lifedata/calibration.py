@@ -20,7 +20,6 @@ from fitrules.analysis.lifedata.regression import Regression, regress
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
 from fitrules.analysis.lifedata.sample import Floats, Sample
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.files import FilePath
@@ -47,10 +46,10 @@ def _fitted(model: LifeModel, fit: Sequence[str], settings: Mapping[str, Any]) -
     fitted = [model.find_coefficient(word) for word in fit]
     addresses = [one.address for one in fitted]
     if not fitted or len({*addresses}) < len(fitted):
-        raise refusal("bad-option.fit", "fit")
+        raise InputError(Notice("bad-option.fit", where="fit"))
     for item in (model.margin, model.stated_margin, model.stated_probability):
         if item and item.key in [*addresses, *settings]:
-            raise refusal("bad-option.margin-fitted", item.key)
+            raise InputError(Notice("bad-option.margin-fitted", where=item.key))
     return fitted
 
 
@@ -61,18 +60,18 @@ def _method(method: str | None, found: Observations) -> str:
     chosen = one_of("method", method or ("weibull" if len(inexact) else "least_squares"), list(METHODS))
     if len(inexact) and chosen == "least_squares":
         key = "running-units.between" if found.sample.between[inexact[0]] else "running-units"
-        raise refusal(key, "", found.rows.origin.locate(int(inexact[0])))
+        raise InputError(Notice(key, source=found.rows.origin.locate(int(inexact[0]))))
     return chosen
 
 
 def _condition_columns(model: LifeModel, found: Observations) -> list[str]:
     rows = found.rows
     if EXCLUDED.name in rows.columns and (booleans(rows, EXCLUDED.name, true=("x",)) == 1).any():
-        raise refusal("bad-option.no-ranks", "", rows.origin.locate(None, EXCLUDED.name))
+        raise InputError(Notice("bad-option.no-ranks", source=rows.origin.locate(None, EXCLUDED.name)))
     names = [name for name in rows.columns if name not in {field.name for field in result_fields()}]
     for name in names:
         if name in model.common:
-            raise refusal("common-input", "", rows.origin.locate(None, name), name=name)
+            raise InputError(Notice("common-input", source=rows.origin.locate(None, name), name=name))
     return [name for name in names if name in model.conditions]
 
 
@@ -157,7 +156,7 @@ def _by_address(model: LifeModel, settings: Mapping[str, Any]) -> dict[str, Any]
     for text, value in settings.items():
         target = parse_address(model.plan, text)
         if isinstance(target, Address) and target.rows:
-            raise refusal("address.one-test", text)
+            raise InputError(Notice("address.one-test", where=text))
         if (field := field_at(model.plan, text)).type == NUMBER:
             try:
                 value = float(field.convert(value, {}))

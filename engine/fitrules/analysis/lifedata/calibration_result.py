@@ -8,9 +8,9 @@ import pandas as pd
 from fitrules.analysis.lifedata.findings import OWN_NAME, CalibrationFigures
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.overlay import write_overlays
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import plan_of
 from fitrules.base.drawing import figure_of
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.text import suggestion
 from fitrules.core.results.basis import WithCaveats, caveats_of
@@ -63,7 +63,7 @@ class Calibration(CalibrationFigures, WithCaveats):
         """The tree behind the fitted life, without margin, at the first test of a group (or of the first)."""
         groups = {one.name: one for one in self.groups}
         if group is not None and group not in groups:
-            raise refusal("bad-option.no-group", name=group, hint=suggestion(group, groups))
+            raise InputError(Notice("bad-option.no-group", name=group, hint=suggestion(group, groups)))
         chosen, model = self.groups[0] if group is None else groups[group], LifeModel(self.ruleset)
         case, address = model.one_test(chosen.residuals().iloc[0].dropna().to_dict())
         fitted = {name: estimate.value for name, estimate in chosen.estimates.items()}

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from fitrules.analysis.lifedata.sample import Flags, Floats
-from fitrules.analysis.refusal import refusal
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 
 # A reading exactly on the limit meets it, whichever way the product rounds.
 _ROUNDING = 1e-12
@@ -57,11 +56,13 @@ def baseline_window(cycles: Floats, procedure: Procedure) -> slice:
     first, end = np.searchsorted(cycles, [procedure.settling_cycles, procedure.baseline_end], side="right")
     end = max(end, first + procedure.baseline_samples)
     if end > len(cycles):
-        raise refusal(
-            "no-baseline.short",
-            needed=procedure.baseline_samples,
-            cycle=procedure.settling_cycles,
-            count=len(cycles) - first,
+        raise InputError(
+            Notice(
+                "no-baseline.short",
+                needed=procedure.baseline_samples,
+                cycle=procedure.settling_cycles,
+                count=len(cycles) - first,
+            )
         )
     return slice(int(first), int(end))
 
@@ -108,7 +109,7 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
     window = baseline_window(cycles, procedure)
     baseline = float(np.median(readings[window]))
     if baseline <= 0:
-        raise refusal("no-baseline.zero")
+        raise InputError(Notice("no-baseline.zero"))
     logged, run = cycles, procedure.confirming_samples
     cycles, rise = cycles[window.start :], (readings[window.start :] / baseline - 1) * 100
     early = rise[: window.stop - window.start]
@@ -132,7 +133,7 @@ def judge(cycles: Floats, readings: Floats, limit: float, procedure: Procedure) 
         failure, back = _excursion(rise, limit, run, noise)
     over = rise >= limit - 100 * _ROUNDING
     if failure == 0:
-        raise refusal("no-baseline.unsettled", cycle=cycles[0], rise=rise[0])
+        raise InputError(Notice("no-baseline.unsettled", cycle=cycles[0], rise=rise[0]))
     sound = failure - 1 if failure else int(np.flatnonzero(~over)[-1])
 
     if _starts_late(logged, window, cycles[failure or -1], procedure):

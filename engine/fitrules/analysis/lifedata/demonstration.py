@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from scipy.special import betainc, betaincinv
 
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.serial import Record
 
 MOST_SAMPLES = 10**9
@@ -39,7 +39,7 @@ def samples_needed(lives: float, shape: float, probability: float, confidence: f
     counts = range(failures + 1, MOST_SAMPLES)
     enough = bisect_left(counts, confidence - 1e-12, key=lambda n: betainc(failures + 1, n - failures, share))
     if enough == len(counts):
-        raise refusal("bad-option.test-too-short", limit=MOST_SAMPLES)
+        raise InputError(Notice("bad-option.test-too-short", limit=MOST_SAMPLES))
     return counts[enough]
 
 

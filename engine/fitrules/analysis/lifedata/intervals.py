@@ -10,7 +10,7 @@ from scipy.optimize import brentq, linprog, minimize_scalar
 from scipy.special import stdtrit
 
 from fitrules.analysis.lifedata.sample import Floats, Sample
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 
 LOG_SHAPES = (float(np.log(0.01)), float(np.log(1e4)))
 _FARTHEST = 600.0
@@ -59,18 +59,18 @@ def require_scatter(sample: Sample, residuals: Floats, jacobian: Floats) -> None
     limits = np.concatenate([residuals[sample.failed], -lower[np.isfinite(lower)]]) + 1e-9
     sides = np.vstack([jacobian[sample.failed], -jacobian[np.isfinite(lower)]])
     if linprog(np.zeros(jacobian.shape[1]), sides, limits, bounds=(None, None)).success:
-        raise refusal("no-finite-estimate.coarse-readouts")
+        raise InputError(Notice("no-finite-estimate.coarse-readouts"))
 
 
 class IntervalFit:
     def __init__(self, sample: Sample) -> None:
         if not sample.failures:
-            raise refusal("no-finite-estimate.no-failure")
+            raise InputError(Notice("no-finite-estimate.no-failure"))
         self._sample, self._logs = sample, np.log(sample.life)
         require_scatter(sample, self._logs, np.ones((len(self._logs), 1)))
         log_shape, self._least = lowest(lambda at: self._best_scale(at)[1], *LOG_SHAPES)
         if log_shape < LOG_SHAPES[0] + 0.1:
-            raise refusal("no-finite-estimate.no-ageing")
+            raise InputError(Notice("no-finite-estimate.no-ageing"))
         self.shape, self.log_scale = float(np.exp(log_shape)), self._best_scale(log_shape)[0]
         self.has_bounds = sample.failures > 1
 

@@ -25,7 +25,6 @@ from fitrules.analysis.lifedata.tallies import (
     cumulative,
     one_state_a_row,
 )
-from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.text import fold, plain_number
@@ -153,7 +152,9 @@ def _intervals(rows: ReadRows, failed: Flags | None, faults: Faults) -> tuple[Fl
     """A blank start is a failure before the first readout, and a blank end a unit that outlasted the last."""
     start, end = np.nan_to_num(rows.columns[LAST_GOOD], posinf=np.inf), rows.columns["life"]
     if len({rows.units[key] for key in ("life", LAST_GOOD) if key in rows.units}) > 1:
-        raise refusal("bad-unit.of-interval", LAST_GOOD, rows.origin.locate(None, LAST_GOOD))
+        raise InputError(
+            Notice("bad-unit.of-interval", where=LAST_GOOD, source=rows.origin.locate(None, LAST_GOOD))
+        )
     is_open = ~np.isfinite(end) & (start > 0) & (True if failed is None else ~failed)
     failed, life = ~is_open if failed is None else failed, np.where(is_open, start, end)
     require(faults, LAST_GOOD, start, (start >= 0) & ~(start > life), "life.rule-last-good")
@@ -163,7 +164,7 @@ def _intervals(rows: ReadRows, failed: Flags | None, faults: Faults) -> tuple[Fl
 def sample_of(rows: ReadRows, running: Sequence[str]) -> tuple[Sample, list[Notice], list[str]]:
     """The sample, any doubts about it, and what it takes for granted."""
     if not rows.count:
-        raise refusal("empty-table.lives", "", rows.origin.locate())
+        raise InputError(Notice("empty-table.lives", source=rows.origin.locate()))
     faults = Faults(rows.origin)
     assumed: list[str] = []
     life, count, last_good = rows.columns["life"], rows.columns.get("count", np.ones(rows.count)), None

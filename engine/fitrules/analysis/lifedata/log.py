@@ -14,8 +14,7 @@ import pandas as pd
 from fitrules.analysis.lifedata.life_table import EXCLUDED, require, result_fields
 from fitrules.analysis.lifedata.preview import preview, with_columns
 from fitrules.analysis.lifedata.sample import Floats, Indices
-from fitrules.analysis.refusal import refusal
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.text import plain_number
 from fitrules.io.cells import CellFault, Faults, some, texts
@@ -130,21 +129,24 @@ def _unnamed_devices(rows: ReadRows, signals: Sequence[str]) -> list[str]:
     if missing := [
         f"{signal}@{name}" for name in names for signal in signals if f"{signal}@{name}" not in rows.columns
     ]:
-        raise refusal("missing-column.of-device", "", rows.origin.locate(), input=missing[0], header="HEADER")
+        raise InputError(
+            Notice("missing-column.of-device", source=rows.origin.locate(), input=missing[0], header="HEADER")
+        )
     for shared in rows.columns.keys() & signals if names else ():
-        raise refusal(
-            "missing-column.whose",
-            "",
-            rows.origin.locate(None, shared),
-            input=f"{shared}@NAME",
-            header="HEADER",
+        raise InputError(
+            Notice(
+                "missing-column.whose",
+                source=rows.origin.locate(None, shared),
+                input=f"{shared}@NAME",
+                header="HEADER",
+            )
         )
     return names or [Path(rows.origin.file).stem or "1"]
 
 
 def _devices(rows: ReadRows, signals: Sequence[str]) -> dict[str, Indices]:
     if not rows.count:
-        raise refusal("empty-table.log", "", rows.origin.locate())
+        raise InputError(Notice("empty-table.log", source=rows.origin.locate()))
     faults, cycle = Faults(rows.origin), rows.columns[_CYCLE.name]
     named = _DEVICE.name in rows.columns
     unnamed = [] if named else _unnamed_devices(rows, signals)
@@ -192,7 +194,7 @@ def read_log(source: Any, signals: Sequence[WantedColumn], carry: Sequence[str],
     fields = [*LOG_FIELDS, *signals]
     for name in carry:
         if HeaderNames([*fields, *result_fields()]).read(name):
-            raise refusal("bad-option.carried", "carry", name=name)
+            raise InputError(Notice("bad-option.carried", where="carry", name=name))
         fields.append(WantedColumn(name, unit=ANY_UNIT, required=True))
     rows, fields, options = _read(source, fields, signals, options)
     devices = _devices(rows, [signal.name for signal in signals])

@@ -5,7 +5,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from fitrules.analysis.lifedata.sample import Floats
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.unit_names import ICE_POINT
 
 _ABSOLUTE_ZERO = -ICE_POINT
@@ -15,9 +15,11 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
-        raise refusal("bad-measurement.not-numbers", name) from None
+        raise InputError(Notice("bad-measurement.not-numbers", where=name)) from None
     if not np.isfinite(array).all():
-        raise refusal("bad-measurement.not-finite", name, position=np.argmin(np.isfinite(array)) + 1)
+        raise InputError(
+            Notice("bad-measurement.not-finite", where=name, position=np.argmin(np.isfinite(array)) + 1)
+        )
     return array
 
 
@@ -38,17 +40,17 @@ def temperature_from_vce(
         _numbers("calibration_vce", calibration_vce),
     )
     if temps.ndim != 1 or temps.shape != volts.shape:
-        raise refusal("bad-measurement.pairs", "calibration_vce")
+        raise InputError(Notice("bad-measurement.pairs", where="calibration_vce"))
     levels, level = np.unique(temps, return_inverse=True)
     if len(levels) < 2:
-        raise refusal("bad-measurement.one-temperature", "calibration_temp")
+        raise InputError(Notice("bad-measurement.one-temperature", where="calibration_temp"))
     steps = np.diff(np.bincount(level, volts) / np.bincount(level))
     if not ((steps < 0).all() or (steps > 0).all()):
-        raise refusal("bad-measurement.not-monotonic", "calibration_vce")
+        raise InputError(Notice("bad-measurement.not-monotonic", where="calibration_vce"))
     offset, slope = Polynomial.fit(temps, volts, 1).convert().coef
     temperature = np.asarray((_numbers("vce", vce) - offset) / slope)
     if (temperature <= _ABSOLUTE_ZERO).any():
-        raise refusal("bad-measurement.too-cold", "vce")
+        raise InputError(Notice("bad-measurement.too-cold", where="vce"))
     return temperature[()]
 
 
@@ -68,13 +70,13 @@ def switch_off_temperature(
     """
     times, temps = _numbers("time", time), _numbers("temperature", temperature)
     if times.ndim != 1 or temps.ndim not in (1, 2) or temps.shape[-1] != len(times):
-        raise refusal("bad-measurement.one-each", "temperature")
+        raise InputError(Notice("bad-measurement.one-each", where="temperature"))
     used = np.full(len(times), True) if window is None else (times >= window[0]) & (times <= window[1])
     if (times[used] < 0).any():
-        raise refusal("bad-measurement.before-switch-off", "time")
+        raise InputError(Notice("bad-measurement.before-switch-off", where="time"))
     if len(np.unique(times[used])) < 2:
-        raise refusal("bad-measurement.one-time", "time" if window is None else "window")
+        raise InputError(Notice("bad-measurement.one-time", where="time" if window is None else "window"))
     start, slope = np.polynomial.polynomial.polyfit(np.sqrt(times[used]), temps[..., used].T, 1)
     if np.any(slope >= 0):
-        raise refusal("bad-measurement.not-cooling", "temperature")
+        raise InputError(Notice("bad-measurement.not-cooling", where="temperature"))
     return np.asarray(start)[()]

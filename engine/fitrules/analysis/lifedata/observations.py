@@ -9,7 +9,6 @@ import pandas as pd
 
 from fitrules.analysis.lifedata.life_table import CRITERION, LAST_GOOD, read_lives, result_fields, sample_of
 from fitrules.analysis.lifedata.sample import Indices, Sample
-from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.text import suggestion
@@ -90,7 +89,9 @@ def _chosen(groups: list[Group], only: Sequence[str]) -> list[Group]:
     names = [group.name for group in groups]
     for name in only:
         if name.casefold() not in map(str.casefold, names):
-            raise refusal("bad-option.no-group", "only", name=name, hint=suggestion(name, names))
+            raise InputError(
+                Notice("bad-option.no-group", where="only", name=name, hint=suggestion(name, names))
+            )
     return [group for group in groups if not only or group.name.casefold() in map(str.casefold, only)]
 
 
@@ -107,7 +108,7 @@ def read_observations(
 ) -> Observations:
     """Lives in `unit`, with whichever of `more_fields` the table has."""
     if by is None and (only or competing):
-        raise refusal("bad-option.needs-groups")
+        raise InputError(Notice("bad-option.needs-groups"))
     running = [running] if isinstance(running, str) else [str(word) for word in running]
     fields = result_fields(unit, running)
     fields += [field for field in more_fields if field.name not in {own.name for own in fields}]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import fold
 
 B10 = 10.0
@@ -11,7 +11,7 @@ B10 = 10.0
 def percentage(name: str, value: float, least: float = 0.0) -> float:
     """An option in %, as a fraction."""
     if not least < value < 100:
-        raise refusal("bad-option.percentage", name, least=least, value=value)
+        raise InputError(Notice("bad-option.percentage", where=name, least=least, value=value))
     return value / 100
 
 
@@ -19,4 +19,4 @@ def one_of(name: str, value: str, options: Sequence[str]) -> str:
     for option in options:
         if fold(option) == fold(value):
             return option
-    raise refusal("bad-option.life-choice", name, value=value, options=options)
+    raise InputError(Notice("bad-option.life-choice", where=name, value=value, options=options))

@@ -15,11 +15,10 @@ from fitrules.analysis.lifedata.findings import (
 )
 from fitrules.analysis.lifedata.life_model import LifeModel
 from fitrules.analysis.lifedata.roles import Coefficient, coefficient, is_coefficient
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset
 from fitrules.authoring.maintenance.drafts import write_overlay
 from fitrules.authoring.validation import validate
-from fitrules.base.errors import RulesetError
+from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.base.figures import figure
 from fitrules.base.files import reading
 from fitrules.base.jsonfile import FORMAT_VERSION
@@ -48,9 +47,9 @@ class _Draft:
         self.confidence = (100 + result.confidence) / 2 if lower_bound else None
         """With which the life holds, one-sided."""
         if not self.factor > 0:
-            raise refusal("no-margin.no-bound")
+            raise InputError(Notice("no-margin.no-bound"))
         if wanted and not self.model.margin and group._multiplier is None:
-            raise refusal("no-margin", ruleset=str(result.ruleset), share=self.probability)
+            raise InputError(Notice("no-margin", ruleset=str(result.ruleset), share=self.probability))
 
     def _put(self, path: str, fields: Content, reason: str) -> Content:
         """Add an item, or change the one that is there."""
@@ -215,13 +214,13 @@ def write_overlays(
         *(entry.ref for entry in Registry(()).entries() if entry.path.is_relative_to(RULESETS)),
     }
     if not REFERENCE.fullmatch(f"{id}@{version}") or f"{id}@{version}" in taken:
-        raise refusal("bad-option.overlay-name", name=f"{id}@{version}")
+        raise InputError(Notice("bad-option.overlay-name", name=f"{id}@{version}"))
     slugs = _slugs(result.groups) if len(result.groups) > 1 else [""]
     drafts = [_Draft(result, group, lower_bound) for group in result.groups]
     changes = [draft.changes() for draft in drafts]
     with reading(folder):
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise refusal("exists.overlay-folder", "", str(folder))
+            raise InputError(Notice("exists.overlay-folder", source=str(folder)))
     for slug, draft, own in zip(slugs, drafts, changes, strict=True):
         manifest = draft.manifest(f"{id}-{slug}" if slug else id, version)
         write_overlay(folder / slug, result.ruleset, manifest=manifest, changes=own)

@@ -13,7 +13,6 @@ from fitrules.analysis.lifedata.demonstration import MOST_SAMPLES, Demonstration
 from fitrules.analysis.lifedata.life_model import LifeModel, Trials
 from fitrules.analysis.lifedata.options import B10, percentage
 from fitrules.analysis.lifedata.outcome import LifeDataResult
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
@@ -95,10 +94,12 @@ def _hours(model: LifeModel, at_test: Result, life: float, cycle_time: float | N
     if cycle_time is None:
         return float(to_hours(life)) if to_hours else None
     if to_hours:
-        raise refusal("bad-option.life-is-time", "cycle_time", unit=model.life.unit)
+        raise InputError(Notice("bad-option.life-is-time", where="cycle_time", unit=model.life.unit))
     on_time = item_with_role(model.plan, "cycle_on_time")
     if on_time and cycle_time <= (heating := _number(at_test, on_time.key)):
-        raise refusal("bad-option.no-cooling", "cycle_time", time=cycle_time, heating=heating)
+        raise InputError(
+            Notice("bad-option.no-cooling", where="cycle_time", time=cycle_time, heating=heating)
+        )
     return life * cycle_time / _SECONDS_PER_HOUR
 
 
@@ -142,7 +143,7 @@ def _demonstration(
         shape = None
     elif shape is None:
         if model.shape is None:
-            raise refusal("no-shape.to-plan", "shape", ruleset=str(model.rules))
+            raise InputError(Notice("no-shape.to-plan", where="shape", ruleset=str(model.rules)))
         shape = _number(at_test, model.shape.key)
         assumed.append(Message("life.shape-of-ruleset", shape=shape))
     terms = (
@@ -167,13 +168,13 @@ def _demonstration(
 def _check(numbers: Mapping[str, float | None], samples: int | None, failures: int) -> None:
     for name, value in numbers.items():
         if value is not None and not 0 < value < math.inf:
-            raise refusal("bad-option.plan-number", name, value=value)
+            raise InputError(Notice("bad-option.plan-number", where=name, value=value))
     if not isinstance(failures, Integral) or not 0 <= failures < MOST_SAMPLES:
-        raise refusal("bad-value.procedure-number", "failures", least=0)
+        raise InputError(Notice("bad-value.procedure-number", where="failures", least=0))
     if samples is not None and (not isinstance(samples, Integral) or not failures < samples < MOST_SAMPLES):
-        raise refusal("bad-value.procedure-number", "samples", least=failures + 1)
+        raise InputError(Notice("bad-value.procedure-number", where="samples", least=failures + 1))
     if sum(value is not None for value in (samples, numbers["test_life"], numbers["test_hours"])) > 1:
-        raise refusal("bad-option.samples-or-length")
+        raise InputError(Notice("bad-option.samples-or-length"))
 
 
 def plan_test(
@@ -226,7 +227,7 @@ def plan_test(
     equal_life = on_test if demonstrate is None else demonstrate / acceleration
     hours = _hours(model, results["test"], equal_life, cycle_time)
     if test_hours and not hours:
-        raise refusal("no-duration", "test_hours")
+        raise InputError(Notice("no-duration", where="test_hours"))
     lives = test_hours / hours if test_hours and hours else test_life and test_life / equal_life
     wish = _Wish(samples, lives, failures, failure_probability, confidence, shape)
     asked = wish != _Wish(None, None, 0, None, None, None)

@@ -6,7 +6,6 @@ from typing import Any
 
 from fitrules.analysis.lifedata.degradation import Procedure
 from fitrules.analysis.lifedata.roles import coefficient, role
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.io.fields import WantedColumn
@@ -47,12 +46,12 @@ def read_procedure(
             field = WantedColumn(row["key"], unit=ANY_UNIT, aliases=aliases, labels=labels, required=True)
             criteria.append(Criterion(field, result.value(limit.key)))
             if criteria[-1].limit <= 0:
-                raise refusal("bad-value.criterion-limit", field.name)
+                raise InputError(Notice("bad-value.criterion-limit", where=field.name))
 
     def whole(name: str, least: int) -> int:
         key = role(rules, name, _KIND).key
         if (value := result.value(key)) < least or value % 1:
-            raise refusal("bad-value.procedure-number", key, least=least)
+            raise InputError(Notice("bad-value.procedure-number", where=key, least=least))
         return int(value)
 
     window = whole("settling_cycles", 0), whole("baseline_end", 0), whole("baseline_samples", 1)

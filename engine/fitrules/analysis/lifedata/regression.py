@@ -18,7 +18,6 @@ from fitrules.analysis.lifedata.scatter import (
 )
 from fitrules.analysis.lifedata.search import Coordinates, Predict, SearchPoint, minimise
 from fitrules.analysis.lifedata.spread import LogNormalSpread, WeibullSpread
-from fitrules.analysis.refusal import refusal
 from fitrules.base.errors import InputError, Notice
 
 # Singular values of the Jacobian with unit columns: below the first, parameters trade off exactly; below the
@@ -64,9 +63,9 @@ def _entangled(jacobian: Floats, limit: float, share: float) -> list[int]:
 def _require_separable(jacobian: Floats, names: Sequence[str]) -> None:
     idle = [name for name, effect in zip(names, np.abs(jacobian).max(axis=0), strict=True) if effect < 1e-8]
     if idle:
-        raise refusal("not-identifiable.idle", names=idle)
+        raise InputError(Notice("not-identifiable.idle", names=idle))
     if tangled := _entangled(jacobian, _DEPENDENT, 1e-4):
-        raise refusal("not-identifiable.exactly", names=[names[index] for index in tangled])
+        raise InputError(Notice("not-identifiable.exactly", names=[names[index] for index in tangled]))
 
 
 def _profile_bound(
@@ -138,7 +137,7 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
     for stage, free in stages:
         point, settled = minimise(coordinates.residuals, stage, position, free)
         if point is None:
-            raise refusal("bad-start")
+            raise InputError(Notice("bad-start"))
         position = point.position
     assert point is not None
     values = [f"{name} = {v:.4g}" for name, v in zip(names, coordinates.values(position), strict=True)]
@@ -152,7 +151,7 @@ def _search(coordinates: Coordinates, scatter: Scatter, sample: Sample, names: S
         _require_separable(coordinates.residuals(np.zeros(len(names)))[1][sample.failed], names)
         raise InputError(astray) from None
     if isinstance(scatter, WeibullScatter) and point.cost.width < 1e3 * EXACT:
-        raise refusal("no-finite-estimate.exact-model")
+        raise InputError(Notice("no-finite-estimate.exact-model"))
     if not settled and point.cost.width > 1e3 * EXACT:
         raise InputError(astray)
     return point
@@ -163,7 +162,9 @@ def regress(
 ) -> Regression:
     """Fit by "least_squares" on log life or by "weibull" likelihood. `confidence` is a fraction."""
     if sample.failures <= len(names):
-        raise refusal("too-few-failures", names=names, needed=len(names) + 1, count=sample.failures)
+        raise InputError(
+            Notice("too-few-failures", names=names, needed=len(names) + 1, count=sample.failures)
+        )
     weibull, tail = method == "weibull", (1 - confidence) / 2
     scatter: Scatter = weibull_scatter(sample) if weibull else LogNormalScatter(sample)
     coordinates = Coordinates(predict, start, sample.life)
@@ -173,7 +174,7 @@ def regress(
     undetermined = [e.lower is None or e.upper is None or e.lower < 0 < e.upper for e in estimates]
     tangled = _entangled(best.jacobian[sample.failed], _NEARLY_DEPENDENT, 0.05)
     if any(undetermined[index] for index in _entangled(best.jacobian[sample.failed], _NEARLY_DEPENDENT, 0.5)):
-        raise refusal("not-identifiable.nearly", names=[names[index] for index in tangled])
+        raise InputError(Notice("not-identifiable.nearly", names=[names[index] for index in tangled]))
 
     basis, ones = np.linalg.qr(best.jacobian)[0], np.ones(len(sample.life))
     return Regression(

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, plan_of
-from fitrules.base.errors import Notice, RulesetError
+from fitrules.base.errors import InputError, Notice, RulesetError
 from fitrules.core.cases.address import Address, CellAddress, parse_address
 from fitrules.core.cases.settings import field_at
 from fitrules.core.rules.fields import Field
@@ -39,7 +38,7 @@ def is_coefficient(target: Address | CellAddress) -> bool:
 def coefficient(plan: Plan, address: str) -> Coefficient:
     target = parse_address(plan, address)
     if not is_coefficient(target):
-        raise refusal("address.not-a-coefficient", address)
+        raise InputError(Notice("address.not-a-coefficient", where=address))
     field = field_at(plan, address)
     if not isinstance(target, CellAddress):
         return Coefficient(target.item.key, field, target.item.spec["value"], target.item.path, "value")

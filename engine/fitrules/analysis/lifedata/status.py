@@ -9,8 +9,7 @@ from functools import partial
 import numpy as np
 
 from fitrules.analysis.lifedata.sample import Flags, Sample
-from fitrules.analysis.refusal import refusal
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.language import Message
 from fitrules.base.text import fold
 from fitrules.io.cells import CellFault, Faults, quoted, some, texts
@@ -223,13 +222,15 @@ def failed_in(rows: ReadRows, running: Sequence[str], faults: Faults) -> tuple[F
     keys = [key for key in (FAILED, RUNNING) if key in rows.columns]
     held = {fold(cell or "") for key in keys for cell in texts(rows, key)}
     if absent := [word for word in running if fold(word) not in held]:
-        raise refusal(
-            "bad-option.running-word",
-            "running",
-            rows.origin.locate(),
-            word=absent[0],
-            input=FAILED,
-            header="HEADER",
+        raise InputError(
+            Notice(
+                "bad-option.running-word",
+                where="running",
+                source=rows.origin.locate(),
+                word=absent[0],
+                input=FAILED,
+                header="HEADER",
+            )
         )
     if not keys:
         return None, []

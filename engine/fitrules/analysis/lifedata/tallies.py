@@ -7,8 +7,7 @@ import numpy as np
 
 from fitrules.analysis.lifedata.sample import Floats, Sample
 from fitrules.analysis.lifedata.status import FAILED, RUNNING
-from fitrules.analysis.refusal import refusal
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 from fitrules.io.cells import row_numbers, values_of
 from fitrules.io.fields import Evidence, UnreadColumn, WantedColumn
 from fitrules.io.reader import ReadRows
@@ -52,7 +51,9 @@ def _leaving(rows: ReadRows, failures: Floats, running: Floats) -> Floats:
     ):
         return running
     if gone.any():
-        raise refusal("ambiguous-column.running-count", "", rows.origin.locate(None, RUNNING_COUNT))
+        raise InputError(
+            Notice("ambiguous-column.running-count", source=rows.origin.locate(None, RUNNING_COUNT))
+        )
     return np.append(np.zeros(len(gone)), running[-1])
 
 
@@ -62,7 +63,7 @@ def one_state_a_row(rows: ReadRows) -> ReadRows:
         return rows
     if "count" not in rows.columns or rows.columns.keys() & {FAILED, RUNNING}:
         place = rows.origin.locate(None, RUNNING_COUNT)
-        raise refusal("missing-column.failure-count", "", place, input="count", header="HEADER")
+        raise InputError(Notice("missing-column.failure-count", source=place, input="count", header="HEADER"))
     failures, running = (np.nan_to_num(rows.columns[key]) for key in ("count", RUNNING_COUNT))
     counts = np.column_stack([failures, _leaving(rows, failures, running)])
     source, state = np.nonzero(counts)

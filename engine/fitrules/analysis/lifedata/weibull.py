@@ -18,7 +18,6 @@ from fitrules.analysis.lifedata.sample import Flags, exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit, rank
 from fitrules.analysis.lifedata.weibull_result import Fit, Weibull, WeibullGroup, life_at
-from fitrules.analysis.refusal import refusal
 from fitrules.api.ruleset import Ruleset, SearchPath, as_ruleset
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
@@ -37,7 +36,7 @@ def _fit_group(
     fit: Fit
     if sample.between.any():
         if method != "mle":
-            raise refusal("bad-option.ranks-of-intervals", "method")
+            raise InputError(Notice("bad-option.ranks-of-intervals", where="method"))
         fit, bounds_method = IntervalFit(sample), Message("life.bounds-ratio")
     elif method == "mle":
         fit, bounds_method = LikelihoodFit(sample), Message("life.bounds-conditional")
@@ -84,11 +83,19 @@ def _excluded(found: Observations, lives: Sequence[float]) -> Flags:
     )
     excluded = marked == 1
     for row in np.flatnonzero(excluded & ~sample.failed)[:1]:
-        raise refusal("bad-cell.running-excluded", EXCLUDED.name, rows.origin.locate(int(row), EXCLUDED.name))
+        raise InputError(
+            Notice(
+                "bad-cell.running-excluded",
+                where=EXCLUDED.name,
+                source=rows.origin.locate(int(row), EXCLUDED.name),
+            )
+        )
     for life in lives:
         matches = np.isclose(sample.life, life, rtol=1e-9, atol=0) & sample.failed
         if not matches.any():
-            raise refusal("bad-option.no-such-failure", "exclude", rows.origin.locate(), life=life)
+            raise InputError(
+                Notice("bad-option.no-such-failure", where="exclude", source=rows.origin.locate(), life=life)
+            )
         excluded |= matches
     return np.asarray(excluded)
 
@@ -141,7 +148,7 @@ def weibull(
     )
     excluded = _excluded(found, exclude)
     if method == "mle" and excluded.any():
-        raise refusal("bad-option.no-line", "exclude", found.rows.origin.locate())
+        raise InputError(Notice("bad-option.no-line", where="exclude", source=found.rows.origin.locate()))
 
     groups, faults, warnings = [], [], list(found.warnings)
     for group in found.groups:

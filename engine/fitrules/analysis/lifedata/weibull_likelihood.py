@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import gammaincc
 
 from fitrules.analysis.lifedata.sample import Floats, Sample
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 
 # Lives that agree more closely than this differ by rounding alone.
 _SAME_LIFE = 1e-12
@@ -27,9 +27,9 @@ def log_hazard(probability: Floats | float) -> Floats:
 
 def require_finite_estimate(sample: Sample) -> None:
     if not sample.failures:
-        raise refusal("no-finite-estimate.no-failure")
+        raise InputError(Notice("no-finite-estimate.no-failure"))
     if np.log(sample.life.max() / sample.life[sample.failed].min()) < _SAME_LIFE:
-        raise refusal("no-finite-estimate.one-life", count=sample.failures, life=sample.life.max())
+        raise InputError(Notice("no-finite-estimate.one-life", count=sample.failures, life=sample.life.max()))
 
 
 def quantiles(grid: Floats, log_density: Floats, tail: float) -> tuple[float, float]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitrules.analysis.lifedata.sample import Flags, Floats, Indices, Sample
 from fitrules.analysis.lifedata.weibull_likelihood import log_hazard, require_finite_estimate
-from fitrules.analysis.refusal import refusal
+from fitrules.base.errors import InputError, Notice
 
 MOST_RANKED_FAILURES = 10_000
 _SIMULATED_TESTS = 20_000
@@ -64,11 +64,11 @@ class RankFit:
     def __init__(self, sample: Sample, ranking: Ranks, excluded: Flags, on: str) -> None:
         require_finite_estimate(sample)
         if sample.failures > MOST_RANKED_FAILURES:
-            raise refusal("too-many-failures", limit=MOST_RANKED_FAILURES)
+            raise InputError(Notice("too-many-failures", limit=MOST_RANKED_FAILURES))
         used = ~excluded[ranking.rows]
         log_lives, heights = np.log(sample.life[ranking.rows][used]), log_hazard(ranking.probability[used])
         if not used.any() or np.ptp(log_lives) < 1e-12:
-            raise refusal("no-finite-estimate.no-line")
+            raise InputError(Notice("no-finite-estimate.no-line"))
         self.shape, self.log_scale = map(float, _lines(log_lives, heights, on))
 
         tests = min(_SIMULATED_TESTS, _SIMULATED_LIVES // len(used))

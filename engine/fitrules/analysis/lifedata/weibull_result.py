@@ -13,8 +13,8 @@ from fitrules.analysis.lifedata.outcome import Counted, TableResult
 from fitrules.analysis.lifedata.sample import exp_bound
 from fitrules.analysis.lifedata.weibull_likelihood import LikelihoodFit, log_hazard
 from fitrules.analysis.lifedata.weibull_ranks import RankFit
-from fitrules.analysis.refusal import refusal
 from fitrules.base.drawing import figure_of
+from fitrules.base.errors import InputError, Notice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,6 +103,6 @@ def life_at(fit: Fit, height: float, confidence: float) -> Estimate:
     """The life at a `log_hazard`. `confidence` is a fraction."""
     value = exp_bound(fit.log_scale + height / fit.shape)
     if value is None:
-        raise refusal("no-finite-estimate.overflow", shape=fit.shape)
+        raise InputError(Notice("no-finite-estimate.overflow", shape=fit.shape))
     bounds = fit.log_life_bounds(height, (1 - confidence) / 2) if fit.has_bounds else (None, None)
     return Estimate(value, *map(exp_bound, bounds))

@@ -8,7 +8,6 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity
 from fitrules.analysis.studies.model import output_list
 from fitrules.analysis.studies.sides import ByName, Side, Steps, address_of, shown, side_of
@@ -89,7 +88,7 @@ def compare(
     """
     one, other = (side_of(subject_named(x, ruleset, None, set, search_path, reading)) for x in (a, b))
     if type(one) is not type(other):
-        raise refusal("usage.case-against-design")
+        raise InputError(Notice("usage.case-against-design"))
     names = _names(a, b)
     first, second = (_result(side, name) for side, name in zip((one, other), names, strict=True))
     wanted = output_list(outputs) or [name for name in one.outputs(first) if name in other.outputs(second)]
@@ -102,9 +101,9 @@ def compare(
             math.isnan(before[address] + after[address])
             or other.model.quantity(address).unit != quantity.unit
         ):
-            raise refusal("no-value.on-both-sides", address)
+            raise InputError(Notice("no-value.on-both-sides", where=address))
     if not wanted:
-        raise refusal("no-value.nothing-in-common")
+        raise InputError(Notice("no-value.nothing-in-common"))
     differences = _differences(one, other, wanted[0], before[wanted[0]], progress or (lambda _: None))
     change = after[wanted[0]] - before[wanted[0]]
     remainder = change - sum(difference.effect or 0 for difference in differences)

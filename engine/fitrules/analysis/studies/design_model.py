@@ -16,7 +16,6 @@ from fitrules.analysis.converter.life import knows
 from fitrules.analysis.converter.results import Chip
 from fitrules.analysis.converter.settings import schema_at, with_settings
 from fitrules.analysis.converter.workbook.fields import texts_of
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at, quantity_of
 from fitrules.analysis.studies.model import Columns
 from fitrules.api.ruleset import Ruleset, SearchPath, identity_of, plan_of
@@ -64,8 +63,12 @@ def output_of(assessment: Assessment, address: str) -> float:
 def _parsed(address: str) -> re.Match[str]:
     found = _OUTPUT.fullmatch(address.strip())
     if not found or not (found["name"] in _OF_A_CHIP or found[0] in _OF_THE_DESIGN):
-        raise refusal(
-            "address.design-output", address, hint=suggestion(address, [*_OF_THE_DESIGN, *_OF_A_CHIP])
+        raise InputError(
+            Notice(
+                "address.design-output",
+                where=address,
+                hint=suggestion(address, [*_OF_THE_DESIGN, *_OF_A_CHIP]),
+            )
         )
     return found
 
@@ -78,7 +81,7 @@ def _chips(assessment: Assessment, address: str) -> list[Chip]:
     known = [
         f"stages[{stage.name}].chips[{chip.name}]" for stage in assessment.stages for chip in stage.chips
     ]
-    raise refusal("address.design-chip", address, known=known)
+    raise InputError(Notice("address.design-chip", where=address, known=known))
 
 
 @dataclass(frozen=True)
@@ -157,13 +160,13 @@ class DesignModel:
 
     def check(self, varied: Columns, outputs: Sequence[str], *, numbers: bool = False) -> None:
         if not varied:
-            raise refusal("nothing-varied")
+            raise InputError(Notice("nothing-varied"))
         for address in varied.keys() & self.design.settings.keys():
-            raise refusal("address.set-and-varied", address)
+            raise InputError(Notice("address.set-and-varied", where=address))
         for address in outputs:
             _parsed(address)
         if (count := len(next(iter(varied.values())))) > self.most_variants:
-            raise refusal("study-too-large.grid", count=count, limit=self.most_variants)
+            raise InputError(Notice("study-too-large.grid", count=count, limit=self.most_variants))
 
     def evaluate(self, varied: Columns, outputs: Sequence[str]) -> Assessments:
         """A variant that is refused, as for thermal runaway, has no values, and a warning says why."""

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.grid import values_for
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.figures import figure
 from fitrules.base.language import Message
 from fitrules.base.text import plain_number, suggestion
@@ -86,7 +85,7 @@ def draw(address: str, field: Field, given: Any, count: int, seed: int, policy: 
     if call and call[1].lower() == "choice":
         return Draws(random.choice(values_for(address, field, call[2]), count), given.strip())
     if field.type != NUMBER:
-        raise refusal("bad-value.draw-choice", address)
+        raise InputError(Notice("bad-value.draw-choice", where=address))
     if call:
         distribution, name = _named(address, call[1].lower(), call[2]), given.strip()
     elif hasattr(given, "ppf") and hasattr(given, "dist"):
@@ -94,7 +93,7 @@ def draw(address: str, field: Field, given: Any, count: int, seed: int, policy: 
         distribution, name = given, f"scipy.stats.{given.dist.name}({', '.join(arguments)})"
     else:
         forms = ", ".join(f"{name}({family.arguments})" for name, family in _FAMILIES.items())
-        raise refusal("bad-value.no-distribution", address, forms=forms)
+        raise InputError(Notice("bad-value.no-distribution", where=address, forms=forms))
     exact = _quantiles(address, distribution, random.random(count))
     values, notices = np.round(exact) if field.whole else exact, []
     if (values != exact).any():
@@ -106,7 +105,7 @@ def draw(address: str, field: Field, given: Any, count: int, seed: int, policy: 
     fact = Message("study.draws-outside", found=found, count=count, share=share, allowed=field.range_text())
     if policy == "refuse" or found > count * (1 - _LEAST_SHARE_INSIDE):
         key = "draws-out-of-range.refused" if policy == "refuse" else "draws-out-of-range.most"
-        raise refusal(key, address, fact=fact)
+        raise InputError(Notice(key, where=address, fact=fact))
     if policy == "clip":
         values, key = _clipped(address, field, values), "draws-out-of-range.clipped"
     else:
@@ -120,11 +119,13 @@ def draw(address: str, field: Field, given: Any, count: int, seed: int, policy: 
 
 def _named(address: str, name: str, text: str) -> Any:
     if name not in _FAMILIES:
-        raise refusal(
-            "bad-value.unknown-distribution",
-            address,
-            name=name,
-            hint=suggestion(name, [*_FAMILIES, "choice"]),
+        raise InputError(
+            Notice(
+                "bad-value.unknown-distribution",
+                where=address,
+                name=name,
+                hint=suggestion(name, [*_FAMILIES, "choice"]),
+            )
         )
     family, numbers = _FAMILIES[name], [plain_number(part) for part in text.split(",")]
     complete = len(numbers) == len(family.arguments.split(","))
@@ -134,7 +135,11 @@ def _named(address: str, name: str, text: str) -> Any:
         or not family.holds(*numbers)
     ):
         form = f"{name}({family.arguments})"
-        raise refusal("bad-value.distribution-form", address, form=form, condition=Message(family.condition))
+        raise InputError(
+            Notice(
+                "bad-value.distribution-form", where=address, form=form, condition=Message(family.condition)
+            )
+        )
     return family.build(*numbers)
 
 
@@ -142,12 +147,12 @@ def _quantiles(address: str, distribution: Any, probabilities: Any) -> Any:
     with np.errstate(all="ignore"):
         values = np.asarray(distribution.ppf(probabilities), np.float64)
     if not np.isfinite(values).all():
-        raise refusal("bad-value.draws-not-finite", address)
+        raise InputError(Notice("bad-value.draws-not-finite", where=address))
     return values
 
 
 def _clipped(address: str, field: Field, values: Any) -> Any:
     clipped = np.clip(values, field.limits.get("min", -np.inf), field.limits.get("max", np.inf))
     if field.outside(clipped).any():
-        raise refusal("draws-out-of-range.open-limit", address, allowed=field.range_text())
+        raise InputError(Notice("draws-out-of-range.open-limit", where=address, allowed=field.range_text()))
     return clipped

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.model import MOST_VARIANTS
 from fitrules.base.errors import InputError, Notice
 from fitrules.base.text import plain_number
@@ -29,9 +28,9 @@ def values_for(address: str, field: Field, given: Any) -> Any:
         spaced = field.type == NUMBER and ":" in given
         given = _spaced(address, field, given) if spaced else [v.strip() for v in given.split(",")]
     if not hasattr(given, "__len__") or isinstance(given, Mapping) or getattr(given, "ndim", 1) != 1:
-        raise refusal("bad-value.list-or-range", address)
+        raise InputError(Notice("bad-value.list-or-range", where=address))
     if not len(given):
-        raise refusal("bad-value.no-values", address)
+        raise InputError(Notice("bad-value.no-values", where=address))
     if field.type != NUMBER:
         cells = (("; ".join(cell) or "none") if isinstance(cell, list | tuple) else cell for cell in given)
         return np.fromiter((cell.item() if isinstance(cell, np.generic) else cell for cell in cells), object)
@@ -45,13 +44,13 @@ def _spaced(address: str, field: Field, text: str) -> Any:
     if geometric := parts[-1].lower() == "log":
         parts.pop()
     if len(parts) not in (2, 3):
-        raise refusal("bad-value.not-a-range", address, text=text)
+        raise InputError(Notice("bad-value.not-a-range", where=address, text=text))
     low, high = (number_for(address, field, part) for part in parts[:2])
     count = plain_number(parts[2]) if len(parts) == 3 else DEFAULT_COUNT
     if low >= high or count is None or count % 1 or not 2 <= count <= MOST_VARIANTS:
-        raise refusal("bad-value.range-count", address, text=text)
+        raise InputError(Notice("bad-value.range-count", where=address, text=text))
     if geometric and low <= 0:
-        raise refusal("bad-value.log-range", address)
+        raise InputError(Notice("bad-value.log-range", where=address))
     values = (np.geomspace if geometric else np.linspace)(low, high, int(count))
     return np.unique(np.round(values)) if field.whole else _as_typed(values)
 
@@ -70,7 +69,7 @@ def combinations(axes: Mapping[str, Any]) -> dict[str, Any]:
     """Columns in which the first variable changes fastest."""
     count = math.prod(map(len, axes.values()))
     if count > MOST_VARIANTS:
-        raise refusal("study-too-large.grid", count=count, limit=MOST_VARIANTS)
+        raise InputError(Notice("study-too-large.grid", count=count, limit=MOST_VARIANTS))
     columns, inner = {}, 1
     for address, values in axes.items():
         columns[address] = np.tile(np.repeat(values, inner), count // (inner * len(values)))

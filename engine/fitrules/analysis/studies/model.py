@@ -7,7 +7,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity, quantity_at
 from fitrules.api.ruleset import Ruleset, identity_of, job_for, plan_of
 from fitrules.base.errors import InputError, Notice
@@ -102,7 +101,7 @@ class Model:
     def item(self, address: str) -> Item:
         target = parse_address(self.plan, address)
         if not isinstance(target, Address):
-            raise refusal("address.cell-as-output", address)
+            raise InputError(Notice("address.cell-as-output", where=address))
         return target.item
 
     def is_life(self, address: str) -> bool:
@@ -119,7 +118,7 @@ class Model:
             item = self.plan.items[key]
             if item.type == NUMBER and item is not item_with_role(self.plan, "failure_probability"):
                 return key
-        raise refusal("no-main-output", ruleset=str(self.ruleset))
+        raise InputError(Notice("no-main-output", ruleset=str(self.ruleset)))
 
     def _is_called(self, item: Item, name: str) -> bool:
         return all(other is item or other.name != name for other in self.plan.items.values())
@@ -127,21 +126,21 @@ class Model:
     def check(self, varied: Columns, outputs: Sequence[str], *, numbers: bool = False) -> None:
         """Refuse what cannot be studied, at the cost of one variant."""
         if not varied:
-            raise refusal("nothing-varied")
+            raise InputError(Notice("nothing-varied"))
         targets = {self._target(address): address for address in varied}
         for address in self.settings:
             if self._target(address) in targets:
-                raise refusal("address.set-and-varied", address)
+                raise InputError(Notice("address.set-and-varied", where=address))
         for address in outputs:
             if self._target(address) in targets:
-                raise refusal("address.varied-and-output", address)
+                raise InputError(Notice("address.varied-and-output", where=address))
             if numbers and self.item(address).type != NUMBER:
-                raise refusal("address.output-not-number", address)
+                raise InputError(Notice("address.output-not-number", where=address))
         case = evaluation_of(self.evaluate(_first(varied), outputs).result).case
         count = len(next(iter(varied.values())))
         for address in outputs:
             if count * _elements(self.item(address), case) > _ELEMENTS_KEPT:
-                raise refusal("address.too-many-variants", address, count=count)
+                raise InputError(Notice("address.too-many-variants", where=address, count=count))
 
     def _target(self, address: str) -> object:
         target = parse_setting(self.plan, address)
@@ -176,12 +175,12 @@ class Model:
         key = self.item(address).key
         outputs = self.plan.document["outputs"]
         if condition := next((entry.get("when") for entry in outputs if entry["name"] == key), None):
-            return refusal("no-value.only-where", address, condition=condition)
+            return InputError(Notice("no-value.only-where", where=address, condition=condition))
         try:
             self._run(variants.varied, [Output(key)])
         except InputError as error:
             return error
-        return refusal("no-value.in-this-case", address)
+        return InputError(Notice("no-value.in-this-case", where=address))
 
     def numbers(self, varied: Columns, outputs: Sequence[str]) -> Variants:
         """As `evaluate`, for a study that needs a value for every variant."""
@@ -262,8 +261,13 @@ def _one_each(result: Result, address: str, item: Item) -> Any:
     if values.shape[1] == 1:
         return values[:, 0].copy()
     if not values.shape[1]:
-        raise refusal("address.output-without-rows", address, entity=item.space.rows)
+        raise InputError(Notice("address.output-without-rows", where=address, entity=item.space.rows))
     first = Point(0, 0 if item.space.by_axis else None, item.space.rows, 0)
-    raise refusal(
-        "address.output-of-several", address, count=values.shape[1], example=case.address(first, item.name)
+    raise InputError(
+        Notice(
+            "address.output-of-several",
+            where=address,
+            count=values.shape[1],
+            example=case.address(first, item.name),
+        )
     )

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity
 from fitrules.analysis.studies.grid import combinations, number_for, values_for
 from fitrules.analysis.studies.model import MOST_VARIANTS, refuse_unused
@@ -67,7 +66,7 @@ class Solution(Stamped):
         """The one value that meets the target. Raises InputError if there are several values or targets."""
         rows = self._table[self._table[STATUS] != "jump"]
         if self.along or self._table[TARGET].nunique() > 1 or rows[STATUS].tolist() != ["root"]:
-            raise refusal("several-solutions.no-single")
+            raise InputError(Notice("several-solutions.no-single"))
         return float(rows[self.variable.address].iloc[0])
 
     def table(self) -> pd.DataFrame:
@@ -115,9 +114,9 @@ def solve(
     address, span = _only({vary: None} if isinstance(vary, str) else vary, "solve-needs-one.variable")
     output, goals = _only(target, "solve-needs-one.target")
     if address in (along := along or {}):
-        raise refusal("address.solved-and-swept", address)
+        raise InputError(Notice("address.solved-and-swept", where=address))
     for name in {address, output, *along} & {TARGET, STATUS, UNTIL}:
-        raise refusal("address.solution-column", name)
+        raise InputError(Notice("address.solution-column", where=name))
     low, high = _range(address, model.field(address), span)
     whole = model.field(address).whole
     scan = scan_points(low, high, whole, FEW_POINTS if model.is_costly else SCAN_POINTS)
@@ -126,7 +125,9 @@ def solve(
     lines = combinations({**axes, "": targets})
     goal = lines.pop("")
     if len(goal) * len(scan) > MOST_VARIANTS:
-        raise refusal("study-too-large.solutions", count=len(goal), limit=MOST_VARIANTS // len(scan))
+        raise InputError(
+            Notice("study-too-large.solutions", count=len(goal), limit=MOST_VARIANTS // len(scan))
+        )
 
     def at(numbers: Any, x: Any) -> dict[str, Any]:
         return {address: x} | {name: values[numbers] for name, values in lines.items()}
@@ -174,21 +175,21 @@ def solve(
 
 def _only(given: Any, key: str) -> tuple[str, Any]:
     if not isinstance(given, Mapping) or len(given) != 1:
-        raise refusal(key)
+        raise InputError(Notice(key))
     return next(iter(given.items()))
 
 
 def _range(address: str, field: Field, given: Any) -> tuple[float, float]:
     if field.type != NUMBER:
-        raise refusal("address.solve-choice", address)
+        raise InputError(Notice("address.solve-choice", where=address))
     if given is None:
         return _allowed_range(address, field)
     ends = given.split(":") if isinstance(given, str) else given
     if not hasattr(ends, "__len__") or len(ends) != 2:
-        raise refusal("bad-value.search-form", address)
+        raise InputError(Notice("bad-value.search-form", where=address))
     low, high = (number_for(address, field, end) for end in ends)
     if low >= high:
-        raise refusal("bad-value.search-order", address)
+        raise InputError(Notice("bad-value.search-order", where=address))
     return low, high
 
 
@@ -196,7 +197,7 @@ def _allowed_range(address: str, field: Field) -> tuple[float, float]:
     limits = field.limits
     low, high = limits.get("min", limits.get("above")), limits.get("max", limits.get("below"))
     if low is None or high is None:
-        raise refusal("bad-value.search-unbounded", address, address=address)
+        raise InputError(Notice("bad-value.search-unbounded", where=address, address=address))
     step = 1 if field.whole else (high - low) * 1e-9
     low, high = low + step * field.outside(low), high - step * field.outside(high)
     return (float(math.ceil(low)), float(math.floor(high))) if field.whole else (float(low), float(high))
@@ -205,10 +206,10 @@ def _allowed_range(address: str, field: Field) -> tuple[float, float]:
 def _targets(output: str, given: Any) -> Any:
     cells = given.split(",") if isinstance(given, str) else given if np.ndim(given) else [given]
     if not len(cells):
-        raise refusal("bad-value.no-targets", output)
+        raise InputError(Notice("bad-value.no-targets", where=output))
     # 1,000 would otherwise be the two targets 1 and 0.
     if isinstance(given, str) and any(cell[:1] == "0" and cell[1:2].isdigit() for cell in cells[1:]):
-        raise refusal("bad-value.grouped-target", output, text=given)
+        raise InputError(Notice("bad-value.grouped-target", where=output, text=given))
     return np.array([number_for(output, _ANY_NUMBER, cell) for cell in cells])
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from fitrules.analysis.converter.source import is_design
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity
 from fitrules.analysis.studies.model import Columns, Model, Runs
 from fitrules.api.opening import open_case, ruleset_named_by
@@ -55,7 +54,7 @@ def subject_of(
 
         check_options(reading)
         if case is not None or tables or reading:
-            raise refusal("usage.design-alone")
+            raise InputError(Notice("usage.design-alone"))
         return DesignModel.opened(ruleset, settings or {}, search_path)
     rules = as_ruleset(ruleset, search_path)
     return Model(rules, open_case(plan_of(rules), case, tables or {}, reading), settings or {}, threads)

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 import numpy as np
 import pandas as pd
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import OUTSIDE, Basis, Quantity
 from fitrules.analysis.studies.grid import combinations, values_for
 from fitrules.analysis.studies.model import Runs, output_list, refuse_unused
@@ -132,7 +131,7 @@ def _named(rulesets: list[Ruleset]) -> dict[str, Ruleset]:
     for name_of in (lambda r: r.id, str, lambda r: f"{r} {r.hash.rpartition(':')[2][:8]}"):
         if len(named := {name_of(rules): rules for rules in rulesets}) == len(rulesets):
             return named
-    raise refusal("ruleset-twice.in-sweep")
+    raise InputError(Notice("ruleset-twice.in-sweep"))
 
 
 def _takers(rulesets: Mapping[str, Ruleset], address: str) -> list[str]:
@@ -147,8 +146,15 @@ def _quantity(models: Mapping[str, Subject], names: list[str], address: str) -> 
     for name, other in zip(names[1:], others, strict=True):
         if other.unit != first.unit:
             one, another = (quantity.unit or Message("study.no-unit") for quantity in (first, other))
-            raise refusal(
-                "address.units-differ", address, one=one, first=names[0], another=another, second=name
+            raise InputError(
+                Notice(
+                    "address.units-differ",
+                    where=address,
+                    one=one,
+                    first=names[0],
+                    another=another,
+                    second=name,
+                )
             )
     return first
 

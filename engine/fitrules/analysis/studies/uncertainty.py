@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from fitrules.analysis.estimate import Estimate
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity
 from fitrules.analysis.studies.distributions import POLICIES, draw
 from fitrules.analysis.studies.model import MOST_VARIANTS, output_list, refuse_unused
@@ -20,7 +19,7 @@ from fitrules.analysis.studies.statistics import RANKING_METHOD, percentile, ran
 from fitrules.analysis.studies.subject import subject_of
 from fitrules.api.ruleset import Ruleset, SearchPath
 from fitrules.base.drawing import figure_of
-from fitrules.base.errors import Notice
+from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.base.language import Message
 from fitrules.base.serial import Record, Stamped
@@ -171,7 +170,9 @@ def uncertainty(
     shown = output_list(outputs) or [model.main_output(varied)]
     model.check(varied, shown, numbers=True)
     if b_lives and not any(map(model.is_life, shown)):
-        raise refusal("no-life.for-b-lives", shown[0], ruleset=getattr(model, "ruleset", ruleset))
+        raise InputError(
+            Notice("no-life.for-b-lives", where=shown[0], ruleset=getattr(model, "ruleset", ruleset))
+        )
     variants = model.numbers(varied, shown)
     refuse_unused([name for name in variants.unused if name in varied], shown)
     basis, spreads = model.basis(variants), {}
@@ -211,14 +212,14 @@ def uncertainty(
 
 def _check_options(samples: int, seed: int, policy: str, percents: Sequence[float]) -> None:
     if not isinstance(samples, numbers.Integral) or not _LEAST_SAMPLES <= samples <= MOST_VARIANTS:
-        raise refusal("bad-option.samples", least=_LEAST_SAMPLES, most=MOST_VARIANTS)
+        raise InputError(Notice("bad-option.samples", least=_LEAST_SAMPLES, most=MOST_VARIANTS))
     if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise refusal("bad-option.seed", value=seed)
+        raise InputError(Notice("bad-option.seed", value=seed))
     if policy not in POLICIES:
-        raise refusal("bad-option.out-of-range", policies=POLICIES, value=policy)
+        raise InputError(Notice("bad-option.out-of-range", policies=POLICIES, value=policy))
     for percent in percents:
         if not isinstance(percent, numbers.Real) or not 0 < float(percent) < 100:
-            raise refusal("bad-option.percentile", value=percent)
+            raise InputError(Notice("bad-option.percentile", value=percent))
 
 
 def _b_life_meaning(lives: Sequence[float], probability: float | None) -> str:

@@ -7,7 +7,6 @@ from typing import Any, Literal, Unpack
 
 import pandas as pd
 
-from fitrules.analysis.refusal import refusal
 from fitrules.analysis.studies.basis import Basis, Quantity
 from fitrules.analysis.studies.levers import Candidate, Move, case_candidates, design_candidates, moved_design
 from fitrules.analysis.studies.sides import CaseSide, Side, side_of
@@ -85,7 +84,7 @@ def what_to_change(
     output = output or side.model.main_output({})
     quantity, start = side.model.quantity(output), side.value(result, output)
     if not 0 < abs(start) < math.inf:
-        raise refusal("no-value.to-improve", output)
+        raise InputError(Notice("no-value.to-improve", where=output))
     is_life = side.model.is_life(output) or quantity.unit == "years"
     found = case_candidates(result) if isinstance(side, CaseSide) else design_candidates(side.model, result)
     candidates = list({one.address: one for one in found if one.moves}.values())
