@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fitrules.analysis.converter.causes.curve import SCATTER
 from fitrules.analysis.converter.causes.owner import cause_rulesets, rulesets_of
 from fitrules.analysis.converter.design import LISTS, Design, checked, copied
 from fitrules.analysis.converter.life import knows, models_of
@@ -19,7 +20,6 @@ from fitrules.core.cases.vocabulary import Vocabulary
 _STEP = re.compile(r"(\w+)(?:\[(.+?)\])?(?:\.(?=\w)|$)", re.DOTALL)
 _TERMS = ("rth", "tau")
 _CLIMATE = ("ambient_temp", "humidity", "daily_swing", "altitude")
-SCATTER = ("shape", "failure_probability")
 
 
 @dataclass(frozen=True)

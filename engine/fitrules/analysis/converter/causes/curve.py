@@ -14,6 +14,8 @@ from fitrules.base.serial import Record
 from fitrules.core.results.basis import Assumption, Identity, Validity
 from fitrules.core.results.result import Result
 
+SCATTER = ("shape", "failure_probability")
+"""The keys that turn a life into a distribution."""
 _FIT = 1e-9
 _SHORTEST, _LONGEST = 1e-12, 1e30
 _POINTS, _ROUNDS = 257, 6
@@ -70,7 +72,7 @@ class Cause(Record):
 def lacks(cause: Cause) -> list[str]:
     """The keys without which a cause has no curve. What never wears out needs none."""
     wears = cause.life_years is not None and math.isfinite(cause.life_years)
-    return [key for key in ("shape", "failure_probability") if wears and getattr(cause, key) is None]
+    return [key for key in SCATTER if wears and getattr(cause, key) is None]
 
 
 def _hazard(cause: Cause, years: Floats) -> Floats:

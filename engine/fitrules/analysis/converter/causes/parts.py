@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fitrules.analysis.converter.causes.curve import Cause
+from fitrules.analysis.converter.causes.curve import SCATTER, Cause
 from fitrules.analysis.converter.causes.owner import Owner, basis_of, faults_at, stated_scatter
-from fitrules.analysis.converter.settings import SCATTER
 from fitrules.api.ruleset import plan_of
 from fitrules.base.errors import InputError, Notice
 from fitrules.core.rules.plan import Plan
