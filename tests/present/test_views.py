@@ -48,7 +48,9 @@ def test_a_chinese_screen_has_no_english_and_keeps_every_number(kind):
     assert not ENGLISH.findall(as_markdown(screen, "zh").replace("\\", ""))
     assert set(re.findall(r"\d+\.\d+", english)) <= set(re.findall(r"\d+\.\d+", chinese))
     assert len(views.sheets(result, "zh")) == len(views.sheets(result)) > 0
-    assert views.has_report(result) == (kind in ("eval", "lifetime", "weibull", "calibrate"))
+    assert views.has_report(result) == (
+        kind in ("eval", "lifetime", "weibull", "calibrate", "sweep", "solve", "uncertainty")
+    )
 
 
 def test_the_screen_of_a_json_case_imports_no_heavy_library():

@@ -3,6 +3,7 @@
 import ast
 import random
 from collections import Counter
+from copy import deepcopy
 from functools import cache
 
 from fitrules.core.formula import unit_inference
@@ -52,7 +53,7 @@ def objects(part):
 
 def formula_slips(formula):
     for place in range(len(list(ast.walk(parse(formula))))):
-        node = list(ast.walk(tree := parse(formula)))[place]
+        node = list(ast.walk(tree := deepcopy(parse(formula))))[place]
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
             node.op = ast.Add()
             yield "A product made a sum", ast.unparse(tree)

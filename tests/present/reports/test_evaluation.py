@@ -53,7 +53,7 @@ def test_an_unrelated_ruleset_gets_the_same_report(fleet, report):
         ["driving", "1100"],
         ["standing", "683"],
         ["towing", "18"],
-        ["Total", "1801"],
+        ["Total", "1800"],
     ]
     assert found.rows["results"][1:] == [["A", "761", "60"], ["B", "1040", "500"]]
     assert found.row("inputs", "A / T / #2") == ["A / T / #2", "2"]

@@ -9,8 +9,8 @@ from fitrules.cli.progress import progress_bar
 
 
 @command(
-    Option("a", "", "A", "help.case-or-design", Path, required=True),
-    Option("b", "", "B", "help.compared", Path, required=True),
+    Option("a", "", "FIRST", "help.case-or-design", Path, required=True),
+    Option("b", "", "SECOND", "help.compared", Path, required=True),
     shared.RULESET,
     shared.SHOW,
     shared.SET,
