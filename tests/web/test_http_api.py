@@ -92,3 +92,9 @@ def test_a_setting_may_name_a_row_with_an_equals_sign(server):
     case = json.loads(json.dumps(DESKTOP).replace('"Q1"', '"Q=1"'))
     reply = server.post("explain", case, address="devices[Q=1].power@on", set="devices[Q=1].power=7")
     assert reply.json["value"] == 7
+
+
+@pytest.mark.parametrize("query", [{"sets": "humidity=50"}, {"ruleset": ["lesit", "igbt-failure-rate"]}])
+def test_no_parameter_is_passed_over(server, query):
+    reply = server.post("evaluate", DESKTOP, **query)
+    assert (reply.status, reply.json["errors"][0]["where"]) == (422, *query)

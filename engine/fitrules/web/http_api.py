@@ -1,11 +1,11 @@
 """`/api/v1/`: each reply is what the command of the same name prints with `--format json`."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from fastapi import FastAPI, Query, Request, Response
+from fastapi import Depends, FastAPI, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
@@ -53,6 +53,7 @@ def http_api(workspace: Workspace) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         responses={422: {"description": "Bad input", "content": {"application/json": {"schema": _FAULTS}}}},
+        dependencies=[Depends(_check_parameters)],
         generate_unique_id_function=lambda route: route.name,
     )
     case_body = _body("A case, as in case.schema.json.")
@@ -160,13 +161,16 @@ def http_api(workspace: Workspace) -> FastAPI:
     @api.exception_handler(RequestValidationError)
     def bad_parameters(request: Request, error: RequestValidationError) -> Response:
         faults = [
-            Notice("usage.missing", name=fault["loc"][-1])
+            Notice("usage.parameter-missing", name=fault["loc"][-1])
             if fault["type"] == "missing"
             else Notice("bad-option.parameter", where=str(fault["loc"][-1]), detail=fault["msg"])
             for fault in error.errors()
         ]
-        lang = request.query_params.get("lang", "en")
-        return _json({"errors": faults}, lang if lang in LANGUAGES else "en", 422)
+        return _refusal(request, faults)
+
+    @api.exception_handler(InputError)
+    def refused(request: Request, error: InputError) -> Response:
+        return _refusal(request, error.problems)
 
     @api.exception_handler(HTTPException)
     def bad_request(request: Request, error: HTTPException) -> Response:
@@ -177,6 +181,21 @@ def http_api(workspace: Workspace) -> FastAPI:
     schema.setdefault("components", {})["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     schema |= {"security": [{"token": []}], "servers": [{"url": "/api/v1"}]}
     return api
+
+
+async def _check_parameters(request: Request) -> None:
+    """A misspelt or repeated parameter would be passed over, and the reply would answer another question."""
+    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
+    for name in request.query_params:
+        if name not in known:
+            raise InputError(Notice("bad-option.parameter-unknown", where=name, names=known))
+        if name != "set" and len(request.query_params.getlist(name)) > 1:
+            raise InputError(Notice("bad-option.parameter-twice", where=name))
+
+
+def _refusal(request: Request, faults: Sequence[Notice]) -> Response:
+    lang = request.query_params.get("lang", "en")
+    return _json({"errors": faults}, lang if lang in LANGUAGES else "en", 422)
 
 
 def _json(data: Any, lang: str, status: int = 200) -> Response:
