@@ -12,7 +12,7 @@ A text of the catalogue, in messages/, may hold:
     {@option.sheet}     another text of the catalogue, with the same arguments
 
 An entry with `cli` or `python` beside its languages is advice: it names the flag or the argument there, and
-the control on a page.
+the control on a page. A design's keys are named as the arguments are, unless the entry has `design`.
 """
 
 import json
@@ -27,7 +27,7 @@ from typing import Any, Literal, Self
 from fitrules.base.figures import figure
 
 LANGUAGES = ("en", "zh")
-FrontEnd = Literal["python", "cli", "page"]
+FrontEnd = Literal["python", "cli", "page", "design"]
 Joint = Literal["and", "or", "commas", "clauses", "within", "places", "sentences", "words", "parts"]
 
 _FRONT_END: ContextVar[FrontEnd] = ContextVar("front_end", default="python")
@@ -160,7 +160,10 @@ def _pieces(text: str) -> list[tuple[str, str | None, str | None, str | None]]:
 def _fill(key: str, arguments: Mapping[str, Any], lang: str | None) -> str:
     """With no `lang`, in the English that the arguments hold: a long table may have a fault on every row."""
     texts, filled = catalogue()[key], ""
-    for literal, name, form, quoted in _pieces(texts.get(_FRONT_END.get(), texts[lang or "en"])):
+    reader = _FRONT_END.get()
+    if reader == "design" and reader not in texts:
+        reader = "python"
+    for literal, name, form, quoted in _pieces(texts.get(reader, texts[lang or "en"])):
         filled += literal
         if name is not None:
             value = _fill(name[1:], arguments, lang) if name.startswith("@") else arguments[name]

@@ -60,7 +60,8 @@ class Design:
         name = notice.where.rpartition(".")[2]
         if notice.source not in ("", self.file) or any(str(at).endswith(name) for at in self.settings):
             return notice
-        return replace(notice, source=place_of(notice.where, self.places) or notice.source)
+        place = place_of(notice.where, self.places, is_exact=notice.code == "schema")
+        return replace(notice, source=place or notice.source)
 
     def once(self, key: object, make: Callable[[], T]) -> T:
         if key not in self._kept:

@@ -118,8 +118,8 @@ class LoadProfile:
 
 
 def in_design_terms(notice: Notice) -> Notice:
-    """A design's keys for reading a table are named as Python's arguments are, and have no flags."""
-    with front_end("python"):
+    """A design's keys for reading a table have no flags."""
+    with front_end("design"):
         return replace(notice, message=Translated(in_every_language(notice.message)))
 
 

@@ -17,8 +17,13 @@ def read_design(path: Path) -> tuple[dict[str, Any], str]:
     return read_json(path, InputError, _MAX_BYTES)
 
 
-def place_of(address: str, places: Mapping[str, str]) -> str:
-    """The cell of this address, else the first cell within it, else the place of what holds it."""
+def place_of(address: str, places: Mapping[str, str], *, is_exact: bool = False) -> str:
+    """The cell of this address, else the first cell within it, else the place of what holds it.
+
+    Unless it `is_exact`, an address may leave out `inputs`, and `humidity` is the input before the section.
+    """
+    if is_exact and address not in places:
+        address = next((at for at in places if at.startswith(f"{address}.")), address)
     plain = {at.replace(".inputs.", "."): place for at, place in places.items()}
     address = re.sub(r"(?<=rth|tau)\[#\d+\]$", "", address).replace(".inputs.", ".")
     while address:

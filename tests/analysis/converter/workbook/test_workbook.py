@@ -195,3 +195,24 @@ def test_every_key_that_is_offered_has_a_chinese_label():
     own = [(key, one.steps) for key, one in fields if "inputs" not in one.steps]
     assert len(own) > 40
     assert [steps for key, steps in own if not texts_of(key, steps)] == []
+
+
+def test_advice_on_a_header_is_what_the_columns_row_takes(edited, stored):
+    def rename(book):
+        book["trip"]["A1"] = "logged at"
+
+    def name_it(book):
+        rename(book)
+        cell(book["profiles"], "columns").value = "time=logged at"
+
+    with pytest.raises(fitrules.InputError, match=r'"columns" \(time=HEADER\)'):
+        fitrules.assess(edited(rename))
+    assert fitrules.assess(edited(name_it)).to_dict()["stages"] == fitrules.assess(stored).to_dict()["stages"]
+
+
+def test_a_fault_of_a_section_is_not_placed_at_the_input_of_the_same_name(edited):
+    path = edited(typing("humidity.shape", 2))
+    with pytest.raises(fitrules.InputError) as caught:
+        fitrules.assess(path)
+    row = cell(openpyxl.load_workbook(path)["stages"], "humidity.count").row
+    assert f"row {row}," in caught.value.problems[0].source
