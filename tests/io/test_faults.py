@@ -115,6 +115,14 @@ def test_a_list_of_designators_and_its_quantity(tmp_path):
     assert codes(result) == ["counted-names", "count-disagrees"]
 
 
+def test_kinds_that_are_kept_by_name_are_rated_with_a_warning(tmp_path):
+    rows = "".join(f"{row},{CELLS}\n" for row in ("Q1,IGBT", "Q2,IGBT单管", "R1,电阻"))
+    path = text_file(tmp_path, f"name,物料名称,{COLUMNS}\n{rows}")
+    result = parts(path, where={"物料名称": ["IGBT", "IGBT单管"]})
+    assert len(result.value("devices.quantity")) == 2 and "mixed-kinds" in codes(result)
+    assert "IGBT单管" in refused(parts, path, where=["物料名称!=电阻"])
+
+
 def test_a_mixed_parts_list_needs_a_filter():
     path = FAULTS / "bom-mixed.zh.csv"
     assert 'where={"类别": "IGBT"}' in refused(parts, path)

@@ -206,7 +206,9 @@ class Questions:
                     "value": value,
                     "others": some([*map(quoted, others)], 5),
                 }
-                if found == "strong":
+                kept = (at for at, rule in self.match.filters if not rule.excludes)
+                # Kinds that the user has kept by name are wanted.
+                if found == "strong" and column.position not in kept:
                     self.match.fault("mixed-kinds", column.position, **choice)
                 else:
                     self.match.notices.append(self._doubt("mixed-kinds.mentioned", column.position, **choice))
