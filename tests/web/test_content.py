@@ -68,3 +68,19 @@ def test_a_designs_paths_follow_it_to_another_folder(workspace):
 )
 def test_what_could_mean_two_things_is_left_for_the_engine_to_refuse(kind, typed, held):
     assert FormField("x", "x", kind).parsed(typed) == held
+
+
+@pytest.mark.parametrize(
+    ("unit", "typed", "held"),
+    [
+        ("Hz", "8 kHz", 8000),
+        ("°C", "88℃", 88),
+        ("mJ", "0.018 J", 18),
+        ("K", "40 °C", 40),
+        ("Hz", "8e3", 8000),
+        ("Hz", "8 V", "8 V"),
+        ("Hz", "1,500 kHz", "1,500 kHz"),
+    ],
+)
+def test_a_typed_number_may_state_its_unit(unit, typed, held):
+    assert FormField("value", "Value", "number", unit).parsed(typed) == held

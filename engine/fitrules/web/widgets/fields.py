@@ -9,11 +9,14 @@ from fitrules.api.description import ItemDescription
 from fitrules.base.figures import figure
 from fitrules.base.language import Joined, Message
 from fitrules.base.text import fold, plain_number
+from fitrules.io.fields import WantedColumn
+from fitrules.io.units import conversion
 from fitrules.present.phrases import clause, headed, unit_name
 
 _LIMITS = {"min": "≥", "above": ">", "max": "≤", "below": "<"}
 _TRUTHS = {"true": True, "yes": True, "是": True, "false": False, "no": False, "否": False}
 _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
+_WITH_UNIT = re.compile(r"(?P<number>[-+]?[0-9]+(\.[0-9]+)?)\s*(?P<unit>[^-+\d\s.,].*)")
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class FormField:
         if not (text := typed.strip()):
             return None
         if self.type in ("number", "integer"):
-            return _number(text)
+            return self._converted(text) if self.unit else _number(text)
         if self.type == "numbers":
             numbers = [_number(part) for part in re.split(r"[,，;；]\s+|[，;；\s]+", text) if part]
             return numbers if len(numbers) > 1 else _number(text)
@@ -59,6 +62,14 @@ class FormField:
         if self.type == "boolean":
             return _TRUTHS.get(text.lower(), text)
         return text if text in self.choices or self.type != "choice" else self.spellings.get(fold(text), text)
+
+    def _converted(self, text: str) -> Any:
+        """A number may state its own unit, as it may in a workbook."""
+        stated = _WITH_UNIT.fullmatch(text)
+        if not isinstance(number := _number(text), str) or not stated:
+            return number
+        change = conversion(stated["unit"], WantedColumn(self.key, "number", self.unit))
+        return text if change is None else _number(f"{change(float(stated['number'])):.15g}")
 
     def shown(self, value: Any) -> str:
         if isinstance(value, list | tuple):
