@@ -97,7 +97,7 @@ class Editor(Generic[Outcome]):
             with ui.element().classes("editor"):
                 with ui.element("nav").classes("tabs"):
                     for key, title in {**self.sections(), REPORT: Message("web.report-preview")}.items():
-                        with clickable("", partial(self.show_section, key)) as self._tabs[key]:
+                        with clickable("", partial(self._turn_to, key)) as self._tabs[key]:
                             ui.label(tab.word(title))
                             self._badges[key] = ui.label().classes("chip error")
                 self.body = ui.element().classes("editor-body")
@@ -115,6 +115,11 @@ class Editor(Generic[Outcome]):
     @property
     def section(self) -> str:
         return str(self.draft.view["section"])
+
+    def _turn_to(self, key: str) -> None:
+        """Building the open section again would drop what is being typed into it."""
+        if key != self.section:
+            self.show_section(key)
 
     def show_section(self, key: str) -> None:
         key = self.draft.view["section"] = key if key in self._tabs else next(iter(self._tabs))
