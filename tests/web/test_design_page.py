@@ -95,6 +95,8 @@ def test_a_datasheet_and_a_profile_give_a_life(visit, server, cli, tmp_path, lan
     user.is_saved(page)
     saved = cli("assess", f"drive-{lang}.json", "--format", "json", "--lang", lang).json
     assert saved["stages"][0]["chips"][0]["life_years"] == igbt["life_years"]
+    left_out = {"en": "cosmic rays", "zh": "宇宙射线"}[lang]
+    expect(page.locator(".side .limits").first).to_contain_text(left_out, ignore_case=True)
     assert server.post("assess", file=f"drive-{lang}.json", lang=lang).json == saved
     assert saved["files"][f"drive-{lang}.json"] in user.downloaded_report(page)
 

@@ -267,6 +267,7 @@ class DesignEditor(Editor[DesignOutcome]):
             ui.label(self.tab.say("web.to-mend", count=len(self.faults))).classes("heading")
             return self.list_notices(self.faults, "error", self._go_to)
         self.build_figures(self.outcome.metrics, self._explain)
+        self._show_limits(self.outcome.result)
         if count := len(self.outcome.result.warnings):
             ui.label(self.tab.say("web.warning-count", count=count)).classes("subheading")
         if not all("power_cycling" in stage for stage in self.draft.content["stages"]):
@@ -279,6 +280,17 @@ class DesignEditor(Editor[DesignOutcome]):
         for title, shares in self.outcome.shares:
             build_shares(self.tab, title, shares, self._explain)
         return self.list_notices(notices[1:], "warning", self._go_to)
+
+    def _show_limits(self, result: fitrules.Assessment) -> None:
+        """A life of the whole design misleads without what it leaves out."""
+        whole = result.reliability
+        for title, items in (
+            (Message("causes.left-out"), whole.left_out),
+            (Message("causes.extrapolated-title"), whole.extrapolated),
+        ):
+            if items:
+                text = Joined((title, Joined(items, "clauses")), "places")
+                ui.label(self.tab.word(text)).classes("notice note limits")
 
     def notice_text(self, notice: Notice) -> str:
         line = line_of(notice, self.draft.content, self.lines) if self.faults else None
