@@ -7,6 +7,8 @@ from tests.docs.runner import ROOT, run_page
 
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
 RUN_BELOW = {"audit", "authoring", "batch", "failure-rate", "life-data", "reports", "studies", "wear-out"}
+# Their commands take minutes, or need a server, which the tests of the workbench start.
+NOT_RUN = {"performance", "http-api", "workbench"}
 
 
 def text_of(name):
@@ -19,10 +21,9 @@ def runs_of(name, folder):
     return runs
 
 
-# The commands of performance.md are the benchmarks, which take minutes.
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if page.stem not in {*RUN_BELOW, "performance"}],
+    [page for page in PAGES if page.stem not in RUN_BELOW | NOT_RUN],
     ids=lambda page: page.name,
 )
 def test_the_page_works_as_it_is_written(page, tmp_path):

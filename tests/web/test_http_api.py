@@ -1,6 +1,7 @@
 """The API answers as the command line does."""
 
 import json
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -77,6 +78,9 @@ def test_a_bad_request_is_a_422_too(server, name, body, query, code):
 def test_openapi_lists_every_call_and_there_is_no_page_that_loads_from_outside(server):
     paths = server.request("GET", "/api/v1/openapi.json").json["paths"]
     assert set(paths) == {"/rulesets", "/rulesets/{ref}", "/evaluate", "/explain", "/diff", "/assess"}
+    documented = re.findall(r"`(GET|POST) (/\S+)`", (ROOT / "docs" / "http-api.md").read_text("utf-8"))
+    served = {(verb.upper(), path.replace("{ref}", "REF")) for path in paths for verb in paths[path]}
+    assert set(documented) == served | {("GET", "/openapi.json")}
     assert {server.request("GET", path).status for path in ("/docs", "/redoc", "/api/v1/docs")} == {404}
 
 
