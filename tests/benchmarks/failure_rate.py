@@ -48,10 +48,9 @@ def compare(work, ruleset, tables, tenth, by_hand, targets, repeats):
     ratio(f"{work}, two threads", "NumPy", two, numpy, targets[0])
     ratio("The same, one thread", "NumPy", one, numpy, targets[1])
     ratio("The same, one thread", "A tenth of the rows", one, small, "at most 12")
-    ratio("The same without slabs", "With them", *fastest(3, partial(without_slabs, jobs[1]), jobs[1]))
-    ratio(
-        "The same without reused buffers", "With them", *fastest(3, partial(without_reuse, jobs[1]), jobs[1])
-    )
+    for saving, without in (("slabs", without_slabs), ("reused buffers", without_reuse)):
+        times = fastest(repeats, partial(without, jobs[1]), jobs[1])
+        ratio(f"The same without {saving}", "With them", *times)
     return numpy
 
 
