@@ -138,3 +138,8 @@ def test_each_formula_is_found_under_its_overlay_path():
     found = [place[:2] for place in formulas_in(MODEL["rules"]["life"], "rules/life")]
     cool, other = "rules/life/cases/cool", "rules/life/cases/other"
     assert found == [(cool, "when"), (cool, "formula"), (other, "formula")]
+
+
+def test_the_condition_that_starts_a_method_is_one_of_its_formulas():
+    rule = {"first_of": [{"method": "detailed", "formula": "a", "started_when": "given(a)"}]}
+    assert ("rules/r/first_of/detailed", "started_when", "given(a)") in formulas_in(rule, "rules/r")

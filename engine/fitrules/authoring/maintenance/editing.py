@@ -13,11 +13,10 @@ from fitrules.base.errors import InputError, Notice
 from fitrules.base.files import FilePath
 from fitrules.core.formula.types import Spec
 from fitrules.core.rules.folder import CHANGES, TOPIC_SECTIONS, Folder, read_folder
+from fitrules.core.rules.hashing import FORMULA_FIELDS
 from fitrules.core.rules.overlay import element_names
 from fitrules.core.rules.registry import Registry
 from fitrules.core.rules.row_keys import with_row_keys, without_row_keys
-
-_FORMULA_FIELDS = ("when", "formula", "fallback", "require")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Amendment:
 
 def formulas_in(spec: Spec, path: str) -> Iterator[tuple[str, str, str]]:
     """The path, the field and the text of each formula of an item, its cases and its methods."""
-    yield from ((path, field, spec[field]) for field in _FORMULA_FIELDS if isinstance(spec.get(field), str))
+    yield from ((path, field, spec[field]) for field in FORMULA_FIELDS if isinstance(spec.get(field), str))
     for field in ("cases", "first_of"):
         parts = spec.get(field, [])
         for name, part in zip(element_names(parts, field), parts, strict=True):

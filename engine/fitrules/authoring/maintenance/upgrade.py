@@ -17,10 +17,10 @@ from fitrules.core.formula.syntax import FormulaError, one_line, parse
 from fitrules.core.formula.unit_inference import term_of
 from fitrules.core.results.basis import Identity
 from fitrules.core.rules.folder import read_folder
-from fitrules.core.rules.hashing import content_hash
+from fitrules.core.rules.hashing import FORMULA_FIELDS, content_hash
 from fitrules.core.rules.plan import split_key
 from fitrules.core.rules.registry import Registry, version_key
-from fitrules.core.rules.unit_check import FORMULA_FIELDS, DeclaredUnits
+from fitrules.core.rules.unit_check import DeclaredUnits
 
 FORMAT = 2
 

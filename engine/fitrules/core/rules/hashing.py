@@ -11,9 +11,9 @@ from fitrules.core.formula.syntax import FormulaError, canonical
 from fitrules.core.rules.folder import CHANGES, MANIFEST, Folder, kind_of, without_file_fields
 from fitrules.core.rules.row_keys import scalar_text, with_row_keys
 
-FORMULA_FIELDS = frozenset({"formula", "when", "started_when", "require", "fallback"})
-# Below these stand names that a maintainer or a user chose, so a key there is no field of the format.
 _SEAL_FORMAT = 1
+FORMULA_FIELDS = ("when", "started_when", "formula", "fallback", "require")
+# Below these stand names that a maintainer or a user chose, so a key there is no field of the format.
 _DATA_FIELDS = frozenset({"rows", "case", "expect", "roles"})
 
 

@@ -13,13 +13,12 @@ from fitrules.core.formula.conversions import known_unit
 from fitrules.core.formula.syntax import FormulaError
 from fitrules.core.formula.types import Spec
 from fitrules.core.formula.unit_inference import Wanted, term_of
+from fitrules.core.rules.hashing import FORMULA_FIELDS
 from fitrules.core.rules.overlay import element_names
 from fitrules.core.rules.plan import Plan, split_key
 from fitrules.core.rules.planner import MAX_FAULTS, PLACEHOLDER
 
 _VALUES = ("formula", "fallback")
-_CONDITIONS = ("when", "started_when", "require")
-FORMULA_FIELDS = (*_CONDITIONS, *_VALUES)
 _PARTS = ("cases", "first_of", "given", "yields_to", "arguments", "columns")
 
 

@@ -26,6 +26,7 @@ _FieldAt = tuple[str, str]
 _ONE_WRITER = threading.Lock()
 _FORMULA_LABELS = {
     "when": "web.rules-when",
+    "started_when": "view.started-when",
     "formula": "web.rules-formula",
     "fallback": "web.rules-fallback",
     "require": "web.rules-require",
