@@ -44,7 +44,7 @@ def entries(folder):
 @pytest.mark.parametrize("lang", ["en", "zh"])
 def test_a_coefficient_is_changed_diffed_and_released(visit, cli, tmp_path, lang):
     page, folder = visit("/rulesets", lang), f"./doubled-{lang}/1.0.0"
-    page.get_by_role("link", name="sintered-copper").first.click()
+    page.get_by_text("sintered-copper", exact=True).click()
     page.wait_for_url("**/ruleset?*")
     connected(page)
     page.locator('summary[data-item="Figure 8"]').click()
