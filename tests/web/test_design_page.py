@@ -47,6 +47,13 @@ TRIP = """time,current,power_factor,modulation_index,output_frequency
 CHOICES = {"en": ("inverter", "Space-vector", "with a baseplate"), "zh": ("逆变器", "空间矢量", "带底板")}
 
 
+def choose(page, key, text):
+    """A choice builds the form anew, and what is typed into the old one meanwhile is lost."""
+    old = user.field(page, key).element_handle()
+    user.pick(page, user.field(page, key), text)
+    old.wait_for_element_state("hidden")
+
+
 def fill(page, section, values):
     user.open_section(page, user.say(page, section))
     for key, value in values.items():
@@ -64,11 +71,11 @@ def test_a_datasheet_and_a_profile_give_a_life(visit, server, cli, tmp_path, lan
     user.press(page, "web.use-table")
     user.arrive(page, "design")
     user.open_section(page, user.say(page, "web.section-load"))
-    user.pick(page, user.field(page, ".topology"), topology)
+    choose(page, ".topology", topology)
     fill(page, "web.section-device", DATASHEET)
     fill(page, "web.section-cooling", COOLING)
     user.open_section(page, user.say(page, "web.section-load"))
-    user.pick(page, user.field(page, ".modulation"), modulation)
+    choose(page, ".modulation", modulation)
     fill(page, "web.section-load", LOAD)
     page.get_by_text(user.say(page, "web.choose-model")).click()
     user.pick(page, user.field(page, "power_cycling.ruleset"), "semikron-an21001")

@@ -165,7 +165,7 @@ def test_an_auditor_sees_an_edit_after_the_release_and_cannot_leave_the_folder(v
     user.open_section(page, "Contents")
     expect(page.locator(".document")).to_contain_text("1.5")
     expect(page.locator(".amending")).to_have_count(0)
-    outside = shutil.move(folder, server.folder.parent / "outside")
+    outside = shutil.move(folder, server.folder.parent / "moved-out")
     expect(visit(f"/ruleset?ref=../{Path(outside).name}").locator(".notice.error")).to_contain_text(
         "lies outside"
     )
